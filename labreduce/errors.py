@@ -1,0 +1,54 @@
+"""The errors that a user can cause. Each message names the place and the remedy."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from pathlib import Path
+
+
+class LabreduceError(Exception):
+    """Base of every error that labreduce raises on purpose."""
+
+
+class ProtocolError(LabreduceError):
+    """The protocol cannot be used. `problems` holds every mistake as (key, message)."""
+
+    def __init__(self, path: Path, problems: list[tuple[str, str]]) -> None:
+        super().__init__(path, problems)
+        self.path = path
+        self.problems = problems
+
+    def __str__(self) -> str:
+        lines = [f"  {key}: {message}" if key else f"  {message}" for key, message in self.problems]
+        return "\n".join([f"{self.path} has {counted(len(lines), 'mistake')}:", *lines])
+
+
+class LogError(LabreduceError):
+    """A log cannot be read. It costs that run alone, and reaches the user as a finding."""
+
+
+class UnresolvedError(LabreduceError, KeyError):
+    """The result is a bound or is unresolved, so there is no number to compute with."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
+
+
+def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    by_folded = {name.casefold(): name for name in known}
+    matches = get_close_matches(word.casefold(), by_folded, n=1, cutoff=cutoff)
+    return by_folded[matches[0]] if matches else None
+
+
+def suggestion(word: str, known: Iterable[str], most: int = 30) -> str:
+    """A sentence that offers the nearest known name, or lists them where none is near."""
+    names = list(known)
+    if match := nearest(word, names):
+        return f'Did you mean "{match}"?'
+    if not names:
+        return "None is defined yet."
+    listed = ", ".join(f'"{name}"' for name in names[:most])
+    return f"Choose from {listed}{', ...' if len(names) > most else ''}."

@@ -1,0 +1,169 @@
+"""Units as people and loggers spell them, checked by pint and reduced to a scale and an offset."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import pint
+
+# pint's shared registry, so that results mix with a user's own `pint.Quantity`.
+registry: Any = pint.get_application_registry()
+
+# A family is a dimension, but finer: pint sees no difference between %RH and g/kg.
+SI_UNITS = {
+    "temperature": "K",
+    "length": "m",
+    "area": "m^2",
+    "mass": "kg",
+    "time": "s",
+    "pressure": "Pa",
+    "volume flow": "m^3/s",
+    "mass flow": "kg/s",
+    "density": "kg/m^3",
+    "conductivity": "W/m/K",
+    "diffusivity": "kg/m/s",
+    "resistance": "m^2*s/kg",
+    "voltage": "V",
+    "current": "A",
+    "mass ratio": "1",
+    "relative humidity": "1",
+    "fraction": "1",
+}
+
+_SPELLINGS = {
+    # Up to three stray characters stand for a degree sign that a code page has garbled.
+    r"(?:deg(?:rees?)?|grad|[*o]|[^\x00-\x7f]{1,3}|\?)?[ ._]?c(?:elsius)?": "degC",
+    r"(?:deg(?:rees?)?|[*o]|[^\x00-\x7f]{1,3}|\?)?[ ._]?f(?:ahrenheit)?": "degF",
+    r"(?:°|deg ?)?k(?:elvin)?": "K",
+    r"mils?": "thou",
+    r"cfm": "ft^3/min",
+    r"cmh": "m^3/h",
+    r"lpm|l/min": "L/min",
+    r"ccm": "mL/min",
+    r"gr/lb": "grain/lb",
+    r"mb": "mbar",
+    r"psia": "psi",
+    r"secs?|sek": "s",
+    r"mins?": "min",
+    r"hrs?|std": "h",
+}
+_STANDARD_FLOWS = {
+    r"sccm|(?:nml|mln|mls|smL)/min": "mL/min",
+    r"slp?m|nlpm|(?:ln|ls|sl)/min": "L/min",
+    r"scfm": "ft^3/min",
+    r"[ns]m\^?3/h": "m^3/h",
+}
+_RELATIVE_HUMIDITY = re.compile(r"% ?(?:r\.? ?[hf]\.?|hr|p/p[o0])|rh ?%", re.IGNORECASE)
+_PLAIN_UNIT = re.compile(r"(?:[x /*()°]|\^-?\d(?![\d^]))+")  # x stands for a name
+
+
+@dataclass(frozen=True)
+class Unit:
+    """`si = scale * value + offset`. A difference takes the scale alone."""
+
+    text: str
+    family: str
+    scale: float
+    offset: float = 0.0
+    standard: bool = False  # litres at a reference state, such as sccm
+
+    def to_si(self, value: Any) -> Any:
+        return self.scale * value + self.offset
+
+    def from_si(self, value: Any) -> Any:
+        return (value - self.offset) / self.scale
+
+    def same_size(self, other: "Unit") -> bool:
+        return math.isclose(self.scale, other.scale) and math.isclose(self.offset, other.offset)
+
+
+@dataclass(frozen=True)
+class Kind:
+    """What a key or channel measures. Beyond `low` and `high` (SI), a reading is no reading."""
+
+    name: str
+    families: tuple[str, ...]
+    example: str
+    low: float = -math.inf
+    high: float = math.inf
+
+    @property
+    def example_unit(self) -> str:
+        return self.example.split(" ", 1)[1]
+
+
+TEMPERATURE = Kind("temperature", ("temperature",), "23 degC", 173.15, 473.15)
+RELATIVE_HUMIDITY = Kind("relative humidity", ("relative humidity", "fraction"), "50 %RH", -0.1, 1.5)
+HUMIDITY_RATIO = Kind("humidity ratio", ("mass ratio",), "8 g/kg", -0.001, 0.3)
+UPTAKE = Kind("mass per dry mass", ("mass ratio", "fraction"), "4 %", -0.05, 5.0)
+PRESSURE = Kind("absolute pressure", ("pressure",), "101.3 kPa", 4e4, 4e5)
+FLOW = Kind("volume or mass flow", ("volume flow", "mass flow"), "4 L/min", -100.0, 100.0)
+MASS = Kind("mass", ("mass",), "180 g", -100.0, 100.0)
+TIME = Kind("time", ("time",), "10 min")
+LENGTH = Kind("length", ("length",), "4 mm")
+THICKNESS = Kind("thickness", ("length",), "20 um")
+AREA = Kind("area", ("area",), "50 cm^2")
+DENSITY = Kind("density", ("density",), "870 kg/m^3")
+CONDUCTIVITY = Kind("thermal conductivity", ("conductivity",), "0.2 W/(m K)")
+DIFFUSIVITY = Kind("diffusivity on a mass basis", ("diffusivity",), "2e-8 kg/(m s)")
+RESISTANCE = Kind("moisture resistance", ("resistance",), "80 m^2 s/kg")
+FRACTION = Kind("share", ("fraction",), "5 %")
+
+
+@cache
+def parse_unit(text: str) -> Unit | None:
+    """The unit that `text` spells, or None where it spells none that a test here could use."""
+    text = text.strip()
+    spelled = unicodedata.normalize("NFKC", text).replace("−", "-").replace("Â", "")
+    if _RELATIVE_HUMIDITY.fullmatch(spelled):
+        return Unit(text, "relative humidity", 0.01)
+    if spelled.lower() in ("%", "percent", "pct", "wt%", "wt %"):
+        return Unit(text, "fraction", 0.01)
+    if spelled.lower() in ("1", "fraction"):
+        return Unit(text, "fraction", 1.0)
+    # Lower-case "nl" is a normal litre on every flow meter, and a nanolitre to pint.
+    standard = _respell(spelled, _STANDARD_FLOWS) or _respell(spelled, {"nl/min": "L/min", "nl/h": "L/h"})
+    return _through_pint(text, standard or _respell(spelled, _SPELLINGS) or spelled, bool(standard))
+
+
+def _respell(text: str, table: dict[str, str]) -> str | None:
+    return next((new for old, new in table.items() if re.fullmatch(old, text, re.IGNORECASE)), None)
+
+
+def _through_pint(text: str, spelled: str, standard: bool) -> Unit | None:
+    spelled = re.sub(r"(?<=[A-Za-z])(-?\d)", r"^\1", spelled.replace("**", "^")).replace("·", " ")
+    # pint evaluates what it parses, so it gets nothing but short names with small powers.
+    if len(spelled) > 40 or not _PLAIN_UNIT.fullmatch(re.sub(r"[^\W\d]+", "x", spelled)):
+        return None
+    try:
+        unit = registry.parse_units(spelled)
+        zero, one = (registry.Quantity(x, unit).to_base_units() for x in (0.0, 1.0))
+    except Exception:  # pint raises a dozen unrelated types on text that is no unit
+        return None
+    if one.dimensionless:
+        family = "mass ratio" if _is_mass_ratio(spelled) else None
+    else:
+        family = next((name for name, si in SI_UNITS.items() if si != "1" and one.check(si)), None)
+    if family is None:
+        return None
+    return Unit(text, family, float(one.magnitude - zero.magnitude), float(zero.magnitude), standard)
+
+
+def _is_mass_ratio(spelled: str) -> bool:
+    parts = [parse_unit(part) for part in spelled.split("/")] if spelled.count("/") == 1 else [None]
+    return all(part is not None and part.family == "mass" for part in parts)
+
+
+def unit_for(text: str, kind: Kind) -> Unit:
+    """The unit that `text` spells, which has to suit `kind`."""
+    unit = parse_unit(text)
+    if unit is None:
+        raise ValueError(f'"{text}" is not a known unit of {kind.name}. Write one such as "{kind.example_unit}".')
+    if unit.family not in kind.families:
+        raise ValueError(
+            f'"{text}" measures {unit.family}, not {kind.name}. Write a unit such as "{kind.example_unit}".'
+        )
+    return unit

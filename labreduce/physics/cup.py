@@ -1,0 +1,60 @@
+"""The open-cup method (Nasif, Morrison and Behnia 2005), and the humidity over saturated salts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Real
+from .moist_air import R_VAPOUR, ZERO_CELSIUS, Air, humidity_ratio
+
+WATER_DENSITY = 998.0  # kg/m³
+
+# Greenspan (1977): % RH at 20 and 25 °C, and the uncertainty that he states at 25 °C.
+SALTS = {
+    "LiCl": (11.31, 11.30, 0.27),
+    "MgCl2": (33.07, 32.78, 0.16),
+    "Mg(NO3)2": (54.38, 52.89, 0.22),
+    "NaCl": (75.47, 75.29, 0.12),
+    "KCl": (85.11, 84.34, 0.26),
+    "KNO3": (94.62, 93.58, 0.55),
+    "K2SO4": (97.59, 97.30, 0.45),
+}
+SALT_RANGE = (ZERO_CELSIUS + 18, ZERO_CELSIUS + 27)
+
+
+@dataclass(frozen=True)
+class Cup:
+    """One steady state. `flux` counts outwards; `inside` and `outside` are vapour pressures."""
+
+    flux: Real
+    inside: Real
+    outside: Real
+    temperature: Real
+    pressure: Real
+
+    @property
+    def permeance(self) -> Real:
+        """Of everything between the cup's contents and the room, kg/(m² s Pa) (Eq. 4)."""
+        return self.flux / (self.inside - self.outside)
+
+    def faces(self, inner_air: Real, outer_air: Real) -> tuple[Air, Air]:
+        """The air at the specimen's two faces, given the air's resistances in Pa m² s/kg.
+
+        Eq. 7 and 8. The paper's Eq. 9 and 10 halve the air's resistance a second time.
+        """
+        inner, outer = self.inside - self.flux * inner_air, self.outside + self.flux * outer_air
+        return self._air(inner), self._air(outer)
+
+    def _air(self, vapour: Real) -> Air:
+        return Air(self.temperature, humidity_ratio(vapour, self.pressure), self.pressure)
+
+
+def air_layer_resistance(depth: Real, diffusivity: Real, temperature: Real) -> Real:
+    """Pa m² s/kg."""
+    return depth * R_VAPOUR * temperature / diffusivity
+
+
+def salt_humidity(salt: str, temperature: Real) -> Real:
+    """A straight line through the tabled values, for use within `SALT_RANGE`."""
+    at_20, at_25, _ = np.array(SALTS[salt]) / 100
+    return at_20 + (at_25 - at_20) * (temperature - ZERO_CELSIUS - 20) / 5

@@ -1,0 +1,1 @@
+"""Inputs, their propagation through any model, and fits. Nothing here knows a membrane."""

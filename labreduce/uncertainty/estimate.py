@@ -1,0 +1,71 @@
+"""A value with the contribution of each input to its standard uncertainty."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtri, stdtrit
+
+from .model import Array, Input
+
+_AS_GOOD_AS_INFINITE = 1e6
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    value: float
+    components: Mapping[Input, float]  # sensitivity times the input's u, with its sign
+
+    @cached_property
+    def u(self) -> float:
+        return math.hypot(*self.components.values())
+
+    @property
+    def finite(self) -> bool:
+        return math.isfinite(self.value) and math.isfinite(self.u)
+
+    @cached_property
+    def dof(self) -> float:
+        """Welch-Satterthwaite (JCGM 100, G.2b). The inputs of a pool count as one term."""
+        if not self.finite or self.u == 0:
+            return math.inf
+        shares: dict[tuple[object, float], float] = defaultdict(float)
+        for source, component in self.components.items():
+            shares[source.pool or source, source.dof] += (component / self.u) ** 2
+        inverse = sum(share**2 / dof for (_, dof), share in shares.items())
+        return 1 / inverse if inverse > 1 / _AS_GOOD_AS_INFINITE else math.inf
+
+    def expanded(self, coverage: float = 0.95) -> float:
+        """Half the width of the coverage interval."""
+        quantile = (1 + coverage) / 2
+        return self.u * float(ndtri(quantile) if math.isinf(self.dof) else stdtrit(self.dof, quantile))
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        half = self.expanded()
+        return self.value - half, self.value + half
+
+    @property
+    def differs_from_zero(self) -> bool:
+        return abs(self.value) > self.expanded()
+
+    def reciprocal(self) -> "Estimate":
+        slope = -1 / self.value**2
+        return Estimate(1 / self.value, {source: slope * part for source, part in self.components.items()})
+
+
+def mean_of(estimates: Sequence[Estimate]) -> Estimate:
+    components: dict[Input, float] = defaultdict(float)
+    for estimate in estimates:
+        for source, component in estimate.components.items():
+            components[source] += component / len(estimates)
+    return Estimate(sum(estimate.value for estimate in estimates) / len(estimates), dict(components))
+
+
+def covariance(estimates: Sequence[Estimate]) -> Array:
+    sources = list(dict.fromkeys(source for estimate in estimates for source in estimate.components))
+    rows = np.array([[estimate.components.get(source, 0.0) for source in sources] for estimate in estimates])
+    return rows @ rows.T

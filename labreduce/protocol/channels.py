@@ -1,0 +1,222 @@
+"""Channels: where each measured quantity comes from."""
+
+import re
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from .. import units
+from ..units import Kind, Unit, unit_for
+from .formula import Formula, parse_formula
+from .instruments import require_instrument
+from .table import FileName, Table, parsed_by
+from .values import Typed, parse_exact, parse_typed
+
+STATIONS = ("supply_in", "supply_out", "exhaust_in", "exhaust_out")
+NEEDS_REFERENCE = (
+    "Standard litres need their reference state: 0 degC against 20 degC is 7 %. Look it up in the "
+    'meter\'s manual and add it to the channel, like reference = "0 degC, 101.325 kPa".'
+)
+
+
+class Columns(Table):
+    """What a time and a measured channel share. A bare text stands for { column = ... }."""
+
+    kind: ClassVar[Kind]
+    column: str | None = None
+    columns: list[str] | None = Field(None, min_length=1)
+    unit: Unit | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, raw: Any) -> Any:
+        if not isinstance(raw, str | dict):
+            raise ValueError('Write the name of a column in quotes, or a table like { column = "T in" }.')
+        return {"column": raw} if isinstance(raw, str) else raw
+
+    @field_validator("unit", mode="plain")
+    @classmethod
+    def _unit(cls, raw: object) -> Unit:
+        return unit_for(str(raw), cls.kind)
+
+    @property
+    def column_names(self) -> list[str]:
+        return self.columns or ([] if self.column is None else [self.column])
+
+
+class TimeChannel(Columns):
+    kind = units.TIME
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.column is None) == (self.columns is None) or len(self.column_names) > 2:
+            raise ValueError('Name one column, or a date and a time like { columns = ["Date", "Time"] }.')
+        return self
+
+
+class Channel(Columns):
+    formula: Annotated[Formula | None, parsed_by(parse_formula)] = None
+    value: Typed | None = None
+    instrument: str | None = None
+    file: FileName | None = None
+
+    @field_validator("value", mode="plain")
+    @classmethod
+    def _value(cls, raw: object) -> Typed:
+        return parse_typed(raw, cls.kind)
+
+    @field_validator("instrument")
+    @classmethod
+    def _instrument(cls, name: str, info: ValidationInfo) -> str:
+        return require_instrument(name, cls.kind, info)
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if sum(source is not None for source in (self.column, self.columns, self.formula, self.value)) != 1:
+            raise ValueError('Give exactly one of column, columns, formula and value, like { column = "T in" }.')
+        if self.formula and not self.unit:
+            raise ValueError(f'Say what unit the formula gives, like unit = "{self.kind.example_unit}".')
+        if self.value and (self.unit or self.file):
+            raise ValueError("A value carries its own unit and needs no file. Remove unit and file.")
+        return self
+
+
+class Temperature(Channel):
+    kind = units.TEMPERATURE
+
+
+class DewOrWetBulb(Temperature):
+    over: Literal["water", "ice"] | None = None
+
+
+class RelativeHumidity(Channel):
+    kind = units.RELATIVE_HUMIDITY
+    over: Literal["water", "ice"] | None = None
+
+
+class HumidityRatio(Channel):
+    kind = units.HUMIDITY_RATIO
+
+
+class Pressure(Channel):
+    kind = units.PRESSURE
+
+
+class Mass(Channel):
+    kind = units.MASS
+
+
+class Uptake(Channel):
+    kind = units.UPTAKE
+
+
+@dataclass(frozen=True)
+class ReferenceState:
+    temperature: float
+    pressure: float
+
+
+def _parse_reference(raw: object) -> ReferenceState:
+    parts = re.split(r"(?<=[A-Za-z℃])\s*[,;]", raw) if isinstance(raw, str) else []
+    if len(parts) != 2:
+        raise ValueError('Write a temperature and a pressure, like "0 degC, 101.325 kPa".')
+    temperature, pressure = parse_exact(parts[0], units.TEMPERATURE), parse_exact(parts[1], units.PRESSURE)
+    return ReferenceState(temperature.value, pressure.value)
+
+
+class Flow(Channel):
+    kind = units.FLOW
+    reference: Annotated[ReferenceState | None, parsed_by(_parse_reference)] = None
+    basis: Literal["moist", "dry"] = "moist"
+
+    @model_validator(mode="after")
+    def _suits_its_unit(self) -> Self:
+        if unit := self.value.unit if self.value else self.unit:
+            self.require_suited(unit)
+        if self.value and self.value.value <= 0:
+            raise ValueError('The flow has to be above zero. Write it like "4 L/min".')
+        return self
+
+    def require_suited(self, unit: Unit) -> None:
+        if unit.standard and not self.reference:
+            raise ValueError(NEEDS_REFERENCE)
+        if unit.family == "mass flow" and self.reference:
+            raise ValueError(f"A mass flow ({unit.text}) has no reference state. Remove reference.")
+        if unit.family == "volume flow" and not self.reference and self.basis == "dry":
+            raise ValueError('An actual volume flow is of moist air. Remove basis = "dry", or add a reference.')
+
+
+class ChannelSet(Table):
+    def flat(self) -> dict[str, Channel]:
+        """The measured channels that are given, under names such as "supply_in.T"."""
+        found: dict[str, Channel] = {}
+        for name, entry in self:
+            if isinstance(entry, ChannelSet):
+                found |= {f"{name}.{inner}": channel for inner, channel in entry.flat().items()}
+            elif isinstance(entry, Channel):
+                found[name] = entry
+        return found
+
+
+class TimedChannels(ChannelSet):
+    time: TimeChannel | None = None
+
+
+class FlecChannels(TimedChannels):
+    T_in: Temperature | None = None
+    RH_in: RelativeHumidity | None = None
+    T_out: Temperature | None = None
+    RH_out: RelativeHumidity | None = None
+    T_water: Temperature | None = None
+    flow: Flow | None = None
+    pressure: Pressure | None = None
+
+
+class CupChannels(TimedChannels):
+    mass: Mass | None = None
+    T: Temperature | None = None
+    RH: RelativeHumidity | None = None
+    T_water: Temperature | None = None
+    pressure: Pressure | None = None
+
+    @field_validator("mass")
+    @classmethod
+    def _logged(cls, mass: Mass) -> Mass:
+        if mass.value:
+            raise ValueError('A constant mass gives no flux. Name its column, like { column = "mass" }.')
+        return mass
+
+
+class Station(ChannelSet):
+    T: Temperature | None = None
+    RH: RelativeHumidity | None = None
+    dew_point: DewOrWetBulb | None = None
+    wet_bulb: DewOrWetBulb | None = None
+    humidity_ratio: HumidityRatio | None = None
+    probe_T: Temperature | None = None
+    flow: Flow | None = None
+    pressure: Pressure | None = None
+
+
+class RigChannels(TimedChannels):
+    supply_in: Station | None = None
+    supply_out: Station | None = None
+    exhaust_in: Station | None = None
+    exhaust_out: Station | None = None
+    pressure: Pressure | None = None
+
+
+class SorptionChannels(ChannelSet):
+    RH: RelativeHumidity | None = None
+    uptake: Uptake | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_table(cls, raw: Any) -> Any:
+        if isinstance(raw, dict) and raw.keys() & {"time", "mass"}:
+            raise ValueError(
+                "This release does not reduce a record of mass against time. "
+                "Give a table with one equilibrium a row, as the channels RH and uptake."
+            )
+        return raw

@@ -1,0 +1,130 @@
+"""Mistakes that lie between tables: what a run needs once its test's settings are counted in.
+
+These checks read the raw TOML, so they report alongside any mistake inside a table.
+"""
+
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+from ..errors import nearest
+from ..physics.moist_air import HUMIDITY_MEASURES
+from .channels import STATIONS
+from .schema import TESTS
+
+Raw: TypeAlias = dict[str, Any]
+Problem: TypeAlias = tuple[str, str]
+
+_CHANNELS = {
+    "flec": ("time", "T_in", "RH_in", "T_out", "RH_out", "T_water", "flow"),
+    "cup": ("time", "mass", "T", "RH"),
+    "rig": ("time",),
+    "sorption": ("RH", "uptake"),
+}
+_SETTINGS = {"flec": {"area": '"177 cm^2"'}, "cup": {"area": '"50 cm^2"', "inside": '"water"'}}
+
+
+def table(parent: Raw, key: str) -> Raw:
+    return child if isinstance(child := parent.get(key), dict) else {}
+
+
+def run_key(test: str, place: int, run: object) -> str:
+    name = run.get("name") if isinstance(run, dict) else None
+    return f"{test}.runs[{place + 1}]" + (f' ("{name}")' if isinstance(name, str) else "")
+
+
+def missing_pieces(protocol: Raw, unknown_keys: set[str]) -> Iterator[Problem]:
+    """A piece is not called missing where one of `unknown_keys` is plainly a misspelling of it."""
+    for key, message in _problems(protocol):
+        if not ("is missing" in message and nearest(key.rsplit(".")[-1], unknown_keys)):
+            yield key, message
+
+
+def _problems(protocol: Raw) -> Iterator[Problem]:
+    names: list[str] = []
+    for test in TESTS:
+        settings = table(protocol, test)
+        runs = settings.get("runs", [])
+        if settings and runs == []:
+            yield f"{test}.runs", f"This is missing. Add a [[{test}.runs]] with a name and a file."
+        for place, run in enumerate(runs if isinstance(runs, list) else []):
+            if not isinstance(run, dict):
+                continue
+            key = run_key(test, place, run)
+            if "name" in run and run["name"] in names:
+                yield f"{key}.name", "Another run has this name. Give each run its own, across all tests."
+            names.append(run.get("name", ""))
+            yield from _run_problems(test, key, settings | run, run)
+            yield from _channel_problems(test, settings, run)
+    if not any(table(protocol, test) for test in TESTS):
+        yield "", "There is nothing to reduce. Add a [flec], [cup], [rig] or [sorption] test with its runs."
+    for name in table(protocol, "cores"):
+        core = table(protocol["cores"], name)
+        if core and "area" not in core and not core.keys() >= {"length", "width", "channels"}:
+            yield (
+                f"cores.{name}.area",
+                'This is missing. Write area = "7 m^2", or give length, width and channels.',
+            )
+
+
+def _run_problems(test: str, key: str, merged: Raw, run: Raw) -> Iterator[Problem]:
+    for setting, example in _SETTINGS.get(test, {}).items():
+        if setting not in merged:
+            yield (
+                f"{test}.{setting}",
+                f"This is missing. Write it under [{test}], like {setting} = {example}.",
+            )
+    if merged.get("averaged") is True and "windows" in merged:
+        yield f"{key}.windows", "Rows that are already averaged have no windows. Remove one of the two."
+    if test == "rig" or run.get("dummy"):
+        return
+    if run.get("blank"):
+        if "membrane" in run:
+            yield key, "A blank has no membrane. Remove either blank or membrane."
+        if test == "flec" and "gap" in run:
+            yield f"{key}.gap", "A FLEC blank is filled with water and has no gap. Remove it."
+        return
+    if "membrane" not in merged:
+        otherwise = "" if test == "sorption" else ", or blank = true for open water"
+        yield f"{key}.membrane", f'This is missing. Write membrane = "NAME"{otherwise}.'
+    elif test == "flec" and "gap" not in merged:
+        yield f"{key}.gap", 'This is missing. Write the air gap under the membrane, like gap = "4 ± 0.05 mm".'
+
+
+def _channel_problems(test: str, settings: Raw, run: Raw) -> Iterator[Problem]:
+    shared, own = table(settings, "channels"), table(run, "channels")
+    given = {*shared, *own, *(["time"] if (settings | run).get("averaged") else [])}
+    if test == "sorption" and "mass" in given:
+        return  # the table of channels says why it is refused
+    for name in _CHANNELS[test]:
+        if name not in given:
+            yield f"{test}.channels.{name}", f'This is missing. Name its column, like {name} = "{name}".'
+    if test == "rig":
+        yield from _station_problems(shared, own)
+
+
+def _station_problems(shared: Raw, own: Raw) -> Iterator[Problem]:
+    with_flow = set()
+    for station in STATIONS:
+        key, inherited, mine = f"rig.channels.{station}", table(shared, station), table(own, station)
+        given = inherited | mine
+        overridden = [name for name in HUMIDITY_MEASURES if name in mine]
+        measures = overridden or [name for name in HUMIDITY_MEASURES if name in inherited]
+        if not given:
+            yield key, f'This is missing. Name its columns, like {station}.T = "T1" and {station}.RH = "RH1".'
+            continue
+        if "T" not in given:
+            yield f"{key}.T", f'This is missing. Name its column, like {station}.T = "T1".'
+        if not measures:
+            yield f"{key}.RH", f"This is missing. Give one of {', '.join(HUMIDITY_MEASURES)}."
+        elif len(measures) > 1:
+            yield key, f"This has both {' and '.join(measures)}. Keep the one that you trust most."
+        elif "probe_T" in (mine if overridden else given) and measures != ["RH"]:
+            yield (
+                f"{key}.probe_T",
+                "This is the temperature at an RH probe, and there is none here. Remove it.",
+            )
+        if "flow" in given:
+            with_flow.add(station.split("_")[0])
+    for stream in sorted({"supply", "exhaust"} - with_flow, reverse=True):
+        advice = f'Name a column at {stream}_in or {stream}_out, or write flow = {{ value = "100 ± 3 m^3/h" }}.'
+        yield f"rig.channels.{stream}_in.flow", f"The flow of this stream is missing. {advice}"

@@ -1,0 +1,74 @@
+"""Reads a protocol file, and reports all of its mistakes together."""
+
+import re
+import tomllib
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from ..decoding import decode
+from ..errors import ProtocolError
+from .completeness import Raw, missing_pieces, table
+from .instruments import Instrument
+from .messages import explain, unknown_keys
+from .schema import Protocol
+from .table import Defined
+
+LARGEST_PROTOCOL = 5_000_000  # bytes
+
+
+def load_protocol(path: Path) -> Protocol:
+    raw = _read_toml(path)
+    instruments = {name: _instrument(entry) for name, entry in table(raw, "instruments").items()}
+    defined = Defined(instruments, tuple(table(raw, "membranes")), tuple(table(raw, "cores")))
+    errors = []
+    try:
+        protocol = Protocol.model_validate(raw, context=defined)
+    except ValidationError as invalid:
+        errors = invalid.errors()
+    if problems := [*explain(errors, raw), *missing_pieces(raw, unknown_keys(errors))]:
+        raise ProtocolError(path, list(dict.fromkeys(problems)))
+    return protocol
+
+
+def _instrument(raw: object) -> Instrument | None:
+    try:
+        return Instrument.model_validate(raw)
+    except ValidationError:
+        return None  # reported with the rest of the protocol
+
+
+def _read_toml(path: Path) -> Raw:
+    try:
+        with path.open("rb") as file:
+            data = file.read(LARGEST_PROTOCOL + 1)
+    except OSError as error:
+        reason = "It is a folder" if path.is_dir() else error.strerror
+        problem = f"The file cannot be opened ({reason}). Give the path of the protocol, a .toml file."
+        raise ProtocolError(path, [("", problem)]) from None
+    if len(data) > LARGEST_PROTOCOL:
+        raise ProtocolError(path, [("", "The file is over 5 MB, so it is no protocol. Give the .toml file.")])
+    text = decode(data)[0]
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise ProtocolError(path, [_syntax_problem(str(error), text)]) from None
+
+
+def _syntax_problem(error: str, text: str) -> tuple[str, str]:
+    place = re.search(r" \(at line (\d+), column \d+\)", error)
+    if not place:
+        return "end of the file", f"This is not valid TOML ({error}). Close every quote and bracket."
+    line = text.split("\n")[int(place[1]) - 1].strip()
+    if "\\" in line:
+        advice = "Write paths with forward slashes."
+    elif re.search("[“”„‘’]", line):
+        advice = 'Use straight quotes ("), and edit the file in a plain text editor.'
+    elif "\xa0" in line:
+        advice = "Retype the spaces: one of them is a no-break space."
+    elif "overwrite" in error or "twice" in error:
+        advice = "This key or table is given twice. Keep one."
+    else:
+        advice = 'Write key = value, with text and values with a unit in quotes, like gap = "4 mm".'
+    shown = "".join(character for character in line[:80] if character.isprintable())
+    return f"line {place[1]}", f"This is not valid TOML ({error[: place.start()]}): {shown}  {advice}"

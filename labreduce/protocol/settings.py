@@ -1,0 +1,120 @@
+"""Settings of a run that are more than a number: windows, tolerances and a cup's contents."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime, time
+from typing import Annotated, TypeAlias
+
+from .. import units
+from ..errors import suggestion
+from ..physics.cup import SALTS
+from ..units import Kind, unit_for
+from .table import Table, parsed_by
+from .values import NUMBER, Typed, parse_exact, parse_typed, require_text, split_amount
+
+Moment: TypeAlias = float | time | datetime  # a float counts seconds from the first row
+_WINDOW_ADVICE = 'Write each window as a start and an end, like [["10 min", "25 min"], ["14:05", "14:20"]].'
+
+
+def parse_windows(raw: object) -> list[tuple[Moment, Moment]]:
+    if not isinstance(raw, list) or not raw or not all(isinstance(w, list) and len(w) == 2 for w in raw):
+        raise ValueError(_WINDOW_ADVICE)
+    windows = [(_parse_moment(start), _parse_moment(end)) for start, end in raw]
+    for start, end in windows:
+        if type(start) is not type(end):
+            raise ValueError(f"A window mixes two kinds of time. {_WINDOW_ADVICE}")
+        if isinstance(start, float) and isinstance(end, float) and end <= start:
+            raise ValueError(f"A window ends before it starts. {_WINDOW_ADVICE}")
+    return windows
+
+
+def _parse_moment(raw: object) -> Moment:
+    if isinstance(raw, datetime | time):
+        return raw.replace(tzinfo=None)
+    if not isinstance(raw, str):
+        raise ValueError(_WINDOW_ADVICE)
+    if ":" not in raw:
+        return parse_exact(raw, units.TIME).value
+    text = re.sub(r"(^|[ T])(\d:)", r"\g<1>0\2", raw.strip(), count=1)
+    try:
+        return _parse_moment(datetime.fromisoformat(text) if "-" in text[:5] else time.fromisoformat(text))
+    except ValueError:
+        raise ValueError(f'"{raw}" is no clock time. Write it like "14:05" or "2026-03-16 14:05:30".') from None
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """An amount in SI, or with `family` None a share of something that the test names."""
+
+    size: float
+    family: str | None = None
+
+
+def _parse_tolerance(raw: object, kind: Kind, share: str | None = None) -> Tolerance:
+    example = kind.example + (f'" or "2 % of {share}' if share else "")
+    number, unit_text = split_amount(require_text(raw, example), example)
+    if number <= 0:
+        raise ValueError(f'This has to be above zero. Write it like "{example}".')
+    if share and (unit_text == f"% of {share}" or (share == "reading" and unit_text == "%")):
+        return Tolerance(number / 100)
+    try:
+        unit = unit_for(unit_text, kind)
+    except ValueError:
+        raise ValueError(f'"{unit_text}" does not suit a {kind.name}. Write it like "{example}".') from None
+    return Tolerance(number * unit.scale, unit.family)
+
+
+_KELVIN = Kind("temperature tolerance", ("temperature",), "0.3 K")
+_PERCENT_RH = Kind("humidity tolerance", ("relative humidity", "fraction"), "0.5 %RH")
+_RIG_HUMIDITY = Kind("humidity tolerance", ("relative humidity", "mass ratio"), "0.2 g/kg")
+_FLOW = Kind("flow tolerance", (), "3 %")
+_Share: TypeAlias = Annotated[Tolerance, parsed_by(_parse_tolerance, units.FRACTION)]
+
+
+class PlateauSteady(Table):
+    flow: Annotated[Tolerance, parsed_by(_parse_tolerance, _FLOW, "reading")] = Tolerance(0.03)
+    duration: Annotated[Tolerance, parsed_by(_parse_tolerance, units.TIME)] = Tolerance(180.0, "time")
+
+
+class FlecSteady(PlateauSteady):
+    temperature: Annotated[Tolerance, parsed_by(_parse_tolerance, _KELVIN)] = Tolerance(0.3, "temperature")
+    humidity: Annotated[Tolerance, parsed_by(_parse_tolerance, _PERCENT_RH)] = Tolerance(0.005, "fraction")
+
+
+class RigSteady(PlateauSteady):
+    temperature: Annotated[Tolerance, parsed_by(_parse_tolerance, _KELVIN, "difference")] = Tolerance(0.02)
+    humidity: Annotated[Tolerance, parsed_by(_parse_tolerance, _RIG_HUMIDITY, "difference")] = Tolerance(0.05)
+
+
+class CupSteady(Table):
+    rate: _Share = Tolerance(0.05, "fraction")
+
+
+class Balances(Table):
+    """The largest imbalance that passes."""
+
+    dry_air: _Share = Tolerance(0.05, "fraction")
+    water: _Share = Tolerance(0.20, "fraction")
+    energy: _Share = Tolerance(0.20, "fraction")
+
+
+class Decisive(Table):
+    """The largest 95 % uncertainty of measured minus predicted at which agreement says something."""
+
+    eps_s: _Share = Tolerance(0.05, "fraction")
+    eps_L: _Share = Tolerance(0.07, "fraction")
+    eps_tot: _Share = Tolerance(0.07, "fraction")
+
+
+def parse_inside(raw: object) -> str | Typed:
+    """The name of what is in the cup, or the relative humidity over it."""
+    names = {name.casefold(): name for name in ("water", "desiccant", *SALTS)}
+    text = str(raw).strip()
+    if text.casefold() in names:
+        return names[text.casefold()]
+    if not re.match(NUMBER, text):
+        raise ValueError(f'"{text}" is not known. {suggestion(text, names.values())} Or write "75 %RH".')
+    typed = parse_typed(raw, units.RELATIVE_HUMIDITY)
+    if not 0 <= typed.value <= 1:
+        raise ValueError('The humidity in the cup lies between 0 and 100 %RH. Write it like "75 %RH".')
+    return typed

@@ -1,0 +1,45 @@
+"""What every table of a protocol has in common: strict keys, and names that point to other tables."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated, Any, TypeAlias
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, PlainValidator, ValidationInfo
+
+from ..errors import suggestion
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, arbitrary_types_allowed=True)
+
+
+@dataclass(frozen=True)
+class Defined:
+    """The names that the protocol defines, known before validation so that all mistakes show at once."""
+
+    instruments: Mapping[str, Any]  # None for one that has a mistake of its own
+    membranes: tuple[str, ...]
+    cores: tuple[str, ...]
+
+
+def parsed_by(parse: Callable[..., Any], *arguments: Any) -> PlainValidator:
+    return PlainValidator(lambda raw: parse(raw, *arguments))
+
+
+def require_defined(section: str, name: str, info: ValidationInfo) -> str:
+    known = getattr(info.context, section)
+    if name not in known:
+        raise ValueError(f'"{name}" is not defined under [{section}]. {suggestion(name, known)}')
+    return name
+
+
+def _file_name(text: str) -> str:
+    if not text.strip() or not text.isprintable():
+        raise ValueError('Write the path of a file with forward slashes, like "logs/run1.csv".')
+    return text.strip().replace("\\", "/")
+
+
+MembraneName: TypeAlias = Annotated[str, AfterValidator(partial(require_defined, "membranes"))]
+CoreName: TypeAlias = Annotated[str, AfterValidator(partial(require_defined, "cores"))]
+FileName: TypeAlias = Annotated[str, AfterValidator(_file_name)]

@@ -1,0 +1,82 @@
+"""Means and slopes of readings that follow one another, and so are not independent."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Values = NDArray[np.float64]
+MAD_TO_SIGMA = 1.4826
+
+
+@dataclass(frozen=True)
+class Statistic:
+    value: float
+    u: float
+    dof: float
+
+
+def robust_sigma(deviations: Values) -> float:
+    return MAD_TO_SIGMA * float(np.median(np.abs(deviations)))
+
+
+def white_noise(readings: Values) -> float:
+    """The standard deviation from one reading to the next, blind to steps, slopes and spikes."""
+    curvature = np.diff(readings[np.isfinite(readings)], 2)
+    return robust_sigma(curvature) / np.sqrt(6) if curvature.size else 0.0
+
+
+def correlation_length(residuals: Values) -> float:
+    """How many readings count as one independent reading, at least 1.
+
+    The larger of two estimates. Geyer's sum of the autocorrelations suits any kind of noise but
+    runs low on a short record; a first-order process with its bias removed does not, but misses
+    slow wander under white noise.
+    """
+    n = len(residuals)
+    if n < 8 or not residuals.any():
+        return 1.0
+    spectrum = np.fft.rfft(residuals, 2 * n)
+    covariances = np.fft.irfft(spectrum * spectrum.conj())[: n - n % 2]
+    correlations = covariances / covariances[0]
+    pairs = correlations[0::2] + correlations[1::2]
+    positive = pairs[: np.argmax(pairs <= 0) or len(pairs)]
+    summed = 2 * np.minimum.accumulate(positive).sum() - 1
+    lag_one = min((n * correlations[1] + 1) / (n - 4), 0.999)
+    return float(max(1.0, summed, (1 + lag_one) / (1 - lag_one)))
+
+
+def _independent_readings(residuals: Values, parameters: int) -> tuple[float, float]:
+    """Their number, and the dof of the variance that rests on it."""
+    n = len(residuals)
+    count = max(n / correlation_length(residuals), parameters + 1.0)
+    # The correlation length is itself estimated, which costs about half of the dof.
+    return count, n - parameters if count >= n else max((count - parameters) / 2, 2.0)
+
+
+def mean_of_readings(readings: Values) -> Statistic:
+    mean = float(readings.mean())
+    if np.ptp(readings) == 0:
+        return Statistic(float(readings[0]), 0.0, np.inf)
+    residuals = readings - mean
+    count, dof = _independent_readings(residuals, 1)
+    return Statistic(mean, float(np.sqrt(np.mean(residuals**2) / (count - 1))), dof)
+
+
+def slope_of_readings(times: Values, readings: Values) -> Statistic:
+    """Ordinary least squares, for three readings or more."""
+    centred = times - times.mean()
+    slope = float(centred @ (readings - readings.mean()) / (centred @ centred))
+    residuals = readings - readings.mean() - slope * centred
+    count, dof = _independent_readings(residuals, 2)
+    return Statistic(slope, float(np.sqrt(residuals @ residuals / (count - 2) / (centred @ centred))), dof)
+
+
+def resolution_of(readings: Values) -> float:
+    """The step of a last digit that flickers, or 0. A change of set point does not go back and forth."""
+    steps = np.diff(readings[np.isfinite(readings)])
+    sizes = np.abs(steps[np.abs(steps) > 1e-9 * np.nanmax(np.abs(readings))])
+    if not sizes.size:
+        return 0.0
+    smallest = steps[np.isclose(np.abs(steps), sizes.min(), rtol=0.05, atol=0)]
+    return float(sizes.min()) if np.count_nonzero(np.diff(np.sign(smallest))) >= 8 else 0.0

@@ -1,0 +1,151 @@
+"""A log's steady points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import LogError
+from ..findings import Finding
+from ..ingest.log import Log
+from ..ingest.table import listed_lines
+from ..protocol.runs import CupRun, FlecRun, RigRun
+from .means import Statistic, mean_of_readings, robust_sigma, slope_of_readings
+from .selection import LeftOut, Rows, Selection
+from .signals import Signal, flec_signals, rig_signals
+from .straight import FEWEST_WEIGHINGS, find_straight_part
+from .typed_windows import typed_selection
+from .windows import find_windows
+
+MOST_AVERAGED_ROWS = 500
+_ADVISED_WEIGHINGS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    log: Log
+    number: int
+    rows: Rows
+    means: dict[str, Statistic]  # of the logged channels
+    mass_rate: Statistic | None = None  # a cup's; its mean mass is that of the line, mid-window
+
+    @property
+    def id(self) -> str:
+        return f"{self.log.run.id}.{self.number}"
+
+    @property
+    def start(self) -> float:
+        return float(self.log.elapsed[self.rows[0]])
+
+    @property
+    def end(self) -> float:
+        return float(self.log.elapsed[self.rows[-1]])
+
+
+@dataclass(frozen=True)
+class SteadyRun:
+    log: Log
+    points: list[Point]
+    left_out: list[LeftOut]
+    findings: list[Finding]
+
+
+def steady_points(log: Log, pressure: float) -> SteadyRun:
+    run = log.run
+    signals: list[Signal] = []
+    if isinstance(run, CupRun):
+        selection = (
+            typed_selection(log, run.windows)
+            if run.windows
+            else find_straight_part(log.elapsed, log.series["mass"].values, run.steady.rate.size)
+        )
+    elif isinstance(run, FlecRun | RigRun) and not run.averaged:
+        signals = flec_signals(log, run) if isinstance(run, FlecRun) else rig_signals(log, run, pressure)
+        selection = (
+            typed_selection(log, run.windows)
+            if run.windows
+            else find_windows(log.elapsed, signals, run.steady.duration.size)
+        )
+    else:
+        selection = _row_by_row(log)
+    points = [_point(log, place + 1, rows) for place, rows in enumerate(selection.windows)]
+    findings = [finding for point in points for finding in _point_findings(point, signals)]
+    return SteadyRun(log, points, selection.left_out, [*_left_out_findings(log, selection), *findings])
+
+
+def _row_by_row(log: Log) -> Selection:
+    if len(log.lines) > MOST_AVERAGED_ROWS:
+        raise LogError(
+            f"{log.run.file}: it has {len(log.lines)} rows, and a table with one point a row may have "
+            f"{MOST_AVERAGED_ROWS}. If it is a log in time, it is not averaged; else split it."
+        )
+    windows, left_out = [], []
+    for row in range(len(log.lines)):
+        if absent := [name for name, series in log.series.items() if np.isnan(series.values[row])]:
+            left_out.append(LeftOut(row, row, f"no reading of {', '.join(absent)}"))
+        else:
+            windows.append(np.array([row]))
+    if not windows:
+        raise LogError(f"{log.run.file}: no row has a reading of every channel. Fill in the table.")
+    return Selection(windows, left_out)
+
+
+def _point(log: Log, number: int, rows: Rows) -> Point:
+    means, rate = {}, None
+    for name, series in log.series.items():
+        known = rows[np.isfinite(series.values[rows])]
+        if len(np.unique(log.elapsed[known])) < (FEWEST_WEIGHINGS if name == "mass" else 1):
+            lines = f"lines {log.lines[rows[0]]} to {log.lines[rows[-1]]}"
+            raise LogError(f"{log.run.file}: {name} has too few readings in {lines}. Give the run other windows.")
+        if name == "mass":
+            rate = slope_of_readings(log.elapsed[known], series.values[known])
+            to_middle = log.elapsed[rows[[0, -1]]].mean() - log.elapsed[known].mean()
+            means[name] = Statistic(float(series.values[known].mean() + rate.value * to_middle), 0.0, np.inf)
+        elif series.logged:
+            means[name] = mean_of_readings(series.values[known])
+    return Point(log, number, rows, means, rate)
+
+
+def _left_out_findings(log: Log, selection: Selection) -> list[Finding]:
+    run = log.run
+    if not selection.windows:
+        reasons = "; ".join(dict.fromkeys(entry.reason for entry in selection.left_out))
+        message = (
+            f"{run.file} never settles ({reasons}). Run it for longer or, if this is steady enough for you, "
+            f"widen the tolerances under [{run.test}.steady] or give the run windows."
+        )
+        return [Finding("error", "not-steady", run.id, message)]
+    return [
+        Finding(
+            "warning",
+            "not-steady",
+            run.id,
+            f"{run.file}: the part from {log.elapsed[entry.first] / 60:.0f} to {log.elapsed[entry.last] / 60:.0f} min "
+            f"gives no point ({entry.reason}). If it should have, look at its figure in the report.",
+        )
+        for entry in selection.left_out
+        if entry.notable
+    ]
+
+
+def _point_findings(point: Point, signals: list[Signal]) -> list[Finding]:
+    findings = []
+    if point.mass_rate and len(point.rows) < _ADVISED_WEIGHINGS:
+        lines = listed_lines(point.log.lines[point.rows].tolist())
+        message = f"The slope rests on {len(point.rows)} weighings ({lines}). Six or more show that it is straight."
+        findings.append(Finding("warning", "few-weighings", point.id, message))
+    typed = bool(getattr(point.log.run, "windows", None))
+    if wide := [signal.name for signal in signals if _strays(signal, point.rows, typed)]:
+        message = (
+            f"{', '.join(wide)} strays beyond its tolerance within this window. The uncertainty holds the "
+            "scatter, but not the bias of averaging a state that moves. Look at its figure in the report."
+        )
+        findings.append(Finding("warning", "wide-scatter", point.id, message))
+    return findings
+
+
+def _strays(signal: Signal, rows: Rows, with_outliers: bool) -> bool:
+    known = rows[np.isfinite(signal.values[rows])]
+    if not known.size:
+        return False
+    off = signal.values[known] - np.median(signal.values[known])
+    return bool((off.std() if with_outliers else robust_sigma(off)) > np.median(signal.tolerance[known]))

@@ -1,0 +1,52 @@
+"""The rows within windows that the protocol gives."""
+
+from datetime import datetime, time
+from itertools import pairwise
+
+import numpy as np
+
+from ..errors import LogError
+from ..ingest.dates import DAY
+from ..ingest.log import Log
+from ..protocol.settings import Moment
+from .selection import LeftOut, Selection, unused
+from .straight import FEWEST_WEIGHINGS
+
+
+def typed_selection(log: Log, windows: list[tuple[Moment, Moment]]) -> Selection:
+    chosen = []
+    for place, (start, end) in enumerate(windows):
+        first, last = _span(log, start, end)
+        rows = np.flatnonzero((log.elapsed >= first - 1e-6) & (log.elapsed <= last + 1e-6))
+        if len(np.unique(log.elapsed[rows])) < FEWEST_WEIGHINGS:
+            raise LogError(
+                f"{log.run.file}: window {place + 1}, from {first / 60:g} to {last / 60:g} min after the first row, "
+                f"holds fewer than {FEWEST_WEIGHINGS} rows. The log lasts {log.elapsed[-1] / 60:.4g} min. "
+                "Correct the window."
+            )
+        chosen.append(rows)
+    chosen.sort(key=lambda rows: int(rows[0]))
+    if any(before[-1] > after[0] for before, after in pairwise(chosen)):
+        raise LogError(f"{log.run.file}: two windows overlap, so rows would count twice. Move them apart.")
+    outside = unused(chosen, len(log.elapsed))
+    return Selection(chosen, [LeftOut(start, stop - 1, "outside the typed windows") for start, stop in outside])
+
+
+def _span(log: Log, start: Moment, end: Moment) -> tuple[float, float]:
+    if isinstance(start, float) and isinstance(end, float):
+        return start, end
+    if log.start is None:
+        raise LogError(f'{log.run.file} has no clock times. Give its windows as elapsed times, like "10 min".')
+    if isinstance(start, datetime) and isinstance(end, datetime) and log.dated:
+        origin = datetime(1970, 1, 1)
+        return (start - origin).total_seconds() - log.start, (end - origin).total_seconds() - log.start
+    length = (_time_of_day(end) - _time_of_day(start)) % DAY
+    last = (_time_of_day(end) - log.start) % DAY
+    if last - length + DAY < log.elapsed[-1]:
+        raise LogError(f"{log.run.file} passes {start} more than once. Give the window a date, or elapsed times.")
+    return last - length, last
+
+
+def _time_of_day(moment: Moment) -> float:
+    assert isinstance(moment, time | datetime)
+    return moment.hour * 3600 + moment.minute * 60 + moment.second + moment.microsecond / 1e6

@@ -1,0 +1,68 @@
+"""The glossary: what the last part of a result's id means, its SI unit, and the unit it is shown in."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Definition:
+    label: str
+    unit: str  # coherent SI, as pint spells it
+    shown_unit: str
+    scale: float = 1.0  # shown = scale * SI + offset
+    offset: float = 0.0
+
+
+def _resistance(label: str) -> Definition:
+    return Definition(label, "m^2*s/kg", "m²s/kg")
+
+
+def _percent(label: str) -> Definition:
+    return Definition(label, "1", "%", 100.0)
+
+
+def _number(label: str) -> Definition:
+    return Definition(label, "1", "")
+
+
+GLOSSARY = {
+    "R_T": _resistance("total resistance"),
+    "R_c": _resistance("convective resistance"),
+    "R_g": _resistance("air-gap resistance"),
+    "R_m": _resistance("membrane resistance"),
+    "R_paper": _resistance("membrane resistance"),
+    "k": Definition("mass transfer coefficient", "kg/m^2/s", "kg/(m² s)"),
+    "a": Definition("k at 1 L/min", "kg/m^2/s", "kg/(m² s)"),
+    "b": _number("exponent of the flow"),
+    "flow": Definition("flow at the inlet", "m^3/s", "L/min", 6e4),
+    "gap": Definition("air gap", "m", "mm", 1e3),
+    "RH_membrane": _percent("mean relative humidity of the membrane's faces"),
+    "RH_face": _percent("relative humidity at the membrane's supply face"),
+    "D_va": Definition("vapour diffusivity in the gap", "m^2/s", "m²/s"),
+    "D_wm": Definition("water diffusivity in the membrane", "kg/m/s", "kg/(m s)"),
+    "D_wm_m2s": Definition("the same, over the membrane's density", "m^2/s", "m²/s"),
+    "WVT": Definition("water vapour transmission", "kg/m^2/s", "g/(m² day)", 8.64e7),
+    "permeance": Definition("air layers included", "kg/m^2/s/Pa", "ng/(Pa s m²)", 1e12),
+    "membrane_permeance": Definition("air layers removed", "kg/m^2/s/Pa", "ng/(Pa s m²)", 1e12),
+    "w_max": Definition("uptake at saturation", "1", "kg/kg"),
+    "C": _number("shape of the isotherm"),
+    "T": Definition("temperature", "K", "°C", 1.0, -273.15),
+    "RH": _percent("relative humidity"),
+    "humidity_ratio": Definition("humidity ratio", "1", "g/kg", 1e3),
+    "dry_flow": Definition("flow of dry air", "kg/s", "kg/h", 3600.0),
+    "eps_s": _percent("sensible effectiveness"),
+    "eps_L": _percent("latent effectiveness"),
+    "eps_tot": _percent("total effectiveness"),
+    "H_star": _number("ratio of latent to sensible difference"),
+    "dry_air": _percent("dry-air imbalance"),
+    "water": _percent("water imbalance"),
+    "energy": _percent("energy imbalance"),
+    "NTU": _number("transfer units for heat"),
+    "NTU_L": _number("transfer units for moisture"),
+    "psi": _number("coefficient of diffusive resistance"),
+    "alpha": _number("diffusive over convective resistance"),
+    "beta": _number("NTU_L over NTU"),
+}
+
+
+def definition_of(result_id: str) -> Definition:
+    return GLOSSARY[result_id.rsplit(".", 1)[-1]]

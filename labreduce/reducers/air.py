@@ -1,0 +1,77 @@
+"""Models of the air and its flow at a measuring station, and the states that air cannot be in."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..physics.moist_air import ZERO_CELSIUS, Air, Phase, humidity_ratio_from
+from ..protocol.channels import Flow
+from ..steady.points import Point
+from ..uncertainty.estimate import Estimate
+from ..uncertainty.first_order import propagate_one, value_of
+from ..uncertainty.model import Array, Draw, Source
+from .inputs import Inputs
+
+AirModel = Callable[[Draw], Air]
+_LEAST_RH_MARGIN = 0.01  # for a probe with no stated accuracy
+
+
+@dataclass(frozen=True)
+class AirChannels:
+    temperature: str
+    humidity: str
+    measure: str = "RH"
+    probe_temperature: str | None = None
+    pressure: str = "pressure"
+
+
+def air_at(inputs: Inputs, point: Point, channels: AirChannels) -> AirModel:
+    temperature = inputs.reading(point, channels.temperature)
+    at_probe = inputs.reading(point, channels.probe_temperature or channels.temperature)
+    humidity, pressure = inputs.reading(point, channels.humidity), inputs.pressure(point, channels.pressure)
+    over: Phase | None = getattr(point.log.series[channels.humidity].channel, "over", None)
+    if channels.measure == "wet_bulb":
+        # One phase for all trials: the formulas for a wet and a frozen wick do not meet at 0 °C.
+        over = "ice" if value_of(humidity) < ZERO_CELSIUS and over != "water" else "water"
+
+    def air(draw: Draw) -> Air:
+        ratio = humidity_ratio_from(channels.measure, draw(humidity), draw(at_probe), draw(pressure), over)
+        return Air(draw(temperature), ratio, draw(pressure))
+
+    return air
+
+
+def dry_flow_at(inputs: Inputs, point: Point, name: str, air: AirModel) -> Source:
+    """kg/s of dry air, from an actual or standard volume flow or a mass flow."""
+    series, reading = point.log.series[name], inputs.reading(point, name)
+    channel = series.channel
+    assert isinstance(channel, Flow)
+
+    def dry_flow(draw: Draw) -> Array:
+        metered = draw(air)
+        water = metered.humidity_ratio if channel.basis == "moist" else 0.0
+        if series.unit.family == "mass flow":
+            return draw(reading) / (1 + water)
+        if channel.reference:
+            metered = Air(channel.reference.temperature, water, channel.reference.pressure)
+        return draw(reading) / metered.specific_volume
+
+    return dry_flow
+
+
+def impossible_humidity(air: AirModel, station: str) -> str | None:
+    """Says what is wrong, where the humidity lies beyond dry or saturated by more than its uncertainty."""
+    rh = propagate_one(lambda draw: draw(air).relative_humidity)
+    margin = max(rh.expanded(), _LEAST_RH_MARGIN)
+    if not rh.finite or rh.value > 1 + margin:
+        return (
+            f"The air at {station} is wetter than saturation ({100 * rh.value:.0f} %RH). "
+            "Look for a wet probe, fog, or a wrong temperature channel."
+        )
+    if rh.value < -margin:
+        return f"The air at {station} is drier than dry ({100 * rh.value:.0f} %RH). Check its humidity channel."
+    return None
+
+
+def is_distinct(difference: Estimate, least: float) -> bool:
+    """Whether a difference is there at all. `least` stands in for instruments with no stated accuracy."""
+    return difference.differs_from_zero and abs(difference.value) > least

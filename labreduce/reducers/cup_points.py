@@ -1,0 +1,111 @@
+"""WVT and permeance from the straight part of each cup's mass record."""
+
+import numpy as np
+
+from ..ledger import Ledger
+from ..physics.cup import SALT_RANGE, SALTS, WATER_DENSITY, Cup, air_layer_resistance, salt_humidity
+from ..physics.moist_air import saturation_pressure, still_air_diffusivity, vapour_pressure
+from ..protocol.runs import CupRun
+from ..protocol.values import Typed
+from ..steady.points import Point
+from ..uncertainty.estimate import Estimate
+from ..uncertainty.first_order import propagate, value_of
+from ..uncertainty.model import Array, Draw, Input
+from .air import AirChannels, air_at, impossible_humidity, is_distinct
+from .inputs import Inputs
+
+SALT_ERRORS = {salt: Input(f"humidity over {salt}", 0.0, spread / 100) for salt, (*_, spread) in SALTS.items()}
+_LEAST_DIFFERENCE = 5.0  # Pa
+
+
+class CupPoint:
+    def __init__(self, point: Point, inputs: Inputs) -> None:
+        run = point.log.run
+        assert isinstance(run, CupRun) and run.area and run.inside
+        self.id = point.id
+        self.membrane = None if run.blank else run.membrane
+        self.inside = run.inside
+        self.gap = inputs.optional(run.gap)
+        self.room = air_at(inputs, point, AirChannels("T", "RH"))
+        self.contents_logged = "T_water" in point.log.series
+        self.contents_temperature = inputs.reading(point, "T_water" if self.contents_logged else "T")
+        self.nominal_area = run.area.value
+        self._area = inputs.typed(run.area)
+        self._rate = inputs.mass_rate(point)
+        self._middle = (point.start + point.end) / 2
+        self._inputs = inputs
+        # Above zero where the cup should lose water.
+        self.nominal_difference = value_of(lambda draw: draw(self.cup).inside - draw(self.cup).outside)
+
+    @property
+    def contents(self) -> str:
+        return f"{100 * self.inside.value:g} %RH" if isinstance(self.inside, Typed) else self.inside
+
+    def cup(self, draw: Draw) -> Cup:
+        room = draw(self.room)
+        inside = self._inside_humidity(draw) * saturation_pressure(draw(self.contents_temperature))
+        outside = vapour_pressure(room.humidity_ratio, room.pressure)
+        return Cup(-draw(self._rate) / draw(self._area), inside, outside, room.temperature, room.pressure)
+
+    def measured(self, draw: Draw) -> dict[str, Array]:
+        cup = draw(self.cup)
+        return {
+            "T": cup.temperature,
+            "RH": draw(self.room).relative_humidity,
+            "WVT": np.sign(self.nominal_difference) * cup.flux,
+            "permeance": cup.permeance,
+            "difference": cup.inside - cup.outside,
+        }
+
+    def gap_resistance(self, draw: Draw) -> Array:
+        """Of the air under the rim halfway through the window, by when water has sunk. Pa m² s/kg."""
+        assert self.gap
+        cup = draw(self.cup)
+        sunk = cup.flux * self._middle / WATER_DENSITY if self.inside == "water" else 0.0
+        diffusivity = draw(self._inputs.still_air) * still_air_diffusivity(cup.temperature, cup.pressure)
+        return air_layer_resistance(draw(self.gap) + sunk, diffusivity, cup.temperature)
+
+    def _inside_humidity(self, draw: Draw) -> Array | float:
+        if isinstance(self.inside, Typed):
+            return draw(self._inputs.typed(self.inside))
+        if self.inside in SALTS:
+            return salt_humidity(self.inside, draw(self.contents_temperature)) + draw(SALT_ERRORS[self.inside])
+        return 1.0 if self.inside == "water" else 0.0
+
+
+def reduce_point(point: CupPoint, ledger: Ledger) -> bool:
+    """Records the point; False where its state is impossible."""
+    found = propagate(point.measured)
+    for name in ("T", "RH"):
+        ledger.record(f"{point.id}.{name}", found[name])
+    fault = _fault(point, found)
+    for name in ("WVT", "permeance"):
+        if fault:
+            ledger.withhold(f"{point.id}.{name}", fault[1])
+        elif ledger.record_positive(f"{point.id}.{name}", found[name]) != "ok" and name == "WVT":
+            message = "The mass changes by no more than its scatter, so WVT has only an upper bound. Weigh for longer."
+            ledger.find("warning", "bound", point.id, message)
+    if fault:
+        ledger.find("warning", fault[0], point.id, fault[1])
+    return not fault
+
+
+def _fault(point: CupPoint, found: dict[str, Estimate]) -> tuple[str, str] | None:
+    if message := impossible_humidity(point.room, "the cup"):
+        return "impossible-state", message
+    if point.inside in SALTS and not SALT_RANGE[0] <= value_of(point.contents_temperature) <= SALT_RANGE[1]:
+        return "salt-range", (
+            f'The humidity over {point.inside} is built in for 18 to 27 degC only. Type it, like inside = "75 %RH".'
+        )
+    if not is_distinct(found["difference"], _LEAST_DIFFERENCE):
+        return "no-driving-difference", (
+            f"The air around the cup is as humid as that over its contents ({point.contents}). Change one of them."
+        )
+    if found["WVT"].interval[1] <= 0:
+        should = "lose" if point.nominal_difference > 0 else "gain"
+        moves = "stays the same" if found["WVT"].value == 0 else "moves the wrong way"
+        return "impossible-state", (
+            f"The mass {moves}: a cup with {point.contents} inside has to {should} mass in this air. "
+            "Check inside, and that the column is the cup's mass and not its loss."
+        )
+    return None

@@ -1,0 +1,22 @@
+"""A fitted curve with its 95 % band, ready to draw."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..uncertainty.first_order import propagate_series
+from ..uncertainty.model import Array, Draw
+
+
+@dataclass(frozen=True)
+class Curve:
+    x: Array
+    y: Array
+    half_width: Array
+
+
+def curve(model: Callable[[Draw, Array], Array], low: float, high: float, count: int = 25) -> Curve:
+    x = np.linspace(low, high, count)
+    estimates = propagate_series(lambda draw: model(draw, x))
+    return Curve(x, np.array([each.value for each in estimates]), np.array([each.expanded() for each in estimates]))

@@ -1,0 +1,72 @@
+"""What is known of each membrane, typed or measured, as models that later stages can use."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from ..ledger import Ledger, Status
+from ..physics.isotherms import Isotherm
+from ..protocol.schema import Membrane
+from ..uncertainty.first_order import propagate
+from ..uncertainty.model import Array, Draw, Source
+from .inputs import Inputs
+
+IsothermModel = Callable[[Draw], Isotherm]
+
+
+@dataclass(frozen=True)
+class Transport:
+    """How a membrane passes moisture: by 1/D_wm and an isotherm, or as a fixed resistance."""
+
+    origin: str
+    inverse_diffusivity: Source | None = None
+    resistance: Source | None = None
+
+
+@dataclass
+class Properties:
+    name: str
+    thickness: Source | None
+    density: Source | None
+    conductivity: Source | None
+    isotherm: IsothermModel | None = None
+    isotherm_origin: str = ""
+    transports: list[Transport] = field(default_factory=list)  # the most trusted first
+
+    @property
+    def id(self) -> str:
+        return f"membranes.{self.name}"
+
+    @property
+    def lacks_for_diffusivity(self) -> str:
+        """What D_wm would need, or nothing."""
+        needs = {"a thickness": self.thickness, "an isotherm (typed, or from a sorption run)": self.isotherm}
+        return " and ".join(need for need, known in needs.items() if known is None)
+
+    def note_no_diffusivity(self, ledger: Ledger) -> None:
+        message = f"There is no D_wm for {self.name}: it needs {self.lacks_for_diffusivity} under [{self.id}]."
+        ledger.find("info", "no-diffusivity", self.id, message)
+
+    def record_diffusivity(self, ledger: Ledger, prefix: str, inverse: Source) -> Status:
+        """D_wm in both units, from a model of 1/D_wm."""
+        estimates = propagate(lambda draw: self.inverse_diffusivities(draw, draw(inverse)))
+        statuses = [ledger.record_reciprocal(f"{prefix}.{name}", each) for name, each in estimates.items()]
+        return statuses[0]
+
+    def inverse_diffusivities(self, draw: Draw, inverse: Array) -> dict[str, Array]:
+        """The inverse of D_wm in each unit that can be given. Trials are the last axis."""
+        return {"D_wm": inverse} | ({"D_wm_m2s": inverse * draw(self.density)} if self.density else {})
+
+
+def typed_properties(name: str, membrane: Membrane, inputs: Inputs) -> Properties:
+    optional = inputs.optional
+    known = Properties(name, optional(membrane.thickness), optional(membrane.density), optional(membrane.conductivity))
+    if membrane.isotherm:
+        w_max, shape = inputs.typed(membrane.isotherm.w_max), inputs.typed(membrane.isotherm.C)
+        known.isotherm = lambda draw: Isotherm(draw(w_max), draw(shape))
+        known.isotherm_origin = "typed"
+    if membrane.D_wm:
+        diffusivity = inputs.typed(membrane.D_wm)
+        known.transports.append(Transport("the typed D_wm", inverse_diffusivity=lambda draw: 1 / draw(diffusivity)))
+    if membrane.resistance:
+        known.transports.append(Transport("the typed resistance", resistance=inputs.typed(membrane.resistance)))
+    return known

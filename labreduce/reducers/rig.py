@@ -1,0 +1,126 @@
+"""Measured effectiveness at each rig point, withheld wherever the state behind it is impossible."""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+from ..ledger import Ledger
+from ..physics.exchanger import POTENTIALS
+from ..physics.moist_air import ZERO_CELSIUS
+from ..protocol.channels import STATIONS
+from ..steady.points import Point
+from ..uncertainty.estimate import Estimate
+from ..uncertainty.first_order import propagate, value_of
+from .air import impossible_humidity, is_distinct
+from .inputs import Inputs
+from .rig_points import SIDES, RigPoint
+
+_LEAST_DIFFERENCE = {"eps_s": 0.1, "eps_L": 2e-5, "eps_tot": 100.0}  # K, kg/kg, J/kg
+_POTENTIAL_NAMES = {"eps_s": "temperature", "eps_L": "humidity ratio", "eps_tot": "enthalpy"}
+_MOIST = ("eps_L", "eps_tot")
+_LEAST_MARGIN = 0.01  # of effectiveness, for instruments with no stated accuracy
+
+
+@dataclass(frozen=True)
+class Fault:
+    code: str
+    message: str
+    spoils: set[str]  # the ends of the ids that get no number
+
+
+@dataclass(frozen=True)
+class ReducedPoint:
+    model: RigPoint
+    withheld: dict[str, str]  # the end of an id, and why it has no number
+
+
+def reduce_rig(steady: list[Point], inputs: Inputs, ledger: Ledger) -> list[ReducedPoint]:
+    reduced, balanced = [], []
+    for point in (RigPoint(each, inputs) for each in steady):
+        conditions, differences = propagate(point.conditions), propagate(point.differences)
+        measured = propagate(point.effectiveness)
+        withheld: dict[str, str] = {}
+        for fault in [*_state_faults(point, conditions, differences), *_range_faults(measured)]:
+            if fault.spoils - withheld.keys():
+                ledger.find("warning", fault.code, point.id, fault.message)
+                withheld = dict.fromkeys(fault.spoils, fault.message) | withheld
+        for name, estimate in (conditions | measured).items():
+            if name in withheld:
+                ledger.withhold(f"{point.id}.{name}", withheld[name])
+            else:
+                ledger.record(f"{point.id}.{name}", estimate)
+        if differences["dry_flow"].u and not differences["dry_flow"].differs_from_zero:
+            balanced.append(point)
+        _note_phase(point, inputs, ledger)
+        reduced.append(ReducedPoint(point, withheld))
+    for run_id, points in groupby(balanced, lambda point: point.run.id):
+        message = (
+            f"The two flows are equal within their uncertainty at {numbered(list(points))}, so either stream may be "
+            "the smaller. u allows for that, but the 95 % intervals of the effectiveness are approximate there."
+        )
+        ledger.find("info", "balanced-flow", run_id, message)
+    return reduced
+
+
+def numbered(points: list[RigPoint]) -> str:
+    return f"point{'s' if len(points) > 1 else ''} {', '.join(str(each.point.number) for each in points)}"
+
+
+def _on_sides(names: tuple[str, ...], sides: tuple[str, ...] = SIDES) -> set[str]:
+    return {side + name for side in sides for name in names}
+
+
+def _state_faults(point: RigPoint, conditions: dict[str, Estimate], differences: dict[str, Estimate]) -> list[Fault]:
+    faults = []
+    for stream in ("supply", "exhaust"):
+        if not conditions[f"{stream}.dry_flow"].interval[0] > 0:
+            spoils = _on_sides(tuple(POTENTIALS)) | _on_sides(tuple(POTENTIALS), ("ntu.",))
+            spoils |= {"balance.dry_air", "balance.water", "balance.energy"}
+            faults.append(Fault("impossible-state", f"No {stream} air flows. Check its flow channel.", spoils))
+    for station in STATIONS:
+        if message := impossible_humidity(point.air[station], station):
+            sides = {"supply_out": ("", "mean."), "exhaust_out": ("exhaust.", "mean.")}.get(station, (*SIDES, "ntu."))
+            spoils = _on_sides(_MOIST, sides) | {
+                f"{station}.humidity_ratio",
+                "balance.water",
+                "balance.energy",
+            }
+            faults.append(Fault("impossible-state", message, spoils | ({"H_star"} if "ntu." in sides else set())))
+    also = {"eps_s": {"H_star"}, "eps_L": {"balance.water"}, "eps_tot": {"balance.energy", "ntu.eps_tot"}}
+    for name, potential in _POTENTIAL_NAMES.items():
+        if not is_distinct(differences[name], _LEAST_DIFFERENCE[name]):
+            message = (
+                f"The two inlets have the same {potential} within its uncertainty, so {name} has no meaning "
+                "here. Set the inlets further apart."
+            )
+            faults.append(Fault("no-driving-difference", message, _on_sides((name,)) | also[name]))
+    return faults
+
+
+def _range_faults(measured: dict[str, Estimate]) -> list[Fault]:
+    """The total may leave 0 to 1, when heat and moisture move in opposite directions; its parts may not."""
+    faults = []
+    for side, stream in (("", "supply"), ("exhaust.", "exhaust")):
+        for name in ("eps_s", "eps_L"):
+            estimate = measured[side + name]
+            margin = max(estimate.expanded(), _LEAST_MARGIN)
+            if not -margin <= estimate.value <= 1 + margin:
+                message = (
+                    f"The {_POTENTIAL_NAMES[name]} at {stream}_out is one that no exchanger can reach from these "
+                    f"inlets and flows: {name} falls outside 0 to 100 %. Look for swapped channels, a wrong flow, "
+                    "or condensation."
+                )
+                faults.append(Fault("impossible-state", message, _on_sides((name, "eps_tot"), (side, "mean."))))
+    return faults
+
+
+def _note_phase(point: RigPoint, inputs: Inputs, ledger: Ledger) -> None:
+    for name, series in point.point.log.series.items():
+        measure = name.rsplit(".", 1)[-1]
+        unsaid = measure in ("dew_point", "wet_bulb") and getattr(series.channel, "over", None) is None
+        if unsaid and value_of(inputs.reading(point.point, name)) < ZERO_CELSIUS:
+            taken, other = ("liquid water", "ice") if measure == "dew_point" else ("ice", "water")
+            message = (
+                f"{name} is below 0 degC and is taken over {taken}. If the instrument has {other} there, add "
+                f'over = "{other}" to the channel: the two differ by about 1 % in humidity for each kelvin below zero.'
+            )
+            ledger.find("warning", "phase-assumed", point.run.id, message)

@@ -1,0 +1,1 @@
+"""Checks on what was measured: balances, and measured against predicted effectiveness."""

@@ -1,0 +1,41 @@
+"""Checks on the campaign as a whole: what its uncertainties leave out, and runs that gave nothing."""
+
+from collections import defaultdict
+
+from ..ledger import Ledger
+from ..protocol.schema import Protocol
+from ..steady.points import SteadyRun
+
+_MAIN_RESULTS = {
+    "flec": ("R_T",),
+    "cup": ("WVT",),
+    "rig": ("eps_s", "eps_L", "exhaust.eps_s", "exhaust.eps_L"),
+}
+
+
+def check_instruments(protocol: Protocol, ledger: Ledger) -> None:
+    bare: dict[str, dict[str, None]] = defaultdict(dict)
+    for run in protocol.runs:
+        for name, channel in run.channels.flat().items():
+            if not channel.instrument and not (channel.value and channel.value.u):
+                bare[run.test][name] = None
+    for test, names in bare.items():
+        message = (
+            f"No instrument is named for {', '.join(names)}. These carry their scatter alone, so the stated "
+            "uncertainties are too small by their calibration error. Add each under [instruments]."
+        )
+        # A sorption analyser's table seldom comes with an accuracy, and its fit shows the scatter.
+        ledger.find("info" if test == "sorption" else "warning", "no-instrument", test, message)
+
+
+def check_runs(runs: list[SteadyRun], ledger: Ledger) -> None:
+    seen: dict[tuple[object, ...], str] = {}
+    for steady in runs:
+        run, names = steady.log.run, _MAIN_RESULTS.get(steady.log.run.test)
+        statuses = {ledger.results[f"{point.id}.{name}"].status for point in steady.points for name in names or ()}
+        if statuses == {"unresolved"}:
+            ledger.find("error", "no-result", run.id, "No point of this run gives a result. Its warnings say why.")
+        readings = tuple(tuple(point.means.values()) for point in steady.points)
+        if readings and (twin := seen.setdefault(readings, run.name)) != run.name:
+            message = f'This run has the very same readings as "{twin}". Check that each names its own file.'
+            ledger.find("warning", "same-data", run.id, message)

@@ -1,0 +1,39 @@
+"""Reduces FLEC, cup and exchanger-rig logs to membrane properties with uncertainties.
+
+The public surface is `__all__`, described in docs/python.md. Every submodule is private.
+"""
+
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from .errors import LabreduceError, ProtocolError, UnresolvedError
+from .version import __version__
+
+if TYPE_CHECKING:
+    from .results import Results
+
+__all__ = ["LabreduceError", "ProtocolError", "Results", "UnresolvedError", "__version__", "run"]
+
+
+def run(path: str | PathLike[str]) -> "Results":
+    """Reduces the campaign that the protocol at `path` describes. Writes nothing.
+
+    Raises `ProtocolError` for a wrong protocol. A run that cannot be reduced raises nothing:
+    it is an error among `Results.findings`.
+    """
+    # The numerical libraries load here, so that `labreduce --help` answers at once.
+    from pathlib import Path
+
+    from .campaign import reduce_campaign
+    from .protocol.load import load_protocol
+    from .results import Results
+
+    return Results(reduce_campaign(Path(path), load_protocol(Path(path))))
+
+
+def __getattr__(name: str) -> Any:
+    if name == "Results":
+        from .results import Results
+
+        return Results
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,94 @@
+"""What all figures share: their style, axes with units, and the way into the page."""
+
+import base64
+import io
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..ledger import Ledger
+from ..quantities import GLOSSARY, definition_of
+from ..reducers.curves import Curve
+from ..uncertainty.model import Array
+
+# Okabe and Ito's colours, which people with colour blindness can tell apart.
+BLUE, ORANGE, GREEN, RED, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#666666"
+COLOURS = (BLUE, RED, GREEN, ORANGE, "#CC79A7", "#56B4E9")
+MARKERS = "os^Dv<"
+
+_STYLE: Any = {
+    "font.size": 9.5,
+    "font.family": "sans-serif",
+    "font.sans-serif": ["DejaVu Sans", "Verdana"],
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 10,
+    "axes.formatter.useoffset": False,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "svg.fonttype": "none",  # the browser draws the text, in any script
+    "svg.hashsalt": "labreduce",
+    "text.parse_math": False,  # a $ in a user's name is text
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with mpl.rc_context(mpl.rcParamsDefault | _STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def new_figure(width: float = 5.2, height: float = 3.6) -> Figure:
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def as_data_url(figure: Figure) -> str:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode("ascii")
+
+
+def axis_label(name: str, text: str | None = None) -> str:
+    return f"{text or name}, {GLOSSARY[name].shown_unit}"
+
+
+def in_shown_unit(name: str, values: Any) -> Any:
+    return values * GLOSSARY[name].scale + GLOSSARY[name].offset
+
+
+@dataclass(frozen=True)
+class Marks:
+    """Results in their shown unit. NaN stands for one that is no number, and is not drawn."""
+
+    values: Array
+    errors: Array  # down and up to the ends of the 95 % interval
+
+
+def marks(ledger: Ledger, prefixes: Sequence[str], name: str) -> Marks:
+    rows = np.full((len(prefixes), 3), np.nan)
+    for row, prefix in zip(rows, prefixes, strict=True):
+        if (result := ledger.results.get(f"{prefix}.{name}")) and result.status == "ok":
+            row[:] = result.value, *result.interval95
+    definition = definition_of(name)
+    value, low, high = (rows * definition.scale + definition.offset).T
+    return Marks(value, np.array([value - low, high - value]))
+
+
+def draw_marks(axes: Axes, x: Array, y: Marks, series: int = 0, **options: Any) -> Any:
+    colour, marker = COLOURS[series % len(COLOURS)], MARKERS[series % len(MARKERS)]
+    return axes.errorbar(x, y.values, y.errors, fmt=marker, color=colour, ms=4.5, lw=1, capsize=2, **options)
+
+
+def draw_curve(axes: Axes, curve: Curve, x_name: str, y_name: str) -> None:
+    x, y = in_shown_unit(x_name, curve.x), in_shown_unit(y_name, curve.y)
+    half = curve.half_width * GLOSSARY[y_name].scale
+    axes.plot(x, y, color=GREY, lw=1.2, label="fit")
+    axes.fill_between(x, y - half, y + half, color=GREY, alpha=0.16, lw=0, label="95 % band")

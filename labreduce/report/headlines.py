@@ -1,0 +1,37 @@
+"""Which results lead the report and the terminal summary."""
+
+from dataclasses import dataclass
+
+from ..campaign import Campaign
+
+_METHODS = {
+    "flec_joint": ("FLEC, joint fit", ("D_wm", "D_wm_m2s", "D_va")),
+    "flec": ("FLEC, published steps", ("D_wm", "D_wm_m2s", "D_va", "R_m")),
+    "cup": ("Cup", ("D_wm", "D_wm_m2s", "R_paper", "WVT", "permeance", "membrane_permeance")),
+    "sorption": ("Sorption", ("w_max", "C")),
+}
+
+
+@dataclass(frozen=True)
+class Headline:
+    method: str
+    name: str
+    id: str
+
+
+def membrane_headlines(campaign: Campaign) -> dict[str, list[Headline]]:
+    headlines = {
+        membrane.name: [
+            Headline(label, name, result_id)
+            for method, (label, names) in _METHODS.items()
+            for name in names
+            if (result_id := f"{membrane.id}.{method}.{name}") in campaign.ledger.results
+        ]
+        for membrane in campaign.membranes.values()
+    }
+    return {name: rows for name, rows in headlines.items() if rows}
+
+
+def point_name(point_id: str) -> str:
+    """ "summer 2" for "runs.summer.2"."""
+    return " ".join(point_id.removeprefix("runs.").rsplit(".", 1))

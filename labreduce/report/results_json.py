@@ -1,0 +1,46 @@
+"""results.json, as docs/results.md describes it."""
+
+import json
+from dataclasses import asdict
+
+from ..campaign import Campaign
+from ..ingest.log import Log
+from ..version import __version__
+
+RESULTS_FORMAT = 1
+
+
+def _span(log: Log, first: int, last: int) -> dict[str, object]:
+    return {
+        "start_s": round(float(log.elapsed[first]), 3),
+        "end_s": round(float(log.elapsed[last]), 3),
+        "lines": [int(log.lines[first]), int(log.lines[last])],
+    }
+
+
+def results_json(campaign: Campaign) -> str:
+    document = {
+        "format": RESULTS_FORMAT,
+        "labreduce": __version__,
+        "name": campaign.protocol.name,
+        "results": {
+            result_id: {key: value for key, value in asdict(result).items() if value != ""}
+            for result_id, result in campaign.ledger.results.items()
+        },
+        "points": {
+            point.id: _span(run.log, point.rows[0], point.rows[-1]) | {"samples": len(point.rows)}
+            for run in campaign.runs
+            for point in run.points
+        },
+        "left_out": {
+            run.log.run.id: [
+                _span(run.log, each.first, each.last) | {"samples": each.last - each.first + 1, "reason": each.reason}
+                for each in run.left_out
+            ]
+            for run in campaign.runs
+        },
+        "verdicts": [asdict(verdict) for core in campaign.rig.cores for verdict in core.verdicts],
+        "findings": [asdict(finding) for finding in campaign.ledger.findings],
+    }
+    # ASCII, so that a Windows program reads it right whatever encoding it assumes.
+    return json.dumps(document, indent=1, allow_nan=False) + "\n"

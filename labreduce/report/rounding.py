@@ -1,0 +1,81 @@
+"""Results as text: the uncertainty to two significant digits, and the value to the same place."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..ledger import Result
+from ..quantities import definition_of
+
+_EXACT_DIGITS = 4
+_MOST_DIGITS = 7
+
+
+@dataclass(frozen=True)
+class Shown:
+    value: str  # with its standard uncertainty, or as a bound
+    interval: str
+    unit: str
+
+
+def _magnitude(number: float) -> int:
+    return math.floor(math.log10(abs(number))) if number else 0
+
+
+def _last_place(value: float, u: float) -> int:
+    """The power of ten of the last digit."""
+    if u < 1e-11 * abs(value) or u == 0:
+        return _magnitude(value) - _EXACT_DIGITS + 1
+    return _magnitude(float(f"{u:.1e}")) - 1
+
+
+def _exponent(size: float) -> int:
+    return 0 if -2 <= _magnitude(size) <= 4 else _magnitude(size)
+
+
+def _digits(number: float, place: int, exponent: int, rounded: Callable[[float], int] = round) -> str:
+    steps = rounded(round(number / 10.0**place, 9))
+    return f"{steps * 10.0 ** (place - exponent):.{max(exponent - place, 0)}f}"
+
+
+def _scaled(text: str, exponent: int) -> str:
+    if not exponent:
+        return text
+    return f"({text})e{exponent}" if " " in text else f"{text}e{exponent}"
+
+
+def shown(result_id: str, result: Result) -> Shown:
+    """In the unit that the glossary shows it in."""
+    definition = definition_of(result_id)
+    unit = definition.shown_unit
+
+    def converted(number: float | None) -> float:
+        assert number is not None
+        return number * definition.scale + definition.offset
+
+    low, high = result.interval95
+    if result.status == "unresolved":
+        return Shown("no result", "", unit)
+    if result.status != "ok":
+        lower = result.status == "lower-bound"
+        bound = converted(low if lower else high)
+        exponent = _exponent(bound)
+        digits = _digits(bound, _magnitude(bound) - 1, exponent, math.floor if lower else math.ceil)
+        return Shown(f"{'at least' if lower else 'at most'} {_scaled(digits, exponent)}", "", unit)
+    value, u = converted(result.value), (result.u or 0.0) * definition.scale
+    place, exponent = _last_place(value, u), _exponent(max(abs(value), u))
+    if u <= 1e-11 * abs(value):
+        return Shown(_scaled(_digits(value, place, exponent), exponent), "", unit)
+    place = max(place, _magnitude(value) - _MOST_DIGITS + 1)
+    text = f"{_digits(value, place, exponent)} ± {_digits(max(u, 10.0**place), place, exponent)}"
+    ends = (
+        _digits(converted(low), place, exponent, math.floor),
+        _digits(converted(high), place, exponent, math.ceil),
+    )
+    return Shown(_scaled(text, exponent), _scaled(" to ".join(ends), exponent), unit)
+
+
+def in_words(result_id: str, result: Result) -> str:
+    """On one line, in signs that any console has."""
+    text = shown(result_id, result)
+    return "unresolved" if result.status == "unresolved" else f"{text.value} {text.unit}".replace("²", "2").strip()

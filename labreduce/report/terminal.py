@@ -1,0 +1,81 @@
+"""Progress and the short summary on the terminal."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from ..campaign import Campaign, Progress
+from ..errors import counted
+from ..physics.exchanger import POTENTIALS
+from .headlines import membrane_headlines, point_name
+from .rounding import in_words
+
+_IN_SUMMARY = ("D_wm", "D_va", "R_m", "R_paper", "WVT", "w_max", "C")
+_MOST_ROWS = 20
+_COLOURS = {"error": "red", "warning": "yellow"}
+
+
+def _printable(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+class Terminal:
+    def __init__(self) -> None:
+        # No markup: brackets in a user's names are text.
+        self._out = Console(markup=False, emoji=False, highlight=False)
+        self._err = Console(markup=False, emoji=False, highlight=False, stderr=True)
+
+    def say(self, text: str, style: str | None = None) -> None:
+        self._out.print(_printable(text), style=style, soft_wrap=True)
+
+    @contextmanager
+    def progress(self) -> Iterator[Progress]:
+        if not self._err.is_terminal:
+            yield lambda step: self._err.print(step, soft_wrap=True)
+            return
+        with self._err.status("Starting", spinner="line") as status:
+            yield lambda step: status.update(Text(step))
+
+    def summary(self, campaign: Campaign, written: list[Path]) -> None:
+        results, findings = campaign.ledger.results, campaign.ledger.findings
+
+        def cell(result_id: str) -> str:
+            return in_words(result_id, results[result_id])
+
+        self.say("")
+        self.say(campaign.protocol.name, "bold")
+        self.say("After ± stands the standard uncertainty.")
+        headlines = membrane_headlines(campaign).items()
+        rows = [[name, h.method, h.name, cell(h.id)] for name, own in headlines for h in own if h.name in _IN_SUMMARY]
+        self._table(["Membrane", "Method", "Quantity", "Result"], rows)
+        blanks = [[point_name(p), cell(f"{p}.flow"), cell(f"{p}.k")] for p in campaign.flec.blank_points]
+        self._table(["FLEC blank", "Flow", "k"], blanks, _MOST_ROWS)
+        points = [[point_name(p), *(cell(f"{p}.{name}") for name in POTENTIALS)] for p in campaign.rig.points]
+        self._table(["Rig point", "Sensible", "Latent", "Total"], points, _MOST_ROWS)
+        for core in campaign.rig.cores:
+            outcomes = (f"{each.quantity} {each.outcome.replace('-', ' ')}" for each in core.verdicts)
+            self.say(f"Core {core.name} against the correlations: {', '.join(outcomes) or 'nothing to compare'}")
+        serious = [finding for finding in findings if finding.level != "info"]
+        for finding in serious:
+            self.say(f"{finding.level}: {finding.where}: {finding.message}", _COLOURS[finding.level])
+        if notes := len(findings) - len(serious):
+            self.say(f"{counted(notes, 'note')} more among the findings.")
+        for path in written:
+            self.say(f"Wrote {path}")
+
+    def _table(self, headers: list[str], rows: list[list[str]], most: int | None = None) -> None:
+        if not rows:
+            return
+        table = Table(box=box.SIMPLE_HEAD)
+        for header in headers:
+            table.add_column(header, overflow="fold")
+        for row in rows[:most]:
+            table.add_row(*map(_printable, row))
+        self._out.print(table)
+        if most and len(rows) > most:
+            self.say(f"... and {len(rows) - most} more.")

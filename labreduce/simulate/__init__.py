@@ -1,0 +1,1 @@
+"""Forward models that write simulated logs, for the example campaign and for tests."""

@@ -1,0 +1,102 @@
+"""The example campaign's true properties, and the logs that follow from them.
+
+`make example` writes raw_data/example again.
+"""
+
+import sys
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from ..physics.core import PLATES_NUSSELT, USUAL_LEWIS_FACTOR, Core
+from ..physics.isotherms import Isotherm
+from ..physics.moist_air import ZERO_CELSIUS, Air, humidity_ratio_from
+from ..protocol.channels import STATIONS
+from ..protocol.load import load_protocol
+from .forward import TrueCell, TrueMembrane, rig_outlets, water_cup
+from .logger import Column, Logger, Sensor
+
+SEED = 1
+PRESSURE = 100_500.0
+MEMBRANES = {
+    "film": TrueMembrane(30e-6, 2.0e-8, Isotherm(0.20, 2.0)),
+    "paper": TrueMembrane(80e-6, 2.4e-7, Isotherm(0.15, 1.3)),
+}
+CELL = TrueCell(area=0.0177, a=2.4e-3, b=0.6, air_diffusivity=2.5e-5)
+CUP_AREA, OPEN_CUP = 50e-4, 7e7
+CORE = Core({"cross": 1.0}, 39 * 0.3 * 0.3, 2 * 2.5e-3, PLATES_NUSSELT, USUAL_LEWIS_FACTOR, 30e-6 / 0.2)
+
+_THERMOMETER = Sensor("°C", 0.01, 2, lag=100, start_error=0.6)
+_HYGROMETER = Sensor("%RH", 0.05, 2, lag=120, start_error=5.0)
+_STEP, _ROWS_A_SETTING = 20, 90
+
+
+def air(celsius: float, rh: float) -> Air:
+    temperature = ZERO_CELSIUS + celsius
+    return Air(temperature, humidity_ratio_from("RH", rh, temperature, PRESSURE), PRESSURE)
+
+
+def write_example(protocol: Path, folder: Path, seed: int = SEED) -> None:
+    logger = Logger(load_protocol(protocol).instruments, seed)
+    for write in (_sorption, _flec, _cups, _rig):
+        write(logger, folder)
+
+
+def _probe(name: str, instrument: str, state: Air) -> list[Column]:
+    return [
+        Column(f"T {name}", _THERMOMETER, f"{instrument}_T", state.temperature),
+        Column(f"RH {name}", _HYGROMETER, f"{instrument}_RH", state.relative_humidity),
+    ]
+
+
+def _sorption(logger: Logger, folder: Path) -> None:
+    humidity = np.array([0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95])
+    columns = [
+        Column("RH", Sensor("%RH", 0.05, 1), "analyser_RH", humidity),
+        Column("Mass gain", Sensor("%", 0.03, 2), "analyser_mass", MEMBRANES["film"].isotherm.uptake(humidity)),
+    ]
+    logger.write(folder / "sorption-film.csv", len(humidity), columns)
+
+
+def _flec(logger: Logger, folder: Path) -> None:
+    inlet, series = air(22.0, 0.05), [2, 3, 4, 5, 6]
+    for day, (gap, settings) in enumerate([(0, series), (4, series), (6, [4]), (8, [4]), (11, [4])]):
+        flow = np.repeat(settings, _ROWS_A_SETTING) / 6e4
+        outlet = CELL.outlet(inlet, flow, MEMBRANES["film"] if gap else None, gap * 1e-3)
+        columns = [
+            *_probe("in", "cell_in", inlet),
+            *_probe("out", "cell_out", outlet),
+            Column("T water", _THERMOMETER, "cell_water_T", inlet.temperature),
+            Column("Flow", Sensor("L/min", 0.005, 3), "cell_flow", flow),
+        ]
+        name = f"flec-film-{gap}mm.csv" if gap else "flec-blank.csv"
+        logger.write(folder / name, len(flow), columns, _STEP, datetime(2026, 3, 2 + day, 9))
+
+
+def _cups(logger: Logger, folder: Path) -> None:
+    room, step = air(23.0, 0.5), 600
+    seconds = step * np.arange(73)
+    for day, name in enumerate(["open", *MEMBRANES]):
+        flux = water_cup(room, OPEN_CUP, MEMBRANES.get(name)).flux
+        lost = flux * CUP_AREA * (seconds + 1200 * np.expm1(-seconds / 1200))  # the flux builds up over 20 min
+        columns = [Column("Mass", Sensor("g", 0.0003, 4), "balance", 0.15 - lost), *_probe("room", "room", room)]
+        logger.write(folder / f"cup-{name}.csv", len(seconds), columns, step, datetime(2026, 3, 9 + day, 8))
+
+
+def _rig(logger: Logger, folder: Path) -> None:
+    seasons = {"summer": (air(35.0, 0.55), air(24.0, 0.45)), "winter": (air(2.0, 0.75), air(21.0, 0.45))}
+    supply_flow = np.repeat([0.02, 0.035, 0.05], _ROWS_A_SETTING)
+    flows = supply_flow, 1.15 * supply_flow
+    for day, (name, (outdoor, room)) in enumerate(seasons.items()):
+        supply, exhaust = rig_outlets(CORE, MEMBRANES["film"], outdoor, room, flows)
+        states = zip(STATIONS, (outdoor, supply, room, exhaust), strict=True)
+        columns = [column for station, state in states for column in _probe(station.replace("_", " "), station, state)]
+        for stream, flow, state in zip(("supply", "exhaust"), flows, (outdoor, room), strict=True):
+            meter = Sensor("m³/h", 0.2, 1)
+            columns.append(Column(f"Flow {stream}", meter, f"{stream}_flow", flow * state.specific_volume))
+        logger.write(folder / f"rig-{name}.csv", len(supply_flow), columns, _STEP, datetime(2026, 3, 16 + day, 9))
+
+
+if __name__ == "__main__":
+    write_example(Path(sys.argv[1]), Path(sys.argv[2]))

@@ -22,6 +22,7 @@ _SUMMARY = re.compile(
 )
 _LONGEST_VALUE = 60
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None})
+_TYPOGRAPHY |= str.maketrans("０１２３４５６７８９．＋－：／", "0123456789.+-:/")
 
 
 def tidy(cell: object) -> str:

@@ -85,6 +85,8 @@ def _detect_separator(lines: list[str]) -> str:
         texts, mark = (_spaces_to_tabs(sample), "\t") if separator == " " else (sample, separator)
         rows = [[is_value(tidy(cell)) for cell in _split(line, mark)[:200]] for line in texts]
         parted[separator] = sum(sum(row) > 1 for row in rows)
+    if not any(parted.values()):  # no row has two values, so any mark that is there will do
+        return next((separator for separator in _SEPARATORS if sample and separator in sample[-1]), ",")
     return next(separator for separator, rows in parted.items() if rows >= 0.7 * max(parted.values()))
 
 

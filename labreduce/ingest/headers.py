@@ -35,6 +35,8 @@ def parse_header(text: str) -> Header:
         if unit := parse_unit(match[1] or match[2] or ""):
             return Header(text, (text[: match.start()] + text[match.end() :]).strip(" ,"), unit)
     if bracketed := re.fullmatch(r"(.*?)\s*\[([^\[\]]*)\]", text):
+        if text.isupper() and (unit := parse_unit(bracketed[2].lower().replace("pa", "Pa"))):
+            return Header(text, bracketed[1], unit)  # from a logger that writes capitals alone
         return Header(text, bracketed[1], unknown_unit=bracketed[2].strip() or None)
     return Header(text, text)
 
@@ -44,7 +46,9 @@ def find_layout(rows: Sequence[Sequence[str]]) -> Layout:
     values = [sum(map(is_value, row)) for row in rows]
     texts = [{cell for cell in row if cell and not is_value(cell)} for row in rows]
     if not any(values):
-        raise LogError("it holds no rows of numbers. Check that this is the log, and that it was saved whole.")
+        raise LogError(
+            "it holds no rows of numbers, a header at most. Check that this is the log, and that it is whole."
+        )
     usual = median_high([count for count in values if count][-200:])
     first = next(place for place, count in enumerate(values) if count > usual / 2 and count >= usual - 2)
     # Rows with readings missing may stand between the header and the first full row.

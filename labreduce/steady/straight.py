@@ -12,6 +12,7 @@ from .selection import LeftOut, Rows, Selection, unused
 FEWEST_WEIGHINGS = 3
 _MOST_BLOCKS = 25
 _FEWEST_INTERVALS = 5
+_WORTH_CUTTING = 1.5  # gain in the variance of the slope
 _OUTLIER = 6.0  # standard deviations
 
 
@@ -29,7 +30,7 @@ def find_straight_part(elapsed: Values, mass: Values, tolerance: float) -> Selec
         return Selection([], [LeftOut(0, len(mass) - 1, reason, notable=True)])
     rows = np.arange(*span)
     rows = rows[~_spikes(times[rows], masses[rows], noise)]
-    rows = weighed[rows[_settling(times[rows], masses[rows]) :]]
+    rows = weighed[rows[_settling(times[rows], masses[rows], noise) :]]
     return Selection([rows], [_left_out(start, stop, rows, mass) for start, stop in unused([rows], len(mass))])
 
 
@@ -103,7 +104,7 @@ def _spikes(times: Values, masses: Values, noise: float) -> NDArray[np.bool_]:
     return np.abs(off) > _OUTLIER * max(noise, robust_sigma(off))
 
 
-def _settling(times: Values, masses: Values) -> int:
+def _settling(times: Values, masses: Values, noise: float) -> int:
     """How many weighings to cut, half at most, for the smallest standard error of the slope."""
     if len(times) < 12:
         return 0
@@ -111,6 +112,7 @@ def _settling(times: Values, masses: Values) -> int:
     def slope_variance(cut: int) -> float:
         t, m = times[cut:] - times[cut:].mean(), masses[cut:] - masses[cut:].mean()
         residuals = m - t * (t @ m) / (t @ t)
-        return float(residuals @ residuals / (len(t) - 2) / (t @ t))
+        return float(max(residuals @ residuals / (len(t) - 2), noise**2 / 4) / (t @ t))
 
-    return min(np.unique(np.linspace(0, len(times) // 2, 100).astype(int)).tolist(), key=slope_variance)
+    cut = min(np.unique(np.linspace(0, len(times) // 2, 100).astype(int)).tolist(), key=slope_variance)
+    return cut if slope_variance(0) > _WORTH_CUTTING * slope_variance(cut) else 0

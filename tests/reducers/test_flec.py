@@ -1,0 +1,115 @@
+import math
+
+import pytest
+
+import labreduce
+from tests.support import FLEC_HEADER, PRESSURE, codes, csv_text, flec_campaign, flec_row, message, reduce, value
+
+JOINT, STEPS = "membranes.M.flec_joint", "membranes.M.flec"
+
+
+def run(folder, change=("", ""), files=None, **design):
+    protocol, logs = flec_campaign(**design)
+    return reduce(folder, protocol.replace(*change), **(logs | (files or {})))
+
+
+def test_the_joint_fit_recovers_the_truth_and_the_steps_are_biased(tmp_path):
+    results = run(tmp_path)
+    assert value(results, "flec.k_law.a") == pytest.approx(2.4e-3, rel=1e-5)
+    assert value(results, "flec.k_law.b") == pytest.approx(0.6, rel=1e-5)
+    assert value(results, f"{JOINT}.D_va") == pytest.approx(2.5e-5, rel=1e-5)
+    assert value(results, f"{JOINT}.D_wm") == pytest.approx(2e-8, rel=1e-4)
+    assert value(results, f"{JOINT}.D_wm_m2s") == pytest.approx(2e-8 / 900, rel=1e-4)
+    assert value(results, f"{STEPS}.D_wm") > 2.2e-8
+    assert "regression-bias" in codes(results)
+
+
+def test_the_parts_add_up_to_the_total_with_their_errors(tmp_path):
+    results = run(tmp_path)
+    rest = results["runs.g7.1.R_T"] - sum(results[f"runs.g7.1.{part}"] for part in ("R_c", "R_g", "R_m"))
+    assert abs(rest.magnitude.nominal_value) < 1e-9
+    assert rest.magnitude.std_dev < 1e-4
+
+
+def test_errors_shared_with_the_blank_cancel_in_the_membranes_resistance(tmp_path):
+    details = run(tmp_path).details
+    independent = math.hypot(*(details[f"runs.g4.2.{part}"].u for part in ("R_T", "R_c", "R_g")))
+    assert details["runs.g4.2.R_m"].u < independent / 3
+
+
+def test_one_gap_takes_still_air_with_its_uncertainty_and_says_so(tmp_path):
+    schirmer = 2.306e-5 * (101325 / PRESSURE) * (295.15 / 273.15) ** 1.81
+    results = run(tmp_path, gaps=[(4, (2, 4, 6))], air_diffusivity=schirmer)
+    for way in (JOINT, STEPS):
+        air = results.details[f"{way}.D_va"]
+        assert (air.value, air.u) == pytest.approx((schirmer, 0.05 * schirmer), rel=1e-5)
+        assert "not measured" in air.note
+        assert value(results, f"{way}.D_wm") == pytest.approx(2e-8, rel=1e-4)
+    assert "still-air" in codes(results, "warning")
+
+
+def test_a_membrane_too_open_to_resolve_gives_bounds(tmp_path):
+    results = run(tmp_path, diffusivity=2e-6)
+    for way in (JOINT, STEPS):
+        bound = results.details[f"{way}.D_wm"]
+        assert bound.status == "lower-bound"
+        assert 0 < bound.interval95[0] < 2e-6
+        assert bound.interval95[1] is None
+    assert results.details[f"{STEPS}.R_m"].status == "upper-bound"
+    with pytest.raises(labreduce.UnresolvedError, match="at least"):
+        results[f"{JOINT}.D_wm"]
+
+
+def test_a_membrane_more_open_than_the_blank_is_never_a_negative_number(tmp_path):
+    slow_blank = csv_text(FLEC_HEADER, [flec_row(flow, 4) for flow in (2, 4, 6)])
+    results = run(tmp_path, files={"blank": slow_blank}, diffusivity=2e-7)
+    assert results.details[f"{STEPS}.D_wm"].value is results.details[f"{JOINT}.D_wm"].value is None
+    assert "smaller than the blank" in message(results, "impossible-state")
+
+
+def test_without_a_blank_there_is_no_membrane_resistance(tmp_path):
+    results = run(tmp_path, blank=())
+    assert f"{STEPS}.D_va" in results
+    assert results.details[f"{STEPS}.D_wm"].status == "unresolved"
+    assert "no-blank" in codes(results)
+
+
+def test_a_blank_at_one_flow_serves_that_flow_alone(tmp_path):
+    results = run(tmp_path, blank=(4,))
+    assert "runs.g4.2.R_m" in results
+    assert "runs.g4.1.R_m" not in results
+    assert value(results, f"{JOINT}.D_wm") == pytest.approx(2e-8, rel=1e-4)
+
+
+def test_k_outside_the_blanks_flows_is_named(tmp_path):
+    assert "runs.g4.3" in message(run(tmp_path, blank=(2, 4)), "extrapolated")
+
+
+def test_a_mistyped_gap_shows_as_a_poor_fit_and_widens_the_interval(tmp_path):
+    clean, mistyped = run(tmp_path), run(tmp_path, ('"7 ±', '"8.5 ±'))
+    assert "poor-fit" in codes(mistyped) - codes(clean)
+    assert mistyped.details[f"{STEPS}.D_va"].u > 1.5 * clean.details[f"{STEPS}.D_va"].u
+
+
+def test_without_an_isotherm_there_is_a_resistance_and_a_note(tmp_path):
+    results = run(tmp_path, ("isotherm = { w_max = 0.2, C = 2.0 }", ""))
+    assert f"{STEPS}.R_m" in results
+    assert "isotherm" in message(results, "no-diffusivity")
+
+
+@pytest.mark.parametrize(
+    ("row", "said"),
+    [
+        ([22, 5, 22, 108, 22, 4], "wetter than saturation"),
+        ([22, 5, 25, 95, 22, 4], "wetter than saturation at the water's temperature"),
+        ([22, 5, 22, 99.6, 22, 4], "saturated within its uncertainty"),
+        ([22, 99.8, 22, 80, 22, 4], "as wet as"),
+        ([22, 70, 22, 5, 22, 4], "swapped"),
+        ([22, 5, 22, 70, 22, 0], "No air flows"),
+    ],
+)
+def test_an_impossible_state_is_named_and_not_a_number(tmp_path, row, said):
+    results = run(tmp_path, files={"blank": csv_text(FLEC_HEADER, [row])}, gaps=())
+    assert results.details["runs.blank.1.k"].value is results.details["runs.blank.1.R_T"].value is None
+    assert any(said in finding.message for finding in results.findings)
+    assert codes(results, "error") == {"no-result"}

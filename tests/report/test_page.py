@@ -1,0 +1,47 @@
+import base64
+import re
+from xml.etree import ElementTree
+
+from labreduce.campaign import reduce_campaign
+from labreduce.protocol.load import load_protocol
+from labreduce.report.page import report_page
+from tests.support import EXAMPLE, FLEC_HEADER, RIG, RIG_HEADER, SUMMER, csv_text, flec_campaign, write_campaign
+
+
+def page_of(path):
+    return report_page(reduce_campaign(path, load_protocol(path)))
+
+
+def figure_texts(page):
+    drawings = [base64.b64decode(data) for data in re.findall(r'src="data:image/svg\+xml;base64,([^"]+)"', page)]
+    return [" ".join(ElementTree.fromstring(drawing).itertext()) for drawing in drawings]
+
+
+def test_the_page_is_whole_in_itself_and_leads_with_findings_and_results():
+    page = page_of(EXAMPLE)
+    sections = re.findall(r'<h2 id="(\w+)"', page)
+    assert sections == ["findings", "results", "logs", "flec", "cup", "sorption", "rig"]
+    assert {link for link in re.findall(r'(?:src|href)="([^"]*)"', page) if not link.startswith("data:")} == {
+        f"#{section}" for section in sections
+    }
+    figures = figure_texts(page)
+    for label in ("k, kg/(m² s)", "residual", "air gap", "D_wm, kg/(m s)", "mass, g", "uptake", "predicted, %"):
+        assert any(label in figure for figure in figures), label
+    assert sum("time, min" in figure for figure in figures) == 7  # five FLEC logs and two of the rig
+
+
+def test_a_users_names_stay_text(tmp_path):
+    name = r"<b>$\x$ 膜"
+    protocol = RIG.replace('"r"', f"'{name}'")
+    page = page_of(write_campaign(tmp_path, protocol, rig=csv_text(RIG_HEADER, [SUMMER])))
+    assert name not in page
+    assert r"&lt;b&gt;$\x$ 膜" in page
+    assert any(name in figure for figure in figure_texts(page))
+
+
+def test_bounds_and_failures_are_shown_as_such(tmp_path):
+    protocol, files = flec_campaign(diffusivity=2e-6)
+    files["g11"] = csv_text(FLEC_HEADER, [[22, 5, 22, 108, 22, 4]])
+    page = page_of(write_campaign(tmp_path, protocol, **files))
+    assert all(words in page for words in ("at least", "at most", "no result", "wetter than saturation"))
+    assert not re.search(r"\b(nan|None|inf)\b", re.sub(r'src="[^"]*"', "", page))

@@ -1,0 +1,27 @@
+import json
+import subprocess
+import sys
+
+from labreduce.cli import main
+from tests.support import shared
+
+
+def accepted(name, out, *skipped):
+    folder = shared(f"acceptance/{name}")
+    assert main(["run", str(folder / f"{name}.toml"), "--out", str(out)]) == 0
+    results = out / name / "results.json"
+    command = [sys.executable, folder.parent / "check.py", results, folder / "expected.json", "--skip", *skipped]
+    check = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert check.returncode == 0, check.stdout + check.stderr
+    return json.loads(results.read_text(encoding="utf-8"))
+
+
+def test_the_simulated_campaign(tmp_path):
+    output = accepted("simulated", tmp_path, ".grid.", ".rig.")
+    assert {finding["level"] for finding in output["findings"]} == {"info"}
+
+
+def test_the_real_rig_logs(tmp_path):
+    points = accepted("real-rig", tmp_path)["points"]
+    assert 5 <= sum(point.startswith("runs.frost.") for point in points) <= 8
+    assert sum(point.startswith("runs.mild.") for point in points) == 1

@@ -9,6 +9,7 @@ from .quantities import definition_of
 from .uncertainty.estimate import Estimate
 
 Status = Literal["ok", "lower-bound", "upper-bound", "unresolved"]
+NEGATIVE = "It comes out negative."
 
 
 @dataclass(frozen=True)
@@ -41,13 +42,10 @@ class Ledger:
         return self._enter(result_id, estimate, estimate.interval, "ok", note)
 
     def record_positive(self, result_id: str, estimate: Estimate, note: str = "") -> Status:
-        """A quantity that cannot be negative. Within its uncertainty of zero it has an upper bound."""
-        low, high = estimate.interval
-        if low > 0 or not estimate.finite:
-            return self.record(result_id, estimate, note)
-        if high <= 0:
-            return self._enter(result_id, None, (None, None), "unresolved", "It comes out negative.")
-        return self._enter(result_id, estimate if estimate.value > 0 else None, (0.0, high), "upper-bound", note)
+        """A quantity that cannot be negative. An interval that reaches zero, or has no end, is a bound."""
+        if not estimate.finite:
+            return self.record(result_id, estimate)
+        return self.record_between(result_id, estimate if estimate.value > 0 else None, *estimate.interval, note)
 
     def record_reciprocal(self, result_id: str, inverse: Estimate, note: str = "") -> Status:
         """A quantity whose inverse is what the test measures, as a diffusivity is to a resistance.
@@ -56,17 +54,20 @@ class Ledger:
         large, and open above where the inverse cannot be told from zero.
         """
         low, high = inverse.interval
-        if not inverse.finite:
-            return self.record(result_id, inverse)
-        if high <= 0:
-            return self._enter(result_id, None, (None, None), "unresolved", "It comes out negative.")
-        estimate = inverse.reciprocal() if inverse.value > 0 else None
-        if low > 0:
-            return self._enter(result_id, estimate, (1 / high, 1 / low), "ok", note)
-        return self._enter(result_id, estimate, (1 / high, None), "lower-bound", note)
+        if not inverse.finite or high <= 0:
+            return self.record_positive(result_id, inverse)
+        best = inverse.reciprocal() if inverse.value > 0 else None
+        return self.record_between(result_id, best, 1 / high, 1 / low if low > 0 else math.inf, note)
 
-    def record_bound(self, result_id: str, best: Estimate | None, low: float) -> Status:
-        return self._enter(result_id, best, (low, None), "lower-bound", "")
+    def record_between(self, result_id: str, best: Estimate | None, low: float, high: float, note: str = "") -> Status:
+        """A quantity that cannot be negative, with an interval of its own."""
+        if high <= 0:
+            return self._enter(result_id, None, (None, None), "unresolved", NEGATIVE)
+        if low <= 0 and math.isinf(high):
+            return self._enter(result_id, None, (None, None), "unresolved", "The data bound it on neither side.")
+        if math.isinf(high):
+            return self._enter(result_id, best, (low, None), "lower-bound", note)
+        return self._enter(result_id, best, (max(low, 0.0), high), "ok" if low > 0 else "upper-bound", note)
 
     def _enter(
         self,

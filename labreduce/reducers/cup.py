@@ -1,24 +1,26 @@
 """The open-cup method: a membrane's resistance is that of its cup less that of an open one."""
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
 from ..ledger import Ledger
+from ..physics.cup import Cup
 from ..physics.isotherms import resistance_coefficient
+from ..physics.moist_air import Air
 from ..steady.points import Point
-from ..uncertainty.first_order import propagate, propagate_one, value_of
+from ..uncertainty.first_order import nominal, propagate_one, value_of
 from ..uncertainty.fitting import fit_mean
-from ..uncertainty.model import Array, Draw, Source
+from ..uncertainty.model import Array, Draw
+from .air import impossible_humidity
+from .cup_blank import AirLayers, OpenCups
 from .cup_points import CupPoint, reduce_point
 from .inputs import Inputs
-from .membranes import Properties, Transport
+from .membranes import Properties, Transport, explain_resistance
 
-Specimen = Callable[[Draw], dict[str, Array]]
-_SAME_AREA = 0.02
-_SAME_CONDITIONS = 0.15  # of the difference in vapour pressure
+_SAME_CONDITIONS = 0.2  # of the difference in vapour pressure
+_FASTER_THAN_OPEN = "The covered cup passes more water than the open one. Check which file is the blank, and the areas."
 
 
 @dataclass(frozen=True)
@@ -30,11 +32,11 @@ def reduce_cups(steady: list[Point], membranes: dict[str, Properties], inputs: I
     points = [CupPoint(point, inputs) for point in steady]
     usable = [point for point in points if reduce_point(point, ledger)]
     blanks = [point for point in usable if not point.membrane and f"{point.id}.permeance" in ledger.estimates]
-    open_cups = _OpenCups(blanks)
+    open_cups = OpenCups(blanks, ledger)
     for name, membrane in membranes.items():
         if own := [point for point in usable if point.membrane == name]:
             _reduce_membrane(own, open_cups, membrane, ledger)
-    if any(point.inside == "water" and not point.contents_logged for point in usable):
+    if any(point.inside == "water" for point in usable) and not any(point.contents_logged for point in usable):
         message = (
             "The water is taken at the air's temperature. Evaporation cools it, which lowers the permeance; an "
             "open cup cancels most of that in R_paper. Log T_water to allow for it."
@@ -43,110 +45,96 @@ def reduce_cups(steady: list[Point], membranes: dict[str, Properties], inputs: I
     return CupView([point.id for point in points])
 
 
-class _OpenCups:
-    def __init__(self, blanks: list[CupPoint]) -> None:
-        self._blanks = blanks
-        self._means: dict[tuple[object, ...], Source] = {}
+@dataclass(frozen=True, eq=False)
+class _Specimen:
+    """One covered cup, or the mean of several, with the air around its membrane."""
 
-    def air_layers(self, point: CupPoint) -> Callable[[Draw], tuple[Array, Array]] | None:
-        """The air's resistance inside and outside this cup, from the open cups of its size."""
-        alike = [
-            each for each in self._blanks if math.isclose(each.nominal_area, point.nominal_area, rel_tol=_SAME_AREA)
-        ]
-        alike = [each for each in alike if each.contents == point.contents] or alike
-        if not alike:
-            return None
-        gaps_known = all(each.gap for each in (point, *alike))
+    cup: Callable[[Draw], Cup]
+    layers: AirLayers
+    membrane: Properties
 
-        def gap(draw: Draw, cup: CupPoint) -> Array | float:
-            return draw(cup.gap_resistance) if gaps_known else 0.0
+    def state(self, draw: Draw) -> tuple[Array, Air, Air]:
+        return draw(self.cup).flux, *draw(self.cup).faces(*draw(self.layers))
 
-        def beyond_gap(draw: Draw) -> Array:
-            return np.transpose([1 / draw(each.cup).permeance - gap(draw, each) for each in alike])
+    def resistance(self, draw: Draw) -> Array:
+        flux, inner, outer = draw(self.state)
+        return (inner.humidity_ratio - outer.humidity_ratio) / flux
 
-        if (key := (gaps_known, *alike)) not in self._means:
-            self._means[key] = fit_mean(f"open cup {alike[0].id}", beyond_gap, "Pa*m^2*s/kg")
+    def inverse_permeance(self, draw: Draw) -> Array:
+        return 1 / draw(self.cup).permeance - draw(self.layers).sum(axis=0)
 
-        def layers(draw: Draw) -> tuple[Array, Array]:
-            open_gap = sum(gap(draw, each) for each in alike) / len(alike)
-            half = (draw(self._means[key]) + open_gap) / 2  # Nasif, Eq. 6
-            return half + gap(draw, point) - open_gap, half
+    def inverse_diffusivity(self, draw: Draw) -> Array:
+        assert self.membrane.isotherm and self.membrane.thickness
+        coefficient = resistance_coefficient(draw(self.membrane.isotherm), *draw(self.state)[1:])
+        return draw(self.resistance) / coefficient / draw(self.membrane.thickness)
 
-        return layers
-
-
-def _specimen(point: CupPoint, layers: Callable[[Draw], tuple[Array, Array]], membrane: Properties) -> Specimen:
-    def model(draw: Draw) -> dict[str, Array]:
-        cup, (inner, outer) = draw(point.cup), draw(layers)
-        faces = cup.faces(inner, outer)
-        resistance = (faces[0].humidity_ratio - faces[1].humidity_ratio) / cup.flux
-        outputs = {"R_paper": resistance, "membrane_permeance": 1 / cup.permeance - inner - outer}
-        if membrane.isotherm and membrane.thickness:
-            coefficient = resistance_coefficient(draw(membrane.isotherm), *faces)
-            outputs["D_wm"] = resistance / coefficient / draw(membrane.thickness)
-        return outputs  # the permeance and D_wm as their inverses
-
-    return model
-
-
-def _mean(prefix: str, specimens: list[Specimen], name: str) -> Source:
-    """Over a membrane's cups, with the scatter between them."""
-    return fit_mean(f"{prefix}.{name}", lambda draw: np.transpose([draw(each)[name] for each in specimens]))
+    def record(self, prefix: str, flux_resolved: bool, ledger: Ledger) -> list[Transport]:
+        """Gives the ways in which a core can use this membrane."""
+        membrane = self.membrane
+        if condensing := impossible_humidity(lambda draw: draw(self.state)[1], "the specimen's inner face"):
+            message = f"{condensing.split('. ')[0]}, so water condenses on it and there is no D_wm. Check T_water."
+            ledger.find("warning", "impossible-state", membrane.id, message)
+            ledger.withhold(f"{prefix}.D_wm", message)
+            membrane = replace(membrane, isotherm=None)
+        if not flux_resolved:
+            membrane.record_barrier(ledger, f"{prefix}.R_paper", self.state)
+            ledger.record_positive(
+                f"{prefix}.membrane_permeance", propagate_one(lambda d: 1 / d(self.inverse_permeance))
+            )
+            return []
+        permeance = propagate_one(lambda draw: draw(self.cup).permeance)
+        ledger.record_positive(f"{prefix}.R_paper", propagate_one(self.resistance).over(permeance))
+        ledger.record_reciprocal(f"{prefix}.membrane_permeance", propagate_one(self.inverse_permeance).over(permeance))
+        transports = [Transport("R_paper from the cup test", resistance=self.resistance)]
+        if not membrane.lacks_for_diffusivity:
+            membrane.record_diffusivity(ledger, prefix, self.inverse_diffusivity, permeance)
+            transports.insert(0, Transport("D_wm from the cup test", self.inverse_diffusivity))
+        return transports if value_of(self.resistance) > 0 else []
 
 
-def _reduce_membrane(points: list[CupPoint], open_cups: _OpenCups, membrane: Properties, ledger: Ledger) -> None:
-    prefix = f"{membrane.id}.cup"
-    for name in ("WVT", "permeance"):
-        ledger.record_positive(f"{prefix}.{name}", propagate_one(_mean(prefix, [p.measured for p in points], name)))
-    differences = [point.nominal_difference for point in points]
-    if np.ptp(differences) > _SAME_CONDITIONS * np.abs(differences).max():
+def _mean_cup(prefix: str, points: list[CupPoint]) -> Callable[[Draw], Cup]:
+    """A cup of the mean permeance in the mean conditions. All means come from it, and so share one scatter."""
+    permeance = fit_mean(prefix, lambda draw: np.transpose([draw(p.cup).permeance for p in points]), "kg/m^2/s/Pa")
+
+    def cup(draw: Draw) -> Cup:
+        mean = Cup(*np.mean([astuple(draw(point.cup)) for point in points], axis=0))
+        return replace(mean, flux=draw(permeance) * (mean.inside - mean.outside))
+
+    return cup
+
+
+def _under_like_conditions(points: list[CupPoint], prefix: str, ledger: Ledger) -> list[CupPoint]:
+    first = points[0]
+    alike = [p for p in points if abs(p.nominal_difference / first.nominal_difference - 1) <= _SAME_CONDITIONS]
+    if others := [point.id for point in points if point not in alike]:
         message = (
-            "These cups were run under different conditions, so their mean means little. Use each run's own "
-            "results, or give each condition a membrane name of its own."
+            f"The conditions of {', '.join(others)} differ from those of {first.id}, so the membrane's means "
+            "leave them out. They have results of their own."
         )
         ledger.find("warning", "mixed-conditions", prefix, message)
-
-    specimens = []
-    for point in points:
-        if f"{point.id}.permeance" not in ledger.estimates:
-            ledger.withhold(f"{point.id}.R_paper", "The cup's flux is not resolved.")
-        elif layers := open_cups.air_layers(point):
-            specimens.append(_specimen(point, layers, membrane))
-            ledger.record_positive(f"{point.id}.R_paper", propagate(specimens[-1])["R_paper"])
-        else:
-            message = (
-                "With no usable open cup of the same area, the air's share of the resistance is not known, "
-                "so there is no R_paper or D_wm. Add a run with blank = true."
-            )
-            ledger.find("warning", "no-blank", prefix, message)
-    if specimens:
-        _record_resistance(specimens, membrane, ledger)
-    else:
-        ledger.withhold(f"{prefix}.R_paper", "It needs a resolved flux and an open cup; see the findings.")
+    return alike
 
 
-def _record_resistance(specimens: list[Specimen], membrane: Properties, ledger: Ledger) -> None:
+def _reduce_membrane(points: list[CupPoint], open_cups: OpenCups, membrane: Properties, ledger: Ledger) -> None:
     prefix = f"{membrane.id}.cup"
-    resistance = _mean(prefix, specimens, "R_paper")
-    status = ledger.record_positive(f"{prefix}.R_paper", propagate_one(resistance))
-    inverse_permeance = _mean(prefix, specimens, "membrane_permeance")
-    ledger.record_reciprocal(f"{prefix}.membrane_permeance", propagate_one(inverse_permeance))
-    if status == "upper-bound":
-        message = (
-            "The covered cups cannot be told from the open one, so R_paper has only an upper bound and D_wm "
-            "a lower one. Test a stack of layers, or more specimens."
-        )
-        ledger.find("warning", "bound", prefix, message)
-    elif status == "unresolved":
-        message = "The covered cup passes more water than the open one. Check which file is the blank, and the areas."
-        ledger.find("warning", "impossible-state", prefix, message)
-    positive = value_of(resistance) > 0
+    layers = {point: found for point in points if (found := open_cups.air_layers(point))}
+    resolved = [point for point in points if f"{point.id}.permeance" in ledger.estimates]
+    for point, around in layers.items():
+        _Specimen(point.cup, around, membrane).record(point.id, point in resolved, ledger)
+        if len(points) > 1 and point in resolved:
+            explain_resistance(ledger, f"{point.id}.R_paper", _FASTER_THAN_OPEN)
+
+    alike = _under_like_conditions(points, prefix, ledger)
+    cup, direction = _mean_cup(prefix, alike), np.sign(alike[0].nominal_difference)
+    ledger.record_positive(f"{prefix}.WVT", propagate_one(lambda draw: direction * draw(cup).flux))
+    ledger.record_positive(f"{prefix}.permeance", propagate_one(lambda draw: draw(cup).permeance))
+    if not all(point in layers for point in alike):
+        for name in ("R_paper", "D_wm"):
+            ledger.withhold(f"{prefix}.{name}", "It needs an open cup; see the findings.")
+        return
+    mean = _Specimen(cup, lambda draw: np.mean([draw(layers[point]) for point in alike], axis=0), membrane)
+    flowing = any(point in resolved for point in alike) and nominal(cup).permeance[0] > 0
+    membrane.transports += mean.record(prefix, flowing, ledger)
+    explain_resistance(ledger, f"{prefix}.R_paper", _FASTER_THAN_OPEN)
     if membrane.lacks_for_diffusivity:
         membrane.note_no_diffusivity(ledger)
-    else:
-        inverse = _mean(prefix, specimens, "D_wm")
-        membrane.record_diffusivity(ledger, prefix, inverse)
-        if positive:
-            membrane.transports.append(Transport("D_wm from the cup test", inverse_diffusivity=inverse))
-    if positive:
-        membrane.transports.append(Transport("R_paper from the cup test", resistance=resistance))

@@ -16,6 +16,8 @@ from .inputs import Inputs
 
 SALT_ERRORS = {salt: Input(f"humidity over {salt}", 0.0, spread / 100) for salt, (*_, spread) in SALTS.items()}
 _LEAST_DIFFERENCE = 5.0  # Pa
+_ROUNDING = 1e-14  # kg/(m² s)
+_LARGEST_PERMEANCE = 4e-7  # kg/(m² s Pa), that of half a millimetre of still air
 
 
 class CupPoint:
@@ -87,6 +89,9 @@ def reduce_point(point: CupPoint, ledger: Ledger) -> bool:
             ledger.find("warning", "bound", point.id, message)
     if fault:
         ledger.find("warning", fault[0], point.id, fault[1])
+    elif found["permeance"].value > _LARGEST_PERMEANCE:
+        message = "This cup passes more than open water can. Check the area, and the units of mass and time."
+        ledger.find("warning", "implausible", point.id, message)
     return not fault
 
 
@@ -101,11 +106,15 @@ def _fault(point: CupPoint, found: dict[str, Estimate]) -> tuple[str, str] | Non
         return "no-driving-difference", (
             f"The air around the cup is as humid as that over its contents ({point.contents}). Change one of them."
         )
+    if abs(found["WVT"].value) + found["WVT"].u < _ROUNDING:
+        return "impossible-state", (
+            "The mass never changes. Check the column or, if the sample is that tight, give the balance's "
+            "resolution to get an upper bound."
+        )
     if found["WVT"].interval[1] <= 0:
         should = "lose" if point.nominal_difference > 0 else "gain"
-        moves = "stays the same" if found["WVT"].value == 0 else "moves the wrong way"
         return "impossible-state", (
-            f"The mass {moves}: a cup with {point.contents} inside has to {should} mass in this air. "
+            f"The mass moves the wrong way: a cup with {point.contents} inside has to {should} mass in this air. "
             "Check inside, and that the column is the cup's mass and not its loss."
         )
     return None

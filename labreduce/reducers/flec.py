@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 
 from ..errors import counted
-from ..ledger import Ledger
+from ..ledger import Ledger, Status
 from ..steady.points import Point
 from .curves import Curve
 from .flec_blank import ConvectiveLaw, fit_convective_law
-from .flec_gap import GapLine, regress_on_gap
+from .flec_gap import GapLine, record_air_diffusivity, regress_on_gap, still_air
 from .flec_joint import fit_jointly
 from .flec_points import FlecPoint, Series, reduce_point
-from .flec_split import reduce_by_steps
+from .flec_split import bound_barrier, reduce_by_steps
 from .inputs import Inputs
-from .membranes import Properties
+from .membranes import Properties, explain_resistance
 
 
 @dataclass(frozen=True)
@@ -31,36 +31,43 @@ class FlecView:
 
 def reduce_flec(steady: list[Point], membranes: dict[str, Properties], inputs: Inputs, ledger: Ledger) -> FlecView:
     points = [FlecPoint(point, inputs) for point in steady]
-    usable = [point for point in points if reduce_point(point, ledger)]
-    blanks = [point for point in usable if not point.membrane]
+    statuses = {point: reduce_point(point, ledger) for point in points}
+    blanks = [point for point in points if not point.membrane and statuses[point] == "ok"]
     law = fit_convective_law(blanks, ledger) if blanks else None
     views = []
     for name, membrane in membranes.items():
         if own := [point for point in points if point.membrane == name]:
-            line = _reduce_membrane([point for point in own if point in usable], law, membrane, inputs, ledger)
+            line = _reduce_membrane({point: statuses[point] for point in own}, law, membrane, inputs, ledger)
             own.sort(key=lambda point: (point.nominal_gap, point.nominal_flow))
             views.append(FlecMembraneView(name, [point.id for point in own], line))
     return FlecView([point.id for point in points if not point.membrane], law.band() if law else None, views)
 
 
 def _reduce_membrane(
-    points: list[FlecPoint], law: ConvectiveLaw | None, membrane: Properties, inputs: Inputs, ledger: Ledger
+    statuses: dict[FlecPoint, Status], law: ConvectiveLaw | None, membrane: Properties, inputs: Inputs, ledger: Ledger
 ) -> GapLine | None:
-    prefix = f"{membrane.id}.flec"
-    line = None
+    prefix, line = f"{membrane.id}.flec", None
+    resolved = [point for point, status in statuses.items() if status == "ok"]
+    points = resolved or [point for point, status in statuses.items() if status == "lower-bound"]
     if points:
-        inverse_air_diffusivity, line = regress_on_gap(prefix, points, law, inputs, ledger)
-        series = Series(_with_known_convection(points, law, prefix, ledger))
-        if law and series.points:
-            if inverse_air_diffusivity:
-                reduce_by_steps(series, law, inverse_air_diffusivity, membrane, ledger)
-            if membrane.lacks_for_diffusivity:
-                membrane.note_no_diffusivity(ledger)
-            else:
-                fit_jointly(series, law, membrane, inputs, ledger)
-    if f"{prefix}.R_m" not in ledger.results:
+        assumed = still_air(points, inputs)
+        measured, line = regress_on_gap(prefix, resolved, law, ledger) if resolved else (None, None)
+        inverse_air = record_air_diffusivity(prefix, measured, assumed, ledger)
+        points = _with_known_convection(points, law, prefix, ledger)
+    if not points or not law:
         for name in ("R_m", "D_wm"):
-            ledger.withhold(f"{prefix}.{name}", "It needs a usable point, a blank and D_va; see the findings.")
+            ledger.withhold(f"{prefix}.{name}", "It needs a usable point and a blank; see the findings.")
+        return line
+    if resolved:
+        reduce_by_steps(Series(points), law, inverse_air, membrane, ledger)
+    else:  # the lowest flow has the best chance to show a gain
+        bound_barrier(min(points, key=lambda point: point.nominal_flow), law, inverse_air, membrane, ledger)
+    negative = "R_T is smaller than the blank and the gap alone. Check the gaps, the blank and the membrane's seal."
+    explain_resistance(ledger, f"{prefix}.R_m", negative)
+    if membrane.lacks_for_diffusivity:
+        membrane.note_no_diffusivity(ledger)
+    elif resolved:
+        fit_jointly(Series(points), law, assumed, membrane, ledger)
     return line
 
 
@@ -68,7 +75,9 @@ def _with_known_convection(
     points: list[FlecPoint], law: ConvectiveLaw | None, prefix: str, ledger: Ledger
 ) -> list[FlecPoint]:
     if law is None:
-        message = "With no usable blank there is no k, and so no R_m or D_wm. Add a run with blank = true."
+        message = (
+            "With no usable blank there is no k, and so no R_m or D_wm. Run open water, as a run with blank = true."
+        )
         ledger.find("warning", "no-blank", "flec", message)
         return []
     if outside := [point for point in points if not law.covers(point.nominal_flow)]:

@@ -51,7 +51,7 @@ def fit_convective_law(points: list[FlecPoint], ledger: Ledger) -> ConvectiveLaw
         cell = draw(blank.cell)
         return np.log(cell.volume_flow / REFERENCE_FLOW).T, np.log(cell.conductance).T
 
-    line = fit_line("flec.k_law", logarithms)
+    line = fit_line("flec.k_law", logarithms, groups=blank.runs)
     law = ConvectiveLaw(lambda draw: (np.exp(draw(line)[:, 0]), draw(line)[:, 1]), points, fitted=True)
     for name, estimate in propagate(lambda draw: dict(zip("ab", draw(law.constants), strict=True))).items():
         ledger.record(f"flec.k_law.{name}", estimate)

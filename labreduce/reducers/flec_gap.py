@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..ledger import Ledger
 from ..physics.moist_air import still_air_diffusivity
-from ..uncertainty.first_order import nominal, propagate_one
+from ..uncertainty.first_order import nominal, propagate_one, value_of
 from ..uncertainty.fitting import fit_line
 from ..uncertainty.model import Array, Draw, Source
 from .curves import Curve, curve
@@ -15,7 +15,7 @@ from .inputs import STILL_AIR_U, Inputs
 
 _SAME_GAP = 0.03
 _MILLIMETRE = 1e-3
-STILL_AIR_NOTE = "Still air's diffusivity, not measured."
+_PLAUSIBLE = 2.0  # times still air, either way
 
 Setting = Callable[[FlecPoint], float]
 
@@ -69,21 +69,36 @@ def still_air(points: list[FlecPoint], inputs: Inputs) -> Source:
     return inverse
 
 
+def record_air_diffusivity(prefix: str, measured: Source | None, assumed: Source, ledger: Ledger) -> Source:
+    """Records D_va: as `measured` where that is resolved, else still air's. Gives the model of 1/D_va in use."""
+    where = prefix.rsplit(".", 1)[0]  # the membrane, so that the two methods do not both say it
+    estimate = propagate_one(measured) if measured else None
+    if measured and estimate and estimate.interval[0] > 0:
+        ledger.record_reciprocal(f"{prefix}.D_va", estimate)
+        if not 1 / _PLAUSIBLE < (share := value_of(assumed) / estimate.value) < _PLAUSIBLE:
+            message = (
+                f"D_va is {share:.2g} times that of still air. Check the gaps, the area, the flow and their units."
+            )
+            ledger.find("warning", "implausible", where, message)
+        return measured
+    ledger.record_reciprocal(f"{prefix}.D_va", propagate_one(assumed), "Still air's diffusivity, not measured.")
+    cause = "R_T does not rise with the gap beyond its uncertainty" if measured else "There is no series of gaps"
+    message = (
+        f"{cause}, so D_va is that of still air (Schirmer's formula, with a standard uncertainty of "
+        f"{100 * STILL_AIR_U:g} %). To measure it, run one specimen at one flow and three gaps well apart."
+    )
+    ledger.find("warning", "still-air", where, message)
+    return assumed
+
+
 def regress_on_gap(
-    prefix: str, points: list[FlecPoint], law: ConvectiveLaw | None, inputs: Inputs, ledger: Ledger
+    prefix: str, points: list[FlecPoint], law: ConvectiveLaw | None, ledger: Ledger
 ) -> tuple[Source | None, GapLine | None]:
-    """Records D_va. Gives a model of 1/D_va, None where the slope is not resolved, and the line."""
+    """A model of 1/D_va, and the line; or nothing where no flow was measured at two gaps."""
     series = Series(gap_series(points))
     gaps = by_gap(series.points)
     if len(gaps) == 1:
-        inverse = still_air(points, inputs)
-        ledger.record_reciprocal(f"{prefix}.D_va", propagate_one(inverse), STILL_AIR_NOTE)
-        message = (
-            "No flow was measured at more than one gap, so D_va is that of still air (Schirmer's formula, "
-            f"with a standard uncertainty of {100 * STILL_AIR_U:g} %). Measure three gaps or more to find it."
-        )
-        ledger.find("warning", "still-air", prefix, message)
-        return inverse, None
+        return None, None
 
     def resistances(draw: Draw) -> tuple[Array, Array]:
         cell = draw(series.cell)
@@ -92,22 +107,17 @@ def regress_on_gap(
             total = total + law.resistance(draw, cell.volume_flow.mean(axis=0)) - law.resistance(draw, cell.volume_flow)
         return draw(series.gap).T / _MILLIMETRE, total.T
 
-    line = fit_line(f"{prefix}: R_T against gap", resistances, "m^2*s/kg")
+    line = fit_line(f"{prefix}: R_T against gap", resistances, "m^2*s/kg", series.runs)
 
     def measured(draw: Draw) -> Array:
         return draw(line)[:, 1] / _MILLIMETRE * draw(series.cell).air_density.mean(axis=0)
 
-    status = ledger.record_reciprocal(f"{prefix}.D_va", propagate_one(measured))
-    if status != "ok":
-        message = "R_T does not rise with the gap by more than its uncertainty. Check each run's gap and file."
-        ledger.find("warning", "bound", prefix, message)
-    elif len(series.points) == 2:
-        message = "A line through two gaps cannot show its own scatter. Measure a third gap."
+    if len(gaps) == 2:
+        message = "Two gaps cannot show that R_T follows a straight line. Measure a third gap."
         ledger.find("warning", "few-gaps", prefix, message)
     band = curve(
         lambda draw, gap: draw(line)[:, :1] + draw(line)[:, 1:] * gap / _MILLIMETRE,
         gaps[0][0].nominal_gap,
         gaps[-1][-1].nominal_gap,
     )
-    view = GapLine([point.id for point in series.points], band, nominal(line.residuals)[0])
-    return measured if status == "ok" else None, view
+    return measured, GapLine([point.id for point in series.points], band, nominal(line.residuals)[0])

@@ -8,12 +8,11 @@ from ..ledger import Ledger
 from ..physics.isotherms import resistance_coefficient
 from ..uncertainty.first_order import propagate_one, value_of
 from ..uncertainty.fitting import Fit, Residuals, fit
-from ..uncertainty.model import Array, Draw
+from ..uncertainty.model import Array, Draw, Source
 from .flec_blank import ConvectiveLaw
-from .flec_gap import STILL_AIR_NOTE, by_gap, still_air
+from .flec_gap import by_gap, record_air_diffusivity
 from .flec_points import Series
 from .flec_split import split
-from .inputs import Inputs
 from .membranes import Properties, Transport
 
 # The parameters are δ/D_wm and 1/D_va: R_T is nearly linear in them, and stays so through R_m = 0.
@@ -23,35 +22,30 @@ _LACK_OF_FIT = 0.01  # of R_T
 _BIAS_WORTH_TELLING = 0.05
 
 
-def fit_jointly(series: Series, law: ConvectiveLaw, membrane: Properties, inputs: Inputs, ledger: Ledger) -> None:
+def fit_jointly(series: Series, law: ConvectiveLaw, still_air: Source, membrane: Properties, ledger: Ledger) -> None:
     isotherm, thickness, prefix = membrane.isotherm, membrane.thickness, f"{membrane.id}.flec_joint"
     assert isotherm and thickness
-    assumed = still_air(series.points, inputs) if len(by_gap(series.points)) == 1 else None
 
-    def inverse_air(draw: Draw, parameters: Array) -> Array:
-        return draw(assumed) if assumed else _AIR_SCALE * parameters[:, 1]
+    def solve(free_air: bool) -> Fit:
+        def problem(draw: Draw) -> Residuals:
+            def residuals(parameters: Array) -> Array:
+                parts = split(draw, series, law, _AIR_SCALE * parameters[:, 1] if free_air else draw(still_air))
+                coefficient = resistance_coefficient(draw(isotherm), *parts.faces)
+                return (parts.membrane - _MEMBRANE_SCALE * parameters[:, 0] * coefficient).T
 
-    def problem(draw: Draw) -> Residuals:
-        def residuals(parameters: Array) -> Array:
-            parts = split(draw, series, law, inverse_air(draw, parameters))
-            coefficient = resistance_coefficient(draw(isotherm), *parts.faces)
-            return (parts.membrane - _MEMBRANE_SCALE * parameters[:, 0] * coefficient).T
+            return residuals
 
-        return residuals
+        return fit(prefix, problem, [1.0, 1.0] if free_air else [1.0], "m^2*s/kg", series.runs)
 
-    fitted = fit(prefix, problem, [1.0] if assumed else [1.0, 1.0], "m^2*s/kg")
+    both = solve(free_air=True) if len(by_gap(series.points)) > 1 else None
+    measured = (lambda draw: _AIR_SCALE * draw(both)[:, 1]) if both else None
+    resolved = record_air_diffusivity(prefix, measured, still_air, ledger) is measured
+    fitted = both if both and resolved else solve(free_air=False)
 
     def inverse_diffusivity(draw: Draw) -> Array:
         return _MEMBRANE_SCALE * draw(fitted)[:, 0] / draw(thickness)
 
-    air = propagate_one(lambda draw: inverse_air(draw, draw(fitted)))
-    air_status = ledger.record_reciprocal(f"{prefix}.D_va", air, STILL_AIR_NOTE if assumed else "")
-    if air_status == "unresolved":
-        message = "The joint fit finds no D_va above zero. Check each run's gap and file, and the isotherm."
-        ledger.find("warning", "poor-fit", prefix, message)
-        ledger.withhold(f"{prefix}.D_wm", message)
-        return
-    membrane.record_diffusivity(ledger, prefix, inverse_diffusivity)
+    membrane.record_diffusivity(ledger, prefix, inverse_diffusivity, propagate_one(series.conductance))
     if value_of(inverse_diffusivity) > 0:
         membrane.transports.append(Transport("D_wm from the FLEC joint fit", inverse_diffusivity))
     _judge(fitted, series, membrane, ledger)
@@ -62,12 +56,14 @@ def _judge(fitted: Fit, series: Series, membrane: Properties, ledger: Ledger) ->
     total = value_of(lambda draw: (1 / draw(series.cell).conductance).mean(axis=0))
     if fitted.excess_scatter > _LACK_OF_FIT * total:
         message = (
-            f"The points scatter about the joint fit by {fitted.excess_scatter:.2g} m²s/kg more than the instruments "
-            "explain; the uncertainty includes that. D_wm may depend on humidity, or a gap may be mistyped."
+            f"The points scatter about the joint fit by {fitted.excess_scatter:.1f} m²s/kg more than the instruments "
+            "explain; the uncertainty includes that. D_wm may depend on humidity, the specimens may differ, "
+            "or a gap may be mistyped."
         )
         ledger.find("warning", "poor-fit", prefix, message)
     joint, steps = (ledger.estimates.get(f"{membrane.id}.{way}.D_wm") for way in ("flec_joint", "flec"))
-    if joint and steps and abs(bias := steps.value / joint.value - 1) > _BIAS_WORTH_TELLING:
+    regressed = not ledger.results[f"{membrane.id}.flec.D_va"].note
+    if regressed and joint and steps and abs(bias := steps.value / joint.value - 1) > _BIAS_WORTH_TELLING:
         message = (
             f"The published steps put D_wm {100 * abs(bias):.0f} % {'above' if bias > 0 else 'below'} the joint "
             "fit. Their regression on the gap is biased when the isotherm is curved: quote the joint fit."

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ..ledger import Ledger
+from ..ledger import Ledger, Status
 from ..physics.flec import Cell
 from ..physics.moist_air import Air, saturation_ratio
 from ..protocol.runs import FlecRun
@@ -23,6 +23,7 @@ class FlecPoint:
         run = point.log.run
         assert isinstance(run, FlecRun) and run.area
         self.id = point.id
+        self.run = run.id
         self.membrane = None if run.blank else run.membrane
         self.gap = None if run.blank else inputs.optional(run.gap)
         self.inlet = air_at(inputs, point, AirChannels("T_in", "RH_in"))
@@ -56,6 +57,13 @@ class Series:
             np.array([c.area for c in cells]),
         )
 
+    @property
+    def runs(self) -> list[str]:
+        return [point.run for point in self.points]
+
+    def conductance(self, draw: Draw) -> Array:
+        return draw(self.cell).conductance.mean(axis=0)
+
     def gap(self, draw: Draw) -> Array:
         return np.array([draw(point.gap) for point in self.points if point.gap])
 
@@ -64,8 +72,8 @@ def _stacked(airs: list[Air]) -> Air:
     return Air(*(np.array([getattr(air, each.name) for air in airs]) for each in fields(Air)))
 
 
-def reduce_point(point: FlecPoint, ledger: Ledger) -> bool:
-    """Records the point; True where its R_T is a number that the fits can use."""
+def reduce_point(point: FlecPoint, ledger: Ledger) -> Status:
+    """Records the point, and gives the status of its R_T."""
 
     def model(draw: Draw) -> dict[str, Array]:
         cell = draw(point.cell)
@@ -83,7 +91,7 @@ def reduce_point(point: FlecPoint, ledger: Ledger) -> bool:
         ledger.find("warning", fault[0], point.id, fault[1])
         for name in ("R_T",) if point.membrane else ("R_T", "k"):
             ledger.withhold(f"{point.id}.{name}", fault[1])
-        return False
+        return "unresolved"
     status = ledger.record_reciprocal(f"{point.id}.R_T", found["conductance"])
     if not point.membrane:
         ledger.record_positive(f"{point.id}.k", found["conductance"])
@@ -93,7 +101,7 @@ def reduce_point(point: FlecPoint, ledger: Ledger) -> bool:
             "the point is left out of the fits. Use a lower flow."
         )
         ledger.find("warning", "bound", point.id, message)
-    return status == "ok"
+    return status
 
 
 def _fault(point: FlecPoint, found: dict[str, Estimate]) -> tuple[str, str] | None:

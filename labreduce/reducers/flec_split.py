@@ -1,17 +1,20 @@
 """Splits R_T into convection, air gap and membrane, and gives D_wm point by point (Križo, Eq. 1 to 9)."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
-from ..ledger import Ledger
+from ..ledger import NEGATIVE, Ledger
 from ..physics.flec import gap_resistance, membrane_faces
 from ..physics.isotherms import resistance_coefficient
 from ..physics.moist_air import Air
+from ..quantities import GLOSSARY
 from ..uncertainty.estimate import Estimate, mean_of
-from ..uncertainty.first_order import propagate
+from ..uncertainty.first_order import propagate, propagate_one, propagate_series
 from ..uncertainty.model import Array, Draw, Source
+from ..uncertainty.scatter import mean_of_repeats
 from .flec_blank import ConvectiveLaw
 from .flec_gap import flow_series
-from .flec_points import Series
+from .flec_points import FlecPoint, Series
 from .membranes import Properties
 
 
@@ -46,37 +49,53 @@ def reduce_by_steps(
         }
 
     found = propagate(model)
-    record = {
-        "R_m": ledger.record_positive,
-        "D_wm": ledger.record_reciprocal,
-        "D_wm_m2s": ledger.record_reciprocal,
-    }
+    for point, conductance in zip(series.points, propagate_series(lambda d: d(series.cell).conductance.T), strict=True):
+        for name in ("R_m", "D_wm", "D_wm_m2s"):
+            if (result_id := f"{point.id}.{name}") in found:
+                found[result_id] = found[result_id].over(conductance)
+    record = {"R_m": ledger.record_positive, "D_wm": ledger.record_reciprocal, "D_wm_m2s": ledger.record_reciprocal}
     for result_id, estimate in found.items():
         record.get(result_id.rsplit(".", 1)[1], ledger.record)(result_id, estimate)
+    _record_means(Series(flow_series(series.points)), found, f"{membrane.id}.flec", ledger)
 
-    prefix, averaged = f"{membrane.id}.flec", flow_series(series.points)
-    status = ledger.record_positive(f"{prefix}.R_m", mean_of([found[f"{point.id}.R_m"] for point in averaged]))
-    if status == "upper-bound":
-        message = (
-            "The membrane's resistance is within its uncertainty of zero, so it has only an upper bound and "
-            "D_wm a lower one. Test a thicker sample or a stack of layers, or calibrate the humidity probes."
-        )
-        ledger.find("warning", "bound", prefix, message)
-    elif status == "unresolved":
-        message = "R_T is smaller than the blank and the gap alone. Check the gaps, the blank and the membrane's seal."
-        ledger.find("warning", "impossible-state", prefix, message)
+
+def _record_means(series: Series, found: dict[str, Estimate], prefix: str, ledger: Ledger) -> None:
+    conductance = propagate_one(series.conductance)
+
+    def mean(name: str, estimates: list[Estimate]) -> Estimate:
+        """Over each run, then over the runs with the scatter between them."""
+        pairs = list(zip(series.runs, estimates, strict=True))
+        runs = [mean_of([each for run, each in pairs if run == own]) for own in dict.fromkeys(series.runs)]
+        return mean_of_repeats(f"{prefix}.{name}", runs, GLOSSARY[name].unit)
+
+    resistance = mean("R_m", [found[f"{point.id}.R_m"] for point in series.points])
+    status = ledger.record_positive(f"{prefix}.R_m", resistance.over(conductance))
     for name in ("D_wm", "D_wm_m2s"):
-        if f"{averaged[0].id}.{name}" in found:
-            _record_mean(f"{prefix}.{name}", [found[f"{point.id}.{name}"] for point in averaged], ledger)
+        if inverses := [found[key] for point in series.points if (key := f"{point.id}.{name}") in found]:
+            # The paper's mean is arithmetic, and has no upper limit as soon as one point has none.
+            best = mean(name, [each.reciprocal() for each in inverses]) if min(e.value for e in inverses) > 0 else None
+            highest = mean(name, inverses).over(conductance).interval[1]
+            if best and all(each.interval[0] > 0 for each in inverses):
+                ledger.record_reciprocal(f"{prefix}.{name}", best.reciprocal().over(conductance))
+            elif highest > 0:  # the harmonic mean's bound holds, since the arithmetic mean is never below it
+                note = "R_m cannot be told from zero at some flows." if status == "ok" else ""
+                ledger.record_between(f"{prefix}.{name}", best, 1 / highest, math.inf, note)
+            else:
+                ledger.withhold(f"{prefix}.{name}", NEGATIVE)
 
 
-def _record_mean(result_id: str, inverses: list[Estimate], ledger: Ledger) -> None:
-    """The paper's arithmetic mean of D_wm, which has no upper limit as soon as one point has none."""
-    best = mean_of([each.reciprocal() for each in inverses]) if all(each.value > 0 for each in inverses) else None
-    highest = mean_of(inverses).interval[1]
-    if best and all(each.interval[0] > 0 for each in inverses):
-        ledger.record_reciprocal(result_id, best.reciprocal())
-    elif highest > 0:  # the harmonic mean's bound holds, since the arithmetic mean is never below it
-        ledger.record_bound(result_id, best, 1 / highest)
-    else:
-        ledger.record_reciprocal(result_id, mean_of(inverses))
+def bound_barrier(
+    point: FlecPoint, law: ConvectiveLaw, inverse_air: Source, membrane: Properties, ledger: Ledger
+) -> None:
+    """For a membrane so tight that no point shows a gain of water."""
+
+    def state(draw: Draw) -> tuple[Array, Air, Air]:
+        cell = draw(point.cell)
+        assert point.gap
+        gap = gap_resistance(draw(point.gap), cell.air_density, 1 / draw(inverse_air))
+        stream = (cell.inlet.humidity_ratio + cell.outlet.humidity_ratio) / 2  # they hardly differ
+        lower = cell.water.humidity_ratio - cell.flux * gap
+        upper = stream + cell.flux * law.resistance(draw, cell.volume_flow)
+        return cell.flux, replace(cell.water, humidity_ratio=lower), replace(cell.water, humidity_ratio=upper)
+
+    membrane.record_barrier(ledger, f"{membrane.id}.flec.R_m", state)

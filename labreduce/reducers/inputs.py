@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..protocol.channels import Channel
 from ..protocol.instruments import Instrument
 from ..protocol.schema import Protocol, typed_values
 from ..protocol.values import Typed
@@ -26,6 +27,7 @@ class Inputs:
             typed: Input(key, typed.value, typed.u, SI_UNITS[typed.unit.family])
             for key, typed in typed_values(protocol)
         }
+        self._kinks: dict[object, Input] = {}
         self._sources: dict[object, Source] = {}
 
     def typed(self, typed: Typed) -> Source:
@@ -62,14 +64,18 @@ class Inputs:
         if name is None:
             return rate
         instrument, error = self.protocol.instruments[name], self._errors[name]
-        duration, middle = point.end - point.start, point.means["mass"].value
-        first, last = (instrument.shared_u(middle + side * rate.value * duration / 2) for side in (-1, 1))
+        gain = instrument.shared_u(1.0) - instrument.shared_u(0.0)
         # Repeatability and resolution are in the scatter already, unless a few weighings hide them.
         times = point.log.elapsed[point.rows]
-        least = instrument.point_u(middle) / float(np.linalg.norm(times - times.mean()))
+        least = instrument.point_u(point.means["mass"].value) / float(np.linalg.norm(times - times.mean()))
         if least > rate.u:
             rate = replace(rate, u=least, dof=math.inf, evaluation="B")
-        return lambda draw: draw(rate) + draw(error) * (last - first) / duration
+        return lambda draw: draw(rate) * (1 + gain * draw(error))
+
+    def kink(self, flows: list[Channel]) -> Input:
+        """Which of two nearly equal flows is the smaller depends on their meters, so their points share it."""
+        meters = tuple((flow.instrument, flow.value) for flow in flows)
+        return self._kinks.setdefault(meters, Input("which stream is the smaller", 0.0, 1.0))
 
     def _read_by(self, name: str | None, base: Input, zero: float, label: str | None = None) -> Source:
         """`zero` is that of the reading's own scale: 1 % of 20 °C is not 1 % of 293 K."""

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from ..ledger import Ledger, Status
-from ..physics.isotherms import Isotherm
+from ..ledger import NEGATIVE, Ledger, Status
+from ..physics.isotherms import Isotherm, resistance_coefficient
+from ..physics.moist_air import Air
 from ..protocol.schema import Membrane
+from ..uncertainty.estimate import Estimate
 from ..uncertainty.first_order import propagate
 from ..uncertainty.model import Array, Draw, Source
 from .inputs import Inputs
@@ -46,15 +48,52 @@ class Properties:
         message = f"There is no D_wm for {self.name}: it needs {self.lacks_for_diffusivity} under [{self.id}]."
         ledger.find("info", "no-diffusivity", self.id, message)
 
-    def record_diffusivity(self, ledger: Ledger, prefix: str, inverse: Source) -> Status:
-        """D_wm in both units, from a model of 1/D_wm."""
+    def record_diffusivity(self, ledger: Ledger, prefix: str, inverse: Source, flux: Estimate) -> Status:
+        """D_wm in both units, from a model of 1/D_wm, which is something over `flux`."""
         estimates = propagate(lambda draw: self.inverse_diffusivities(draw, draw(inverse)))
-        statuses = [ledger.record_reciprocal(f"{prefix}.{name}", each) for name, each in estimates.items()]
+        statuses = [ledger.record_reciprocal(f"{prefix}.{name}", each.over(flux)) for name, each in estimates.items()]
         return statuses[0]
 
     def inverse_diffusivities(self, draw: Draw, inverse: Array) -> dict[str, Array]:
         """The inverse of D_wm in each unit that can be given. Trials are the last axis."""
         return {"D_wm": inverse} | ({"D_wm_m2s": inverse * draw(self.density)} if self.density else {})
+
+    def record_barrier(
+        self, ledger: Ledger, resistance_id: str, state: Callable[[Draw], tuple[Array, Air, Air]]
+    ) -> None:
+        """Bounds for a membrane whose flux cannot be told from zero, from a model of that flux and its faces."""
+
+        def model(draw: Draw) -> dict[str, Array]:
+            flux, face, other_face = draw(state)
+            outputs = {"conductance": flux / (face.humidity_ratio - other_face.humidity_ratio)}
+            if self.isotherm and self.thickness:
+                coefficient = resistance_coefficient(draw(self.isotherm), face, other_face)
+                outputs["D_wm"] = outputs["conductance"] * coefficient * draw(self.thickness)
+                if self.density:
+                    outputs["D_wm_m2s"] = outputs["D_wm"] / draw(self.density)
+            return outputs
+
+        found = propagate(model)
+        ledger.record_reciprocal(resistance_id, found.pop("conductance"))
+        for name, estimate in found.items():
+            ledger.record_positive(f"{resistance_id.rsplit('.', 1)[0]}.{name}", estimate)
+
+
+def explain_resistance(ledger: Ledger, result_id: str, negative: str) -> None:
+    """Says why a membrane's resistance is no number. `negative` is the test's account of one below zero."""
+    result, where = ledger.results[result_id], result_id.rsplit(".", 1)[0]
+    if result.note == NEGATIVE:
+        ledger.find("warning", "impossible-state", where, negative)
+    elif result.status != "ok":
+        cause, remedy = {
+            "upper-bound": ("cannot be told from zero", "test a thicker sample or a stack of layers"),
+            "lower-bound": ("may be as large as that of a sealed sample", "use a lower flow, or weigh for longer"),
+        }.get(result.status, ("could be anything", "check each run's file"))
+        message = (
+            f"Within its uncertainty the membrane's resistance {cause}, so it and D_wm are bounds at best. "
+            f"If the runs differ among themselves, test more specimens; otherwise {remedy}."
+        )
+        ledger.find("warning", "bound", where, message)
 
 
 def typed_properties(name: str, membrane: Membrane, inputs: Inputs) -> Properties:

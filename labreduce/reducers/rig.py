@@ -1,7 +1,7 @@
 """Measured effectiveness at each rig point, withheld wherever the state behind it is impossible."""
 
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, product
 
 from ..ledger import Ledger
 from ..physics.exchanger import POTENTIALS
@@ -18,6 +18,7 @@ _LEAST_DIFFERENCE = {"eps_s": 0.1, "eps_L": 2e-5, "eps_tot": 100.0}  # K, kg/kg,
 _POTENTIAL_NAMES = {"eps_s": "temperature", "eps_L": "humidity ratio", "eps_tot": "enthalpy"}
 _MOIST = ("eps_L", "eps_tot")
 _LEAST_MARGIN = 0.01  # of effectiveness, for instruments with no stated accuracy
+_MOST_MARGIN = 0.05
 
 
 @dataclass(frozen=True)
@@ -39,10 +40,10 @@ def reduce_rig(steady: list[Point], inputs: Inputs, ledger: Ledger) -> list[Redu
         conditions, differences = propagate(point.conditions), propagate(point.differences)
         measured = propagate(point.effectiveness)
         withheld: dict[str, str] = {}
-        for fault in [*_state_faults(point, conditions, differences), *_range_faults(measured)]:
-            if fault.spoils - withheld.keys():
-                ledger.find("warning", fault.code, point.id, fault.message)
-                withheld = dict.fromkeys(fault.spoils, fault.message) | withheld
+        for fault in _state_faults(point, conditions, differences):
+            _apply(fault, point, withheld, ledger)
+        for fault in _range_faults({name: each for name, each in measured.items() if name not in withheld}):
+            _apply(fault, point, withheld, ledger)
         for name, estimate in (conditions | measured).items():
             if name in withheld:
                 ledger.withhold(f"{point.id}.{name}", withheld[name])
@@ -61,6 +62,13 @@ def reduce_rig(steady: list[Point], inputs: Inputs, ledger: Ledger) -> list[Redu
     return reduced
 
 
+def _apply(fault: Fault, point: RigPoint, withheld: dict[str, str], ledger: Ledger) -> None:
+    """A fault that costs nothing more is a consequence of an earlier one, and is not told again."""
+    if fresh := fault.spoils - withheld.keys():
+        ledger.find("warning", fault.code, point.id, fault.message)
+        withheld |= dict.fromkeys(fresh, fault.message)
+
+
 def numbered(points: list[RigPoint]) -> str:
     return f"point{'s' if len(points) > 1 else ''} {', '.join(str(each.point.number) for each in points)}"
 
@@ -74,7 +82,7 @@ def _state_faults(point: RigPoint, conditions: dict[str, Estimate], differences:
     for stream in ("supply", "exhaust"):
         if not conditions[f"{stream}.dry_flow"].interval[0] > 0:
             spoils = _on_sides(tuple(POTENTIALS)) | _on_sides(tuple(POTENTIALS), ("ntu.",))
-            spoils |= {"balance.dry_air", "balance.water", "balance.energy"}
+            spoils |= {f"{stream}.dry_flow", "balance.dry_air", "balance.water", "balance.energy"}
             faults.append(Fault("impossible-state", f"No {stream} air flows. Check its flow channel.", spoils))
     for station in STATIONS:
         if message := impossible_humidity(point.air[station], station):
@@ -99,17 +107,23 @@ def _state_faults(point: RigPoint, conditions: dict[str, Estimate], differences:
 def _range_faults(measured: dict[str, Estimate]) -> list[Fault]:
     """The total may leave 0 to 1, when heat and moisture move in opposite directions; its parts may not."""
     faults = []
-    for side, stream in (("", "supply"), ("exhaust.", "exhaust")):
-        for name in ("eps_s", "eps_L"):
-            estimate = measured[side + name]
-            margin = max(estimate.expanded(), _LEAST_MARGIN)
-            if not -margin <= estimate.value <= 1 + margin:
-                message = (
-                    f"The {_POTENTIAL_NAMES[name]} at {stream}_out is one that no exchanger can reach from these "
-                    f"inlets and flows: {name} falls outside 0 to 100 %. Look for swapped channels, a wrong flow, "
-                    "or condensation."
-                )
-                faults.append(Fault("impossible-state", message, _on_sides((name, "eps_tot"), (side, "mean."))))
+    for (side, stream), name in product((("", "supply"), ("exhaust.", "exhaust")), ("eps_s", "eps_L")):
+        if not (estimate := measured.get(side + name)):
+            continue
+        beyond = max(-estimate.value, estimate.value - 1)
+        if not beyond <= max(estimate.expanded(), _LEAST_MARGIN):
+            message = (
+                f"The {_POTENTIAL_NAMES[name]} at {stream}_out is one that no exchanger can reach from these "
+                f"inlets and flows: {name} falls outside 0 to 100 %. Look for swapped channels, a wrong flow, "
+                "or condensation."
+            )
+            faults.append(Fault("impossible-state", message, _on_sides((name, "eps_tot"), (side, "mean."))))
+        elif beyond > _MOST_MARGIN:
+            message = (
+                f"The inlets differ so little in {_POTENTIAL_NAMES[name]} that the probes' errors put {name} "
+                f"outside 0 to 100 % on the {stream} side. Set the inlets further apart."
+            )
+            faults.append(Fault("no-driving-difference", message, _on_sides((name,), (side, "mean."))))
     return faults
 
 

@@ -5,7 +5,7 @@ from ..protocol.channels import STATIONS
 from ..protocol.runs import RigRun
 from ..steady.points import Point
 from ..steady.signals import humidity_measure
-from ..uncertainty.model import Array, Draw, Input
+from ..uncertainty.model import Array, Draw
 from .air import AirChannels, air_at, dry_flow_at
 from .inputs import Inputs
 
@@ -24,7 +24,7 @@ class RigPoint:
             for station in STATIONS
             if f"{station}.flow" in point.log.series
         }
-        self._kink = Input(f"{point.id}: which stream is the smaller", 0.0, 1.0)
+        self._kink = inputs.kink([point.log.series[f"{station}.flow"].channel for station in self.metered])
 
     def dry_flow(self, draw: Draw, station: str) -> Array:
         """A station with no meter has the flow of the other end of its stream."""

@@ -38,19 +38,25 @@ def reduce_sorption(points: list[Point], membrane: Properties, inputs: Inputs, l
         rh, measured = draw.stack(humidities), draw.stack(uptakes)
         return lambda p: measured - Isotherm(np.exp(p[:, :1]), np.exp(p[:, 1:])).uptake(rh)
 
-    fault = _fault_in_table(humidity, uptake)
-    fitted = None if fault else fit(prefix, problem, [np.log(uptake.max() / humidity.max()), 0.0])
+    fault, runs = _fault_in_table(humidity, uptake), [point.log.run.id for point in points]
+    guess = [] if fault else [np.log(uptake.max() / humidity.max()), 0.0]
+    fitted = None if fault else fit(prefix, problem, guess, groups=runs)
     if fitted is None or not fitted.converged:
         fault = fault or "The one-constant isotherm cannot follow these points. Check them in the report's figure."
-        for run_id in dict.fromkeys(point.log.run.id for point in points):
+        for run_id in dict.fromkeys(runs):
             ledger.find("error", "no-isotherm", run_id, fault)
         for name in ("w_max", "C"):
             ledger.withhold(f"{prefix}.{name}", fault)
         return IsothermView(membrane.name, humidity, uptake, None)
     isotherm = _model_of(fitted)
     calibrated = any(series.channel.instrument for series in points[0].log.series.values())
-    for name, estimate in propagate(lambda d: {"w_max": d(isotherm).w_max, "C": d(isotherm).shape}).items():
-        ledger.record_positive(f"{prefix}.{name}", estimate, "" if calibrated else _SCATTER_ALONE)
+    constants = propagate(lambda draw: {"w_max": draw(isotherm).w_max, "C": draw(isotherm).shape})
+    note = "" if calibrated else _SCATTER_ALONE
+    for name, estimate in constants.items():
+        if constants["C"].value > 1:  # the data hold a rising curve by its inverses, and may set no upper limit
+            ledger.record_reciprocal(f"{prefix}.{name}", estimate.reciprocal(), note)
+        else:
+            ledger.record_positive(f"{prefix}.{name}", estimate, note)
     _judge(fitted, humidity, uptake, prefix, ledger)
     if membrane.isotherm:
         ledger.find("info", "typed-wins", prefix, "The models use the typed isotherm, not this fitted one.")

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +18,7 @@ _AS_GOOD_AS_INFINITE = 1e6
 class Estimate:
     value: float
     components: Mapping[Input, float]  # sensitivity times the input's u, with its sign
+    divisor: "Estimate | None" = None  # see `over`
 
     @cached_property
     def u(self) -> float:
@@ -43,10 +44,28 @@ class Estimate:
         quantile = (1 + coverage) / 2
         return self.u * float(ndtri(quantile) if math.isinf(self.dof) else stdtrit(self.dof, quantile))
 
-    @property
+    def over(self, divisor: "Estimate") -> "Estimate":
+        """The same estimate, marked as a ratio with this divisor, so that its interval is Fieller's.
+
+        A resistance is something over a flux. When the flux is uncertain by much, the interval
+        reaches further up than down, and has no upper end once the flux may be zero.
+        """
+        return replace(self, divisor=divisor)
+
+    @cached_property
     def interval(self) -> tuple[float, float]:
-        half = self.expanded()
-        return self.value - half, self.value + half
+        """At 95 %."""
+        half, divisor = self.expanded(), self.divisor
+        if divisor is None or not half > 0:
+            return self.value - half, self.value + half
+        # The ends d, counted from the value, solve d² = t²·var(self − d·divisor/divisor.value).
+        scale = (half / self.u / divisor.value) ** 2
+        tilt = -scale * divisor.value * float(covariance([self, divisor])[0, 1])
+        closure = 1 - scale * divisor.u**2
+        root = math.sqrt(max(tilt**2 + closure * half**2, 0.0))
+        if closure > 0:
+            return self.value - half**2 / (root + tilt), self.value + half**2 / (root - tilt)
+        return (self.value - half**2 / (root + tilt) if root and tilt > 0 else -math.inf), math.inf
 
     @property
     def differs_from_zero(self) -> bool:

@@ -1,15 +1,16 @@
 """Least squares inside a model: every trial is fitted, so the inputs' errors pass through the fit."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
-from scipy.optimize import brentq, least_squares
+from scipy.optimize import least_squares
 
-from .estimate import covariance
 from .first_order import nominal, propagate_series
 from .model import Array, Draw, Input
+from .scatter import excess_inputs
 
 # Parameters (trials, p) to measured minus modelled (trials, n). Scale parameters to about 1.
 Residuals: TypeAlias = Callable[[Array], Array]
@@ -27,11 +28,11 @@ class Fit:
 
     problem: Problem
     start: Array
-    excess: tuple[Input, ...] = ()  # the scatter that the inputs do not explain, one a point
+    excess: Sequence[tuple[Input, ...]] = ()  # for each point, the scatter that its inputs do not explain
 
     def __call__(self, draw: Draw) -> Array:
         residuals = draw(self.problem)
-        scatter = draw.stack(self.excess) if self.excess else 0.0
+        scatter = np.transpose([draw.stack(each).sum(axis=1) for each in self.excess]) if self.excess else 0.0
         return _gauss_newton(lambda p: residuals(p) + scatter, np.tile(self.start, (draw.trials, 1)))
 
     def residuals(self, draw: Draw) -> Array:
@@ -39,33 +40,36 @@ class Fit:
 
     @property
     def excess_scatter(self) -> float:
-        return self.excess[0].u if self.excess else 0.0
+        return math.hypot(*(each.u for each in self.excess[0])) if self.excess else 0.0
 
     @property
     def converged(self) -> bool:
         return bool(np.isfinite(nominal(self)).all())
 
 
-def fit(name: str, problem: Problem, guess: Sequence[float], unit: str = "1") -> Fit:
-    """An unweighted fit. Scatter beyond what the inputs explain becomes inputs, with the fit's dof."""
+def fit(name: str, problem: Problem, guess: Sequence[float], unit: str = "1", groups: Sequence[str] = ()) -> Fit:
+    """An unweighted fit. Scatter beyond what the inputs explain becomes inputs, with the fit's dof.
+
+    `groups` names each point's run, where the points of a run may be off together.
+    """
     plain = Fit(problem, _first_solution(nominal(problem), np.array(guess, dtype=float)))
     residuals = propagate_series(plain.residuals)
-    dof = len(residuals) - len(guess)
-    if dof < 1 or not all(residual.finite for residual in residuals):
+    if not all(residual.finite for residual in residuals):
         return plain
-    u = _excess_scatter(np.array([residual.value for residual in residuals]), covariance(residuals), dof)
-    names = [f"{name}: scatter about the fit, point {place + 1}" for place in range(len(residuals))]
-    return replace(plain, excess=tuple(Input(each, 0.0, u, unit, dof, "A", pool=name) for each in names))
+    jacobian = _jacobian(nominal(problem), nominal(plain))[0]
+    return replace(plain, excess=excess_inputs(name, residuals, jacobian, groups or [""] * len(residuals), unit))
 
 
-def fit_line(name: str, points: Callable[[Draw], tuple[Array, Array]], unit: str = "1") -> Fit:
+def fit_line(
+    name: str, points: Callable[[Draw], tuple[Array, Array]], unit: str = "1", groups: Sequence[str] = ()
+) -> Fit:
     """Intercept and slope of y against x, for a model that gives both as (trials, n)."""
 
     def problem(draw: Draw) -> Residuals:
         x, y = draw(points)
         return lambda p: y - p[:, :1] - p[:, 1:] * x
 
-    return fit(name, problem, [0.0, 0.0], unit)
+    return fit(name, problem, [0.0, 0.0], unit, groups)
 
 
 def fit_mean(name: str, values: Callable[[Draw], Array], unit: str = "1") -> Callable[[Draw], Array]:
@@ -88,13 +92,16 @@ def _first_solution(residuals: Residuals, guess: Array) -> Array:
     return least_squares(lambda p: residuals(p[None])[0] / size, guess, x_scale="jac").x
 
 
+def _jacobian(residuals: Residuals, parameters: Array) -> Array:
+    nudges = np.diag(_SLOPE_STEP * np.fmax(np.abs(parameters[0]), 1.0))
+    return np.stack([(residuals(parameters + h) - residuals(parameters - h)) / (2 * h.sum()) for h in nudges], axis=-1)
+
+
 def _gauss_newton(residuals: Residuals, parameters: Array) -> Array:
     """All trials at once. They stop together, so their differences hold no convergence noise."""
     size = np.maximum(np.abs(parameters[0]), 1.0)
     for _ in range(_MOST_ITERATIONS):
-        nudges = np.diag(_SLOPE_STEP * size)
-        slopes = [(residuals(parameters + h) - residuals(parameters - h)) / (2 * h.sum()) for h in nudges]
-        jacobian, left = np.stack(slopes, axis=-1), residuals(parameters)
+        jacobian, left = _jacobian(residuals, parameters), residuals(parameters)
         alive = np.isfinite(jacobian).all(axis=(1, 2)) & np.isfinite(left).all(axis=1)
         step = np.full_like(parameters, np.nan)
         step[alive] = (np.linalg.pinv(jacobian[alive]) @ left[alive, :, None])[..., 0]
@@ -103,21 +110,3 @@ def _gauss_newton(residuals: Residuals, parameters: Array) -> Array:
         if not (moved > _CONVERGED).any():
             break
     return np.where((moved < _NEAR_ENOUGH)[:, None], parameters, np.nan)
-
-
-def _excess_scatter(residuals: Array, explained: Array, dof: int) -> float:
-    """The standard deviation that brings chi-squared down to its dof (after Paule and Mandel).
-
-    With the whole covariance, a shared error excuses only the pattern of residuals that it can
-    cause, and scatter that the inputs already carry is not counted twice.
-    """
-    largest = float(residuals @ residuals) / dof
-    if largest == 0:
-        return 0.0
-    variances, directions = np.linalg.eigh(explained / largest)
-    squares = (directions.T @ residuals) ** 2 / largest
-
-    def surplus(variance: float) -> float:
-        return float(np.sum(squares / (np.maximum(variances, 0) + variance))) - dof
-
-    return 0.0 if surplus(1e-9) <= 0 else float(np.sqrt(largest * brentq(surplus, 1e-9, 1.001)))

@@ -133,3 +133,52 @@ def test_a_covered_cup_faster_than_the_open_one(tmp_path):
     results = run(tmp_path, [1.3 * SATURATED / 2 / AIR])
     assert results.details["membranes.M.cup.R_paper"].value is results.details["membranes.M.cup.D_wm"].value is None
     assert "passes more water" in message(results, "impossible-state")
+
+
+def test_a_membranes_means_share_one_scatter(tmp_path):
+    results = run(tmp_path, covered_flux() * np.array([0.9, 1.0, 1.1]))
+    difference = (results["membranes.M.cup.WVT"] / results["membranes.M.cup.permeance"]).magnitude
+    assert (difference.n, difference.s) == pytest.approx((SATURATED / 2, SATURATED * 0.01 / np.sqrt(3)), rel=1e-4)
+
+
+def test_a_barrier_has_a_resistance_at_least_and_a_diffusivity_at_most(tmp_path):
+    details = run(tmp_path, [record(0.0, noise=0.001)]).details
+    assert details["membranes.M.cup.R_paper"].status == "lower-bound"
+    assert details["membranes.M.cup.D_wm"].status == "upper-bound"
+
+
+def test_a_balance_that_never_moves_bounds_the_flux_by_its_resolution(tmp_path):
+    assert "never changes" in message(run(tmp_path, [0.0]), "impossible-state")
+    bound = run(tmp_path, [0.0], protocol=CUP.replace('5 g"', '5 g", resolution = "0.01 g"')).details["runs.c0.1.WVT"]
+    slope_error = 1e-5 / np.sqrt(12) / np.linalg.norm(3600 * (np.arange(13) - 6))
+    assert bound.interval95 == pytest.approx((0, 1.96 * slope_error / 50e-4), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("own", "code", "said"),
+    [
+        (("", 'gap = "9 mm"'), "unlike-blank", "gap"),
+        (('channels.T_water.value = "21 degC"', ""), "unlike-blank", "T_water"),
+        (('gap = "30 mm"', 'gap = "5 mm"'), "impossible-state", "too deep"),
+        (("", 'channels.T_water.value = "28 degC"'), "impossible-state", "condenses"),
+        (('area = "80 cm^2"', ""), "no-blank", "same area"),
+    ],
+)
+def test_an_open_cup_that_does_not_suit_is_named(tmp_path, own, code, said):
+    results = run(tmp_path, [3e-6], own=own)
+    assert said in message(results, code)
+    assert ("membranes.M.cup.D_wm" in results) == (code == "unlike-blank")
+
+
+def test_a_dry_cup_is_not_averaged_with_a_wet_one(tmp_path):
+    dry = '[[cup.runs]]\nname = "dry"\nfile = "dry.csv"\nmembrane = "M"\ninside = "desiccant"\n'
+    (tmp_path / "dry.csv").write_text(record(covered_flux(0.0)))
+    results = run(tmp_path, [covered_flux()], own=("", dry))
+    assert value(results, "membranes.M.cup.WVT") == pytest.approx(covered_flux())
+    assert value(results, "runs.dry.1.D_wm") == pytest.approx(2e-8, rel=1e-3)
+    assert "runs.dry.1" in message(results, "mixed-conditions")
+
+
+def test_a_typed_window_across_a_refill_is_named(tmp_path):
+    refilled = csv_text("t [h],m [g]", [(hour, 180 - 0.2 * hour + 0.5 * (hour > 6)) for hour in range(13)])
+    assert "jumps" in message(run(tmp_path, [refilled], own=("", 'windows = [["0 h", "12 h"]]')), "wide-scatter")

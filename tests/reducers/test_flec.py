@@ -88,7 +88,7 @@ def test_k_outside_the_blanks_flows_is_named(tmp_path):
 def test_a_mistyped_gap_shows_as_a_poor_fit_and_widens_the_interval(tmp_path):
     clean, mistyped = run(tmp_path), run(tmp_path, ('"7 ±', '"8.5 ±'))
     assert "poor-fit" in codes(mistyped) - codes(clean)
-    assert mistyped.details[f"{STEPS}.D_va"].u > 1.5 * clean.details[f"{STEPS}.D_va"].u
+    assert mistyped.details[f"{JOINT}.D_wm"].u > 1.5 * clean.details[f"{JOINT}.D_wm"].u
 
 
 def test_without_an_isotherm_there_is_a_resistance_and_a_note(tmp_path):
@@ -113,3 +113,48 @@ def test_an_impossible_state_is_named_and_not_a_number(tmp_path, row, said):
     assert results.details["runs.blank.1.k"].value is results.details["runs.blank.1.R_T"].value is None
     assert any(said in finding.message for finding in results.findings)
     assert codes(results, "error") == {"no-result"}
+
+
+def test_flows_over_one_specimen_do_not_count_as_specimens(tmp_path):
+    def three_specimens(flows):
+        protocol, files = flec_campaign(gaps=())
+        for place, truth in enumerate([1.6e-8, 2.0e-8, 2.4e-8]):
+            protocol += f'[[flec.runs]]\nname = "s{place}"\nfile = "s{place}.csv"\nmembrane = "M"\ngap = "4 mm"\n'
+            files[f"s{place}"] = csv_text(FLEC_HEADER, [flec_row(flow, 4, truth) for flow in flows])
+        return reduce(tmp_path, protocol, **files).details
+
+    one_flow, five_flows = three_specimens([4]), three_specimens([2, 3, 4, 5, 6])
+    for result_id in (f"{JOINT}.D_wm", f"{STEPS}.D_wm"):
+        found = five_flows[result_id]
+        assert found.u / found.value > 0.2 / math.sqrt(3)  # the standard error of the three
+        assert found.u == pytest.approx(one_flow[result_id].u, rel=0.05)
+
+
+def test_a_tight_membrane_has_the_interval_of_its_total_resistance(tmp_path):
+    details = run(tmp_path, gaps=[(4, (4,))], diffusivity=4e-10).details
+    air = details["runs.g4.1.R_c"].value + details["runs.g4.1.R_g"].value
+    expected = [end - air for end in details["runs.g4.1.R_T"].interval95]
+    assert expected[1] > 3 * expected[0]
+    assert details[f"{STEPS}.R_m"].interval95 == pytest.approx(expected, rel=0.01)
+
+
+def test_a_barrier_has_a_resistance_at_least_and_a_diffusivity_at_most(tmp_path):
+    details = run(tmp_path, diffusivity=2e-11).details
+    assert details[f"{STEPS}.R_m"].status == "lower-bound"
+    assert details[f"{STEPS}.D_wm"].status == "upper-bound"
+    assert 2e-11 < details[f"{STEPS}.D_wm"].interval95[1] < 1e-9
+
+
+def test_gaps_too_close_to_give_a_slope_fall_back_on_still_air(tmp_path):
+    results = run(tmp_path, ("0.05 mm", "0.3 mm"), gaps=[(4, (2, 4, 6)), (4.3, (4,))])
+    assert "does not rise" in message(results, "still-air")
+    low, high = results.details[f"{JOINT}.D_wm"].interval95
+    assert low < 2e-8 < high
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [((" mm", " cm"), "times that of still air"), (("1 um", "1 mm"), "no membrane"), (("= 0.2,", "= 20,"), "kg/kg")],
+)
+def test_a_slip_of_a_unit_is_named(tmp_path, change, said):
+    assert said in message(run(tmp_path, change), "implausible")

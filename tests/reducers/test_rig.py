@@ -1,3 +1,5 @@
+import re
+
 import GTC
 import numpy as np
 import psychrolib
@@ -118,3 +120,28 @@ def test_an_impossible_state_costs_only_what_rests_on_it(tmp_path, row, code, wi
     assert code in codes(results, "warning")
     assert all(results.details[f"runs.r.1.{name}"].value is None for name in withheld)
     assert all(f"runs.r.1.{name}" in results for name in kept)
+
+
+def test_a_sensible_test_keeps_its_total_effectiveness(tmp_path):
+    bare = re.sub(r', instrument = "h."', "", RIG)
+    results = reduce_rig(tmp_path, [[35, 10.001, 28, 10.02, 25, 10, 30.6, 9.99]], bare)
+    assert "runs.r.1.eps_tot" in results
+    assert "impossible-state" not in codes(results)
+
+
+def test_an_effectiveness_far_above_one_is_no_number_however_uncertain(tmp_path):
+    assert reduce_rig(tmp_path, [[35, 10.4, 28, 9.8, 25, 10, 30.7, 10.2]]).details["runs.r.1.eps_L"].value is None
+
+
+def test_like_points_at_balanced_flow_share_the_doubt_about_the_smaller_stream(tmp_path):
+    results = reduce_rig(tmp_path, [SUMMER, SUMMER], RIG.replace("0.04 ±", "0.05 ±"))
+    assert (results["runs.r.1.eps_L"] - results["runs.r.2.eps_L"]).magnitude.s < 1e-12
+
+
+def test_a_sheets_labels_and_gaps(tmp_path):
+    rows = [["Min", *SUMMER], ["Mid", "", *SUMMER[1:]], ["Max", *SUMMER]]
+    results = reduce_rig(tmp_path, rows, header="Fan," + RIG_HEADER)
+    assert "runs.r.2.eps_s" in results
+    assert [each.level for each in results.findings if each.code == "rows-skipped"] == ["warning"]
+    summed = reduce_rig(tmp_path, [["A", *SUMMER], ["Mean", *SUMMER], ["Max", *SUMMER]], header="Fan," + RIG_HEADER)
+    assert "runs.r.2.eps_s" not in summed

@@ -52,3 +52,11 @@ def test_a_table_that_gives_no_isotherm(tmp_path, content, said):
     results = reduce(tmp_path, "[membranes.M]\n" + SORPTION, s=content)
     assert said in message(results, "no-isotherm")
     assert not list(results)
+
+
+def test_a_rising_curve_cut_short_has_no_upper_limit(tmp_path):
+    rh = np.linspace(0.1, 0.5, 5)
+    content = table(uptake(rh, 0.23, 6) + 0.002 * np.array([-1, 1, -1, 1, 0]), rh)
+    found = reduce(tmp_path, "[membranes.M]\n" + SORPTION, s=content).details["membranes.M.sorption.w_max"]
+    assert found.status == "lower-bound"
+    assert found.interval95[0] < 0.23

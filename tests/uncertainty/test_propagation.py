@@ -102,3 +102,17 @@ def test_a_shared_offset_does_not_excuse_scatter():
 def test_a_fit_with_no_solution_is_not_a_number():
     broken = fit("broken", lambda draw: lambda p: np.sqrt(-1 - p**2) * [1, 2], [1.0])
     assert not broken.converged
+
+
+@pytest.mark.parametrize("u", [0.01, 0.3, 0.6])
+def test_fiellers_interval_of_a_reciprocal_is_the_interval_turned_over(u):
+    flux = propagate_one(Input("flux", 1.0, u))
+    low, high = flux.interval
+    assert flux.reciprocal().over(flux).interval == pytest.approx((1 / high, 1 / low if low > 0 else math.inf))
+
+
+def test_groups_that_differ_give_the_standard_error_of_their_means():
+    values = np.array([[9.0, 9.2, 8.8], [10.1, 9.9, 10.0], [12.0, 12.1, 11.9]])
+    mean = fit("mean", lambda draw: lambda p: values.ravel() - p, [1.0], groups=list("aaabbbccc"))
+    found = propagate_one(lambda draw: draw(mean)[:, 0])
+    assert (found.u, found.dof) == pytest.approx((values.mean(axis=1).std(ddof=1) / math.sqrt(3), 2), rel=0.01)

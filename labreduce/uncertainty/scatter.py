@@ -1,0 +1,74 @@
+"""Scatter beyond what the inputs explain, within runs and between them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.linalg import null_space
+from scipy.optimize import brentq
+
+from .estimate import Estimate, covariance, mean_of
+from .model import Array, Input
+
+_SEEN = 0.5  # how much of a run's offset the fit has to leave in the residuals for it to be measured
+
+
+def excess_inputs(
+    name: str, residuals: list[Estimate], jacobian: Array, groups: Sequence[str], unit: str
+) -> list[tuple[Input, ...]]:
+    """For each point of a fit, the inputs that carry its unexplained scatter.
+
+    Points of one group (a run, and so a specimen) may be off together. That is estimated apart from
+    their scatter within the group: five flows over one specimen are not five specimens.
+    """
+    values, explained = np.array([each.value for each in residuals]), covariance(residuals)
+    free = null_space((jacobian / np.maximum(np.linalg.norm(jacobian, axis=0), 1e-300)).T)
+    labels = list(dict.fromkeys(groups))
+    between, sizes, within = free[:, :0], np.zeros(0), free
+    if 1 < len(labels) < len(groups) and free.size:
+        membership = np.array([[group == label for label in labels] for group in groups], dtype=float)
+        directions, sizes, _ = np.linalg.svd(free.T @ membership)
+        count = min(int((sizes > _SEEN).sum()), len(labels) - 1)
+        between, sizes, within = free @ directions[:, :count], sizes[:count], free @ directions[:, count:]
+
+    def scatter(label: str, kind: str, u: float, dof: int) -> Input:
+        return Input(f"{name}: scatter {kind}, {label}", 0.0, u, unit, dof or np.inf, "A", pool=f"{name} {kind}")
+
+    of_point = _excess(within.T @ values, within.T @ explained @ within, within.shape[1])
+    known = (between / sizes).T @ (explained + of_point**2 * np.eye(len(values))) @ (between / sizes)
+    of_group = _excess((between / sizes).T @ values, known, len(sizes))
+    shared = {label: scatter(label, "between runs", of_group, len(sizes)) for label in labels}
+    return [
+        (scatter(f"point {place + 1}", "about the fit", of_point, within.shape[1]), shared[group])
+        for place, group in enumerate(groups)
+    ]
+
+
+def mean_of_repeats(name: str, repeats: Sequence[Estimate], unit: str) -> Estimate:
+    """With the scatter between them that their own uncertainties do not explain."""
+    mean, count = mean_of(repeats), len(repeats)
+    if count < 2 or not mean.finite:
+        return mean
+    contrasts = null_space(np.ones((1, count)))
+    values = contrasts.T @ [each.value for each in repeats]
+    u = _excess(values, contrasts.T @ covariance(repeats) @ contrasts, count - 1) / count**0.5
+    return Estimate(
+        mean.value, {**mean.components, Input(f"{name}: scatter between runs", 0, u, unit, count - 1, "A"): u}
+    )
+
+
+def _excess(residuals: Array, explained: Array, dof: int) -> float:
+    """The standard deviation that brings chi-squared down to its dof (after Paule and Mandel).
+
+    With the whole covariance, a shared error excuses only the pattern of residuals that it can
+    cause, and scatter that the inputs already carry is not counted twice.
+    """
+    if not residuals.any():
+        return 0.0
+    largest = float(residuals @ residuals) / dof
+    variances, directions = np.linalg.eigh(explained / largest)
+    squares = (directions.T @ residuals) ** 2 / largest
+
+    def surplus(variance: float) -> float:
+        return float(np.sum(squares / (np.maximum(variances, 0) + variance))) - dof
+
+    return 0.0 if surplus(1e-9) <= 0 else float(np.sqrt(largest * brentq(surplus, 1e-9, 1.001)))

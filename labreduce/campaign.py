@@ -16,7 +16,7 @@ from .reducers.membranes import Properties, typed_properties
 from .reducers.rig import reduce_rig
 from .reducers.sorption import IsothermView, reduce_sorption
 from .steady.points import Point, SteadyRun, steady_points
-from .validator.bookkeeping import check_instruments, check_runs
+from .validator.bookkeeping import check_instruments, check_runs, check_typed
 from .validator.validation import RigView, validate
 
 Progress = Callable[[str], None]
@@ -60,6 +60,7 @@ def reduce_campaign(path: Path, protocol: Protocol, progress: Progress = lambda 
     cup = reduce_cups(points("cup"), membranes, inputs, ledger)
     rig = validate(reduce_rig(points("rig"), inputs, ledger), membranes, inputs, ledger)
     check_runs(runs, ledger)
+    check_typed(protocol, ledger)
     check_instruments(protocol, ledger)
     ledger.findings.sort(key=lambda finding: LEVELS.index(finding.level))
     return Campaign(path, protocol, runs, ledger, membranes, isotherms, flec, cup, rig)

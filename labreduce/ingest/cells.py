@@ -22,7 +22,7 @@ _SUMMARY = re.compile(
 )
 _LONGEST_VALUE = 60
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None})
-_TYPOGRAPHY |= str.maketrans("０１２３４５６７８９．＋－：／", "0123456789.+-:/")
+_TYPOGRAPHY |= {ord(narrow) + 0xFEE0: narrow for narrow in "0123456789.+-:/"}  # their full-width forms
 
 
 def tidy(cell: object) -> str:

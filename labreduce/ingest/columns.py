@@ -14,10 +14,14 @@ def column_unit(header: Header, numbers: Numbers, asked: str, typed: Unit | None
         "the cells": numbers.unit,
     }
     given = {source: unit for source, unit in stated.items() if unit}
-    if not given:
-        spelled = f' ("{header.unknown_unit}" is not a known one)' if header.unknown_unit else ""
+    if not given and header.unknown_unit:
         raise LogError(
-            f'the column "{header.text}" has no unit{spelled}. Give it one in the protocol, like '
+            f'the column "{header.text}" is in "{header.unknown_unit}", which is no known unit of {kind.name}. If it '
+            "is one, spell it in the channel's unit. If it is another quantity, convert it with a formula."
+        )
+    if not given:
+        raise LogError(
+            f'the column "{header.text}" has no unit. Give it one in the protocol, like '
             f'{{ column = "{header.name}", unit = "{kind.example_unit}" }}.'
         )
     (first_source, first), *others = given.items()

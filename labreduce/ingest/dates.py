@@ -38,8 +38,15 @@ def dated_seconds(parts: pd.DataFrame, clock: Seconds, lines: Lines) -> Seconds:
         return candidates[0]
     raise LogError(
         f'the date "{mark.join(dates[0])}" in line {lines[0]} can be read {" or ".join(valid)}, and that changes '
-        f'the elapsed time. Give the run a time_format, like time_format = "%d{mark}%m{mark}%Y %H:%M".'
+        f'the elapsed time. Give the run a time_format, like time_format = "{_day_first_format(parts.iloc[0])}".'
     )
+
+
+def _day_first_format(stamp: pd.Series) -> str:
+    has = stamp.notna()
+    date = stamp["mark"].join(["%d", "%m", "%Y" if len(stamp["third"]) == 4 else "%y"])
+    clock = (" %I:%M" if has["half"] else " %H:%M") + ":%S" * int(has["sec"]) + " %p" * int(has["half"])
+    return date + clock * int(has["hour"])
 
 
 def _orders(date: tuple[str, ...], mark: str) -> list[str]:

@@ -6,23 +6,21 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..errors import LogError, counted
 from ..findings import Finding, Level
 from ..protocol.channels import Channel, Flow
 from ..protocol.runs import AnyRun, FileSettings
 from ..protocol.schema import Protocol
-from ..units import Unit
+from ..units import RELATIVE_HUMIDITY, Unit
+from .alignment import aligned_to
 from .columns import column_unit
-from .dates import DAY, Lines, Seconds
+from .dates import Lines, Seconds
 from .files import read_table
 from .headers import find_column
-from .numbers import Numbers, read_numbers
+from .numbers import Numbers, Values, read_numbers
 from .table import Table, listed_lines
 from .timebase import Timebase, read_timebase
-
-Values = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -46,6 +44,7 @@ class Log:
     elapsed: Seconds  # zeros for a table with no time
     start: float | None  # as `Timebase.start`
     dated: bool
+    first_time: float  # what a column of elapsed time reads in the first row
     series: dict[str, Series]
     findings: list[Finding]
 
@@ -57,7 +56,17 @@ def read_log(run: AnyRun, protocol: Protocol, folder: Path) -> Log:
     for name, each in series.items():
         _require_suited(name, each, protocol)
     table = main.table
-    return Log(run, table.description, table.lines, main.elapsed, main.start, main.dated, series, reader.findings)
+    return Log(
+        run,
+        table.description,
+        table.lines,
+        main.elapsed,
+        main.start,
+        main.dated,
+        main.first_time,
+        series,
+        reader.findings,
+    )
 
 
 @contextmanager
@@ -96,12 +105,13 @@ class _Reader:
         table = read_table(self.folder / file, self._settings(file), wanted)
         time = getattr(self.run.channels, "time", None)
         if time is None or getattr(self.run, "averaged", False):
-            base = Timebase(table, np.zeros(len(table.lines)), None, False, ())
+            base = Timebase(table, np.zeros(len(table.lines)), None, False, 0.0, ())
         else:
             base = read_timebase(table, time, self._settings(file))
+        level: Level = "info" if base.elapsed.any() else "warning"  # in a table, each row is a point
         for reason, lines in base.table.skipped.items():
             self.note(
-                "info",
+                level,
                 "rows-skipped",
                 file,
                 f"Skipped {listed_lines(lines)} ({len(lines)} in all): {reason}.",
@@ -119,10 +129,16 @@ class _Reader:
             values, unit = self._in_si(name, channel, base.table, file)
             if absent := base.table.lines[np.isnan(values)].tolist():
                 if len(absent) == len(values):
-                    raise LogError(f"{name} has no readings. Check its column, and that its sensor was connected.")
+                    raise LogError(
+                        f"{name} has no readings. Check its column and its sensor. "
+                        "If the cells are formulas, open the workbook and save it again."
+                    )
                 message = f"{name} has no usable reading in {counted(len(absent), 'row')} ({listed_lines(absent)})."
                 self.note("info", "missing-readings", file, message)
-            return Series(channel, unit, values if base is main else _aligned(values, base, main))
+            if channel.kind is RELATIVE_HUMIDITY and unit.scale < 1 and name != "RH_in" and np.nanmax(values) <= 0.0105:
+                message = f'{name} never exceeds 1 %RH. If it is in fractions, use formula = "100 * {{its column}}".'
+                self.note("warning", "implausible", file, message)
+            return Series(channel, unit, values if base is main else aligned_to(values, base, main))
 
     def _numbers(self, table: Table, place: int, file: str) -> Numbers:
         numbers = read_numbers(table, place, self._settings(file).decimal is not None)
@@ -161,25 +177,6 @@ def _plausible(name: str, channel: Channel, raw: Values, unit: Unit) -> Values:
             f"that is possible as {kind.name}. Check its column, unit and decimal mark."
         )
     return np.where(possible, values, np.nan)
-
-
-def _aligned(values: Values, other: Timebase, main: Timebase) -> Values:
-    """A second logger's readings at the main log's times; missing outside them and across long gaps."""
-    if (other.start is None) != (main.start is None) or not other.elapsed.any():
-        raise LogError("its times cannot be matched to the run's log. Both need clock times, or both elapsed times.")
-    shift = (other.start or 0.0) - (main.start or 0.0)
-    if other.dated != main.dated:
-        shift = (shift + DAY / 2) % DAY - DAY / 2
-    known = np.isfinite(values)
-    times = other.elapsed[known] + shift
-    aligned = np.interp(main.elapsed, times, values[known], left=np.nan, right=np.nan)
-    if len(times) > 1:
-        gaps = np.diff(times)
-        around = np.clip(np.searchsorted(times, main.elapsed) - 1, 0, len(gaps) - 1)
-        aligned[gaps[around] > 5 * max(np.median(gaps), np.mean(gaps) / 5)] = np.nan
-    if np.isnan(aligned).all():
-        raise LogError("its times do not overlap those of the run's log. Check the two loggers' clocks.")
-    return aligned
 
 
 def _require_suited(name: str, series: Series, protocol: Protocol) -> None:

@@ -14,6 +14,8 @@ from ..units import Unit, parse_unit
 from .cells import QUANTITY, is_stamp, tidy
 from .table import Table
 
+Values = NDArray[np.float64]
+
 _OUT_OF_RANGE_CODES = (6999, 7999, 9999, -999, -999.9, -9999)
 _LARGEST_READING = 1e30  # many meters write 9.9E+37 for an overload
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
@@ -21,7 +23,7 @@ _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mar
 
 @dataclass(frozen=True)
 class Numbers:
-    values: NDArray[np.float64]  # NaN where there is no reading
+    values: Values  # NaN where there is no reading
     unit: Unit | None = None  # where the cells carry one
     other_mark: list[int] = field(default_factory=list)  # lines that use the other decimal mark
 
@@ -82,7 +84,7 @@ def _to_float(number: str, mark: str) -> float:
 
 
 def _settle_doubtful(
-    table: Table, place: int, values: NDArray[np.float64], doubtful: dict[int, str], decimal_is_set: bool
+    table: Table, place: int, values: Values, doubtful: dict[int, str], decimal_is_set: bool
 ) -> list[int]:
     """Fills in cells such as 1,234 among decimal points; returns the rows that were read as decimals."""
     if not doubtful:
@@ -112,7 +114,7 @@ def _cell_unit(suffixes: set[str], header: str) -> Unit | None:
     return units[0] if units else None
 
 
-def _without_codes(values: NDArray[np.float64]) -> NDArray[np.float64]:
+def _without_codes(values: Values) -> Values:
     """A logger's code is no reading, unless the column really passes through that value."""
     values[~(np.abs(values) < _LARGEST_READING)] = np.nan
     coded = np.isin(values, _OUT_OF_RANGE_CODES) | np.isin(-values, _OUT_OF_RANGE_CODES[:2])

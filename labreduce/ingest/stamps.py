@@ -32,14 +32,14 @@ def formatted_stamps(texts: pd.Series, lines: Lines, time_format: str, remarks: 
     return _past_the_hour(clock) if hourly else _past_midnight(clock, remarks), False
 
 
-def recognised_stamps(texts: pd.Series, lines: Lines, remarks: list[str]) -> tuple[Seconds, bool]:
+def recognised_stamps(texts: pd.Series, lines: Lines, in_minutes: bool, remarks: list[str]) -> tuple[Seconds, bool]:
     """Seconds of each row, NaN where it has no stamp, and whether they hold a date."""
     parts = texts.str[:61].str.extract(STAMP)
     rows = (parts["first"].notna() | parts["hour"].notna()).to_numpy()
     seconds = np.full(len(parts), np.nan)
     parts, lines = parts[rows].copy(), lines[rows]
     dated = bool(parts["first"].notna().any())
-    clock = _time_of_day(parts, lines, dated)
+    clock = _time_of_day(parts, lines, dated, in_minutes)
     if dated:
         groups = ["first", "mark", "second", "third"]
         parts[groups] = parts[groups].ffill()  # a typed sheet gives the date once a day
@@ -48,15 +48,15 @@ def recognised_stamps(texts: pd.Series, lines: Lines, remarks: list[str]) -> tup
         seconds[rows] = dated_seconds(parts, clock, lines)
     else:
         seconds[rows] = _past_midnight(clock, remarks)
-        if parts["sec"].isna().all() and parts["fraction"].isna().all():
+        if parts["sec"].isna().all() and parts["fraction"].isna().all() and not in_minutes:
             remarks.append('Times such as 10:30 are read as hours and minutes; time_format = "%M:%S" changes that.')
     return seconds, dated
 
 
-def _time_of_day(parts: pd.DataFrame, lines: Lines, dated: bool) -> Seconds:
+def _time_of_day(parts: pd.DataFrame, lines: Lines, dated: bool, in_minutes: bool) -> Seconds:
     hour, minute, second = (parts[group].astype(float).fillna(0).to_numpy() for group in ("hour", "minute", "sec"))
     fraction = ("0." + parts["fraction"].fillna("0").astype(str)).astype(float).to_numpy()
-    if not dated and parts["sec"].isna().all() and parts["fraction"].notna().any():
+    if not dated and parts["sec"].isna().all() and (in_minutes or parts["fraction"].notna().any()):
         return _past_the_hour(hour * 60 + minute + fraction)
     half = parts["half"].fillna("").astype(str).str.upper().to_numpy()
     wrong = (minute > 59) | (second > 60) | ((hour > 24) & dated) | ((hour > 12) & (half == "A"))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .cells import is_summary_label, tidy
+from .cells import is_summary_label, is_value, tidy
 from .headers import Header
 
 LINES_LISTED = 8
@@ -36,7 +36,12 @@ class Table:
         rows = np.ones(len(self.cells), dtype=bool)
         for place in self.cells.columns[:2]:
             if not pd.api.types.is_numeric_dtype(self.cells[place]):
-                rows &= ~self.texts(place).map(is_summary_label).to_numpy(dtype=bool)
+                texts = self.texts(place)
+                labels = texts[texts.map(is_summary_label).astype(bool)]
+                # Among other words, Min and Max alone are names of settings.
+                extremes = all(label.lower().startswith(("min", "max")) for label in labels)
+                if len(labels) and (not extremes or texts.map(is_value).any()):
+                    rows[labels.index] = False
         return self.keep(rows, "they are a summary, not readings")
 
 

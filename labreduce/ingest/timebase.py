@@ -1,5 +1,6 @@
 """A log's rows in time order, with the seconds of each."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,6 +19,7 @@ from .stamps import formatted_stamps, recognised_stamps
 from .table import Table
 
 _SERIAL_DAYS = (30_000, 80_000)  # a spreadsheet's dates from 1982 to 2119
+_MINUTES_AND_SECONDS = re.compile(r"(?<![:\w])(?:min|mm|m):s", re.IGNORECASE)
 _SERIAL_1970 = 25_569
 
 
@@ -27,6 +29,7 @@ class Timebase:
     elapsed: Seconds
     start: float | None  # clock time of the first row in seconds, since 1970 where `dated`
     dated: bool
+    first_time: float  # what a column of elapsed time reads in the first row
     remarks: tuple[str, ...]
 
 
@@ -41,7 +44,8 @@ def read_timebase(table: Table, channel: TimeChannel, settings: FileSettings) ->
         seconds, dated = formatted_stamps(texts, table.lines, settings.time_format, remarks)
     elif len(places) > 1 or _holds(table, places[0]):
         texts = _joined(table, _with_partner(table, places, remarks))
-        seconds, dated = recognised_stamps(texts, table.lines, remarks)
+        in_minutes = bool(_MINUTES_AND_SECONDS.search(table.headers[places[0]].text))
+        seconds, dated = recognised_stamps(texts, table.lines, in_minutes, remarks)
     else:
         seconds, dated = _counted(table, places[0], channel, settings, remarks)
         clock = dated
@@ -53,7 +57,8 @@ def read_timebase(table: Table, channel: TimeChannel, settings: FileSettings) ->
             'Give the run a time_format that fits, like time_format = "%d.%m.%Y %H:%M:%S".'
         )
     table, seconds = _in_order(table.keep(timed, "they have no time"), seconds[timed], remarks)
-    return Timebase(table, seconds - seconds[0], float(seconds[0]) if clock else None, dated, tuple(remarks))
+    first = float(seconds[0])
+    return Timebase(table, seconds - first, first if clock else None, dated, 0.0 if clock else first, tuple(remarks))
 
 
 def _require_one_layout(table: Table, place: int) -> None:
@@ -123,6 +128,6 @@ def _in_order(table: Table, seconds: Seconds, remarks: list[str]) -> tuple[Table
         row = int(np.argmax(steps < 0))
         raise LogError(
             f"the time goes back by {-steps[row]:g} s in line {table.lines[row + 1]}. If the clock was changed "
-            "or the logger restarted there, save each part as its own file."
+            "or the logger restarted there, save each part as its own file. If it is another day, add the date."
         )
     return table, seconds

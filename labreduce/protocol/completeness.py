@@ -97,7 +97,8 @@ def _channel_problems(test: str, settings: Raw, run: Raw) -> Iterator[Problem]:
         return  # the table of channels says why it is refused
     for name in _CHANNELS[test]:
         if name not in given:
-            yield f"{test}.channels.{name}", f'This is missing. Name its column, like {name} = "{name}".'
+            otherwise = ", or averaged = true if each row is a point" if name == "time" and test != "cup" else ""
+            yield f"{test}.channels.{name}", f'This is missing. Name its column, like {name} = "{name}"{otherwise}.'
     if test == "rig":
         yield from _station_problems(shared, own)
 

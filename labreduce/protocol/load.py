@@ -66,6 +66,10 @@ def _syntax_problem(error: str, text: str) -> tuple[str, str]:
         advice = 'Use straight quotes ("), and edit the file in a plain text editor.'
     elif "\xa0" in line:
         advice = "Retype the spaces: one of them is a no-break space."
+    elif ".runs]" in line and re.search(r"(?m)^\s*\[\w+\.runs\]", text):
+        advice = "Start every run with double brackets, like [[flec.runs]]."
+    elif re.search(r"=\s*(true|false|yes|no)\b", line, re.IGNORECASE) and "Invalid value" in error:
+        advice = "Write true or false, in small letters."
     elif "overwrite" in error or "twice" in error:
         advice = "This key or table is given twice. Keep one."
     else:

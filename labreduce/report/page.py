@@ -44,7 +44,7 @@ def _span(log: Log, first: int, last: int) -> str:
 
 
 def _exponents(number: str) -> Markup:
-    return Markup(re.sub(r"e(-?\d+)", r"×10<sup>\1</sup>", escape(number)).replace("-", "−"))
+    return Markup(re.sub(r"e(-?\d+)", r"×10<sup>\1</sup>", str(escape(number))).replace("-", "−"))
 
 
 def report_page(campaign: Campaign) -> str:

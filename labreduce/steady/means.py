@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-Values = NDArray[np.float64]
+from ..ingest.numbers import Values
+
 MAD_TO_SIGMA = 1.4826
 
 
@@ -26,7 +26,7 @@ def white_noise(readings: Values) -> float:
     return robust_sigma(curvature) / np.sqrt(6) if curvature.size else 0.0
 
 
-def correlation_length(residuals: Values) -> float:
+def correlation_length(residuals: Values, parameters: int) -> float:
     """How many readings count as one independent reading, at least 1.
 
     The larger of two estimates. Geyer's sum of the autocorrelations suits any kind of noise but
@@ -42,14 +42,14 @@ def correlation_length(residuals: Values) -> float:
     pairs = correlations[0::2] + correlations[1::2]
     positive = pairs[: np.argmax(pairs <= 0) or len(pairs)]
     summed = 2 * np.minimum.accumulate(positive).sum() - 1
-    lag_one = min((n * correlations[1] + 1) / (n - 4), 0.999)
+    lag_one = min((n * correlations[1] + parameters) / (n - 3 - parameters), 0.999)
     return float(max(1.0, summed, (1 + lag_one) / (1 - lag_one)))
 
 
 def _independent_readings(residuals: Values, parameters: int) -> tuple[float, float]:
     """Their number, and the dof of the variance that rests on it."""
     n = len(residuals)
-    count = max(n / correlation_length(residuals), parameters + 1.0)
+    count = max(n / correlation_length(residuals, parameters), parameters + 1.0)
     # The correlation length is itself estimated, which costs about half of the dof.
     return count, n - parameters if count >= n else max((count - parameters) / 2, 2.0)
 

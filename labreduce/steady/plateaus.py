@@ -35,7 +35,7 @@ class Plateau:
 
 
 def find_plateaus(trace: Trace, duration: float) -> list[Plateau]:
-    reach = trace.reach()
+    reach = trace.reaches.min(axis=0)
     flat = [span for candidate in _in_tolerance(trace, reach, duration) if (span := _flat(trace, reach, *candidate))]
     return _joined(trace, _without_drop_outs(trace, _without_pauses(trace, flat)))
 

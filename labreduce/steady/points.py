@@ -7,9 +7,9 @@ import numpy as np
 from ..errors import LogError
 from ..findings import Finding
 from ..ingest.log import Log
-from ..ingest.table import listed_lines
 from ..protocol.runs import CupRun, FlecRun, RigRun
-from .means import Statistic, mean_of_readings, robust_sigma, slope_of_readings
+from .means import Statistic, mean_of_readings, slope_of_readings
+from .review import selection_findings
 from .selection import LeftOut, Rows, Selection
 from .signals import Signal, flec_signals, rig_signals
 from .straight import FEWEST_WEIGHINGS, find_straight_part
@@ -17,7 +17,6 @@ from .typed_windows import typed_selection
 from .windows import find_windows
 
 MOST_AVERAGED_ROWS = 500
-_ADVISED_WEIGHINGS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +67,7 @@ def steady_points(log: Log, pressure: float) -> SteadyRun:
     else:
         selection = _row_by_row(log)
     points = [_point(log, place + 1, rows) for place, rows in enumerate(selection.windows)]
-    findings = [finding for point in points for finding in _point_findings(point, signals)]
-    return SteadyRun(log, points, selection.left_out, [*_left_out_findings(log, selection), *findings])
+    return SteadyRun(log, points, selection.left_out, selection_findings(log, selection, signals))
 
 
 def _row_by_row(log: Log) -> Selection:
@@ -81,7 +79,7 @@ def _row_by_row(log: Log) -> Selection:
     windows, left_out = [], []
     for row in range(len(log.lines)):
         if absent := [name for name, series in log.series.items() if np.isnan(series.values[row])]:
-            left_out.append(LeftOut(row, row, f"no reading of {', '.join(absent)}"))
+            left_out.append(LeftOut(row, row, f"no reading of {', '.join(absent)}", notable=True))
         else:
             windows.append(np.array([row]))
     if not windows:
@@ -103,49 +101,3 @@ def _point(log: Log, number: int, rows: Rows) -> Point:
         elif series.logged:
             means[name] = mean_of_readings(series.values[known])
     return Point(log, number, rows, means, rate)
-
-
-def _left_out_findings(log: Log, selection: Selection) -> list[Finding]:
-    run = log.run
-    if not selection.windows:
-        reasons = "; ".join(dict.fromkeys(entry.reason for entry in selection.left_out))
-        message = (
-            f"{run.file} never settles ({reasons}). Run it for longer or, if this is steady enough for you, "
-            f"widen the tolerances under [{run.test}.steady] or give the run windows."
-        )
-        return [Finding("error", "not-steady", run.id, message)]
-    return [
-        Finding(
-            "warning",
-            "not-steady",
-            run.id,
-            f"{run.file}: the part from {log.elapsed[entry.first] / 60:.0f} to {log.elapsed[entry.last] / 60:.0f} min "
-            f"gives no point ({entry.reason}). If it should have, look at its figure in the report.",
-        )
-        for entry in selection.left_out
-        if entry.notable
-    ]
-
-
-def _point_findings(point: Point, signals: list[Signal]) -> list[Finding]:
-    findings = []
-    if point.mass_rate and len(point.rows) < _ADVISED_WEIGHINGS:
-        lines = listed_lines(point.log.lines[point.rows].tolist())
-        message = f"The slope rests on {len(point.rows)} weighings ({lines}). Six or more show that it is straight."
-        findings.append(Finding("warning", "few-weighings", point.id, message))
-    typed = bool(getattr(point.log.run, "windows", None))
-    if wide := [signal.name for signal in signals if _strays(signal, point.rows, typed)]:
-        message = (
-            f"{', '.join(wide)} strays beyond its tolerance within this window. The uncertainty holds the "
-            "scatter, but not the bias of averaging a state that moves. Look at its figure in the report."
-        )
-        findings.append(Finding("warning", "wide-scatter", point.id, message))
-    return findings
-
-
-def _strays(signal: Signal, rows: Rows, with_outliers: bool) -> bool:
-    known = rows[np.isfinite(signal.values[rows])]
-    if not known.size:
-        return False
-    off = signal.values[known] - np.median(signal.values[known])
-    return bool((off.std() if with_outliers else robust_sigma(off)) > np.median(signal.tolerance[known]))

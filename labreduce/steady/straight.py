@@ -1,99 +1,106 @@
 """Finds the straight part of a cup's mass record."""
 
-from itertools import pairwise
-
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from .means import Values, resolution_of, robust_sigma
+from .rates import Part, Rates, block_rates
 from .selection import LeftOut, Rows, Selection, unused
 
 FEWEST_WEIGHINGS = 3
-_MOST_BLOCKS = 25
-_FEWEST_INTERVALS = 5
+_MANY_WEIGHINGS = 12  # enough to tell the balance's noise
+_FEWEST_KEPT = 5
+_BLOCKS = (25, 12, 6)  # a slow cup needs long intervals to show its rate above the wander
+_SPENT = 0.75  # a later rate below this share of an earlier one means dry water or wet desiccant
 _WORTH_CUTTING = 1.5  # gain in the variance of the slope
 _OUTLIER = 6.0  # standard deviations
+_GRAMS_AN_HOUR = 3.6e6
 
 
 def find_straight_part(elapsed: Values, mass: Values, tolerance: float) -> Selection:
-    """The longest part whose rates, from one block of weighings to the next, agree within ± `tolerance`."""
     weighed = np.flatnonzero(np.isfinite(mass))
     if len(np.unique(elapsed[weighed])) < FEWEST_WEIGHINGS:
-        reason = f"a slope and its scatter need {FEWEST_WEIGHINGS} weighings or more"
-        return Selection([], [LeftOut(0, len(mass) - 1, reason, notable=True)])
+        return _nothing(mass, f"a slope and its scatter need {FEWEST_WEIGHINGS} weighings or more")
+    noise = _noise(elapsed[weighed], mass[weighed])
+    weighed = weighed[~_slips(elapsed[weighed], mass[weighed], noise, tolerance)]
     times, masses = elapsed[weighed], mass[weighed]
-    noise = max(_noise(times, masses), resolution_of(masses) / 2, 1e-12 * np.abs(masses).max())
-    span = _even_rate(times, masses, noise, tolerance)
-    if span is None:
-        reason = f"the rate of change never stays within ±{100 * tolerance:g} %"
-        return Selection([], [LeftOut(0, len(mass) - 1, reason, notable=True)])
-    rows = np.arange(*span)
+    for blocks in _BLOCKS:
+        rates = block_rates(times, masses, blocks, noise)
+        if part := _choose(rates, tolerance):
+            break
+    else:
+        return _nothing(mass, f"its rate stays within ±{100 * tolerance:g} % for less than a third of it")
+    rows = rates.weighings(part)
     rows = rows[~_spikes(times[rows], masses[rows], noise)]
     rows = weighed[rows[_settling(times[rows], masses[rows], noise) :]]
-    return Selection([rows], [_left_out(start, stop, rows, mass) for start, stop in unused([rows], len(mass))])
+    return Selection([rows], [_left_out(*span, rows, mass, rates, part) for span in unused([rows], len(mass))])
 
 
-def _left_out(start: int, stop: int, rows: Rows, mass: Values) -> LeftOut:
+def _nothing(mass: Values, reason: str) -> Selection:
+    return Selection([], [LeftOut(0, len(mass) - 1, reason, notable=True)])
+
+
+def _choose(rates: Rates, tolerance: float) -> Part | None:
+    """The longest part before the cup is spent. With the parts like it, it has to span a third of that time."""
+    parts, count = rates.parts(tolerance), len(rates.values)
+    for place, part in enumerate(parts[:-1]):
+        if all(abs(later.rate) < _SPENT * abs(part.rate) for later in parts[place + 1 :]):
+            parts, count = parts[: place + 1], parts[place + 1].first
+            break
+    if not parts:
+        return None
+    longest = max(reversed(parts), key=len)
+    alike = sum(len(part) for part in parts if abs(part.rate - longest.rate) <= tolerance * abs(longest.rate))
+    return longest if alike >= count // 3 else None
+
+
+def _left_out(start: int, stop: int, rows: Rows, mass: Values, rates: Rates, part: Part) -> LeftOut:
     if np.isnan(mass[start:stop]).all():
         return LeftOut(start, stop - 1, "no readings of mass")
     if rows[0] < start < rows[-1]:
-        return LeftOut(start, stop - 1, "a glitch in mass")
-    reason = "before the straight part" if start < rows[0] else "after the straight part: a step, or a change of rate"
-    return LeftOut(start, stop - 1, reason, notable=stop - start > len(mass) * (0.55 if start < rows[0] else 0.1))
+        return LeftOut(start, stop - 1, "a weighing off the line", notable=len(rows) < _BLOCKS[0])
+    before = start < rows[0]
+    where = "before the straight part" if before else "after the straight part"
+    outside = slice(0, part.first) if before else slice(part.stop, None)
+    others, allowances = rates.values[outside], rates.allowances[outside]
+    if not others.size:
+        return LeftOut(start, stop - 1, where)
+    if np.abs(others - part.rate).max() > 3 * max(abs(part.rate), abs(np.median(others)), allowances.max()) or (
+        (others * np.sign(part.rate) < -abs(part.rate) / 2 - allowances).any()
+    ):
+        return LeftOut(start, stop - 1, f"{where}: the mass jumps, as at a refill or a new tare", notable=True)
+    theirs, ours = _GRAMS_AN_HOUR * np.median(others), _GRAMS_AN_HOUR * part.rate
+    # A start that is slower than the straight part is usual: the flux takes time to build up.
+    notable = (abs(theirs) > 1.5 * abs(ours) or stop > 0.4 * len(mass)) if before else stop - start > 0.1 * len(mass)
+    return LeftOut(start, stop - 1, f"{where}: {theirs:.3g} g/h against its {ours:.3g} g/h", bool(notable))
+
+
+def _off_neighbours(times: Values, masses: Values) -> Values:
+    """Each inner weighing's distance from the line through the two beside it, in units of one weighing's error."""
+    share = (times[1:-1] - times[:-2]) / np.maximum(times[2:] - times[:-2], 1e-9)
+    return (masses[1:-1] - (1 - share) * masses[:-2] - share * masses[2:]) / np.sqrt(1 + share**2 + (1 - share) ** 2)
 
 
 def _noise(times: Values, masses: Values) -> float:
-    """From each weighing's distance to the line through its neighbours. A handful cannot tell."""
-    if len(times) < 12:
-        return 0.0
-    share = (times[1:-1] - times[:-2]) / np.maximum(times[2:] - times[:-2], 1e-9)
-    off = masses[1:-1] - (1 - share) * masses[:-2] - share * masses[2:]
-    return robust_sigma(off / np.sqrt(1 + share**2 + (1 - share) ** 2))
+    scatter = robust_sigma(_off_neighbours(times, masses)) if len(times) >= _MANY_WEIGHINGS else 0.0
+    return max(scatter, resolution_of(masses) / 2, 1e-12 * float(np.abs(masses).max()))
 
 
-def _even_rate(times: Values, masses: Values, noise: float, tolerance: float) -> tuple[int, int] | None:
-    """Tries ever fewer blocks, since a slow cup needs long intervals to show its rate above the wander."""
-    count = len(np.unique(times))
-    for number in dict.fromkeys(min(count, most) for most in (_MOST_BLOCKS, 12, _FEWEST_INTERVALS + 1)):
-        moments = np.array_split(np.unique(times), number)
-        edges = np.append(np.searchsorted(times, [each[0] for each in moments]), len(times))
-        blocks = [slice(*pair) for pair in pairwise(edges)]
-        rates, allowances = _block_rates(times, masses, blocks, noise)
-        if run := _longest_agreeing(rates, allowances, tolerance):
-            first, last = run
-            # A block next to a step may hold the step itself, so only its inner half is sure.
-            start = edges[0] if first == 0 else (edges[first] + edges[first + 1]) // 2
-            stop = edges[-1] if last == len(rates) else (edges[last] + edges[last + 1] + 1) // 2
-            return int(start), int(stop)
-    return None
-
-
-def _block_rates(times: Values, masses: Values, blocks: list[slice], noise: float) -> tuple[Values, Values]:
-    centres = np.array([np.median(times[block]) for block in blocks])
-    rough = float(np.median(np.diff([np.median(masses[block]) for block in blocks]) / np.diff(centres)))
-    levels = [np.median(masses[block] - rough * times[block]) for block in blocks]
-    level_error = noise * np.sqrt(np.pi / 2 * len(blocks) / len(times))
-    return rough + np.diff(levels) / np.diff(centres), 4 * np.sqrt(2) * level_error / np.diff(centres)
-
-
-def _longest_agreeing(rates: Values, allowances: Values, tolerance: float) -> tuple[int, int] | None:
-    count = len(rates)
-    fewest = max(min(_FEWEST_INTERVALS, max(2, count - 1)), count // 3)
-    flat = None
-    for length in range(count, fewest - 1, -1):
-        for first in range(count - length, -1, -1):
-            part, allowed = rates[first : first + length], allowances[first : first + length]
-            if (np.abs(part - part.mean()) <= tolerance * abs(part.mean()) + allowed).all():
-                # A cup that has run dry is straight as well, but it is the earlier slope that counts.
-                if abs(part.mean()) > allowed.mean() or length == count:
-                    return first, first + length
-                flat = flat or (first, first + length)
-    return flat
+def _slips(times: Values, masses: Values, noise: float, tolerance: float) -> NDArray[np.bool_]:
+    """In a short record, the one mistyped weighing without which the rest lie far closer to a line."""
+    marked = np.zeros(len(times), dtype=bool)
+    if 5 <= len(times) <= 3 * _BLOCKS[0]:
+        off = np.abs(_off_neighbours(times, masses))
+        worst = int(off.argmax()) + 1
+        without = np.abs(_off_neighbours(np.delete(times, worst), np.delete(masses, worst)))
+        matters = max(_OUTLIER * noise, tolerance * float(np.median(np.abs(np.diff(masses)))) / 2)
+        marked[worst] = off.max() > max(matters, _OUTLIER * without.max())
+    return marked
 
 
 def _spikes(times: Values, masses: Values, noise: float) -> NDArray[np.bool_]:
-    if len(times) < 12:
+    if len(times) < _MANY_WEIGHINGS:
         return np.zeros(len(times), dtype=bool)
     half = len(times) // 2
     slope = np.median(
@@ -106,7 +113,8 @@ def _spikes(times: Values, masses: Values, noise: float) -> NDArray[np.bool_]:
 
 def _settling(times: Values, masses: Values, noise: float) -> int:
     """How many weighings to cut, half at most, for the smallest standard error of the slope."""
-    if len(times) < 12:
+    most = min(len(times) // 2, len(times) - _FEWEST_KEPT)
+    if most < 1:
         return 0
 
     def slope_variance(cut: int) -> float:
@@ -114,5 +122,6 @@ def _settling(times: Values, masses: Values, noise: float) -> int:
         residuals = m - t * (t @ m) / (t @ t)
         return float(max(residuals @ residuals / (len(t) - 2), noise**2 / 4) / (t @ t))
 
-    cut = min(np.unique(np.linspace(0, len(times) // 2, 100).astype(int)).tolist(), key=slope_variance)
-    return cut if slope_variance(0) > _WORTH_CUTTING * slope_variance(cut) else 0
+    cut = min(np.unique(np.linspace(0, most, 100).astype(int)).tolist(), key=slope_variance)
+    worth = _WORTH_CUTTING if len(times) >= _MANY_WEIGHINGS else 3 * _WORTH_CUTTING  # few may line up by chance
+    return cut if slope_variance(0) > worth * slope_variance(cut) else 0

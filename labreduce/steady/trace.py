@@ -1,6 +1,7 @@
 """A log's signals with noise and spikes smoothed away, on a grid coarse enough to search quickly."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -35,9 +36,10 @@ class Trace:
     def tolerance(self, start: int, stop: int) -> Values:
         return np.median(self.tolerances[start:stop], axis=0)
 
-    def reach(self) -> Rows:
-        """For each cell, where the longest stretch from it stops that fits all bands of ± tolerance."""
-        return np.min([_reach(*pair) for pair in zip(self.levels.T, self.tolerances.T, strict=True)], axis=0)
+    @cached_property
+    def reaches(self) -> Rows:
+        """For each signal and cell, where the longest stretch from it stops that fits a band of ± tolerance."""
+        return np.array([_reach(*pair) for pair in zip(self.levels.T, self.tolerances.T, strict=True)])
 
 
 def trace_of(elapsed: Values, signals: list[Signal], duration: float) -> Trace:

@@ -11,6 +11,7 @@ from .trace import Trace, trace_of
 
 _OUTLIER = 5.0  # standard deviations
 _LEAST_SOUND = 0.5  # of a plateau's rows
+_WIDEST_SWING = 1.5  # tolerances
 _WORTH_CUTTING = 3.0  # gain in the variance of the mean
 _NEGLIGIBLE = 0.002  # of a tolerance
 
@@ -36,6 +37,8 @@ def _window(trace: Trace, plateau: Plateau, signals: list[Signal], elapsed: Valu
     level = np.median(trace.levels[plateau.cells[len(plateau.cells) // 2 :]], axis=0)
     departures = (np.transpose([signal.values[rows] for signal in signals]) - level) / tolerances
     noises = trace.row_noise / tolerances
+    if any(_swings(*pair) for pair in zip(departures.T, noises, strict=True)):
+        return None
     sound = ~np.any([_glitches(*pair) for pair in zip(departures.T, noises, strict=True)], axis=0)
     held = sound.mean() * (elapsed[rows[-1]] - elapsed[rows[0]])
     if sound.sum() < FEWEST_CELLS or sound.mean() < _LEAST_SOUND or held < 0.9 * duration:
@@ -45,11 +48,26 @@ def _window(trace: Trace, plateau: Plateau, signals: list[Signal], elapsed: Valu
     return rows[min(latest, max(_settling(column) for column in departures.T)) :]
 
 
+def _spread(departures: Values) -> float:
+    known = departures[np.isfinite(departures)]
+    return robust_sigma(known - np.median(known)) if known.size else 0.0
+
+
+def _noise(departures: Values, log_noise: float) -> float:
+    return min(white_noise(departures), 3 * log_noise)  # it may grow with the reading, but not at will
+
+
+def _swings(departures: Values, log_noise: float) -> bool:
+    return _spread(departures) > max(_WIDEST_SWING, 3 * _noise(departures, log_noise))
+
+
 def _glitches(departures: Values, log_noise: float) -> NDArray[np.bool_]:
-    """Readings beyond both the tolerance and the noise, with the flanks that lead up to them."""
-    noise = min(white_noise(departures), 3 * log_noise)  # it may grow with the reading, but not at will
+    """Readings beyond the tolerance and the usual scatter, with the flanks that lead up to them.
+
+    The crests of a cycling controller are usual: cutting them off would shift the mean.
+    """
     sizes = np.abs(np.nan_to_num(departures))
-    marked = sizes > max(1.0, _OUTLIER * noise)
+    marked = sizes > max(1.0, _OUTLIER * _noise(departures, log_noise), 3 * _spread(departures))
     for start, stop in stretches(sizes > max(0.3, 2 * robust_sigma(sizes))):
         # A long flank is drift or settling within the tolerance, which the mean may keep.
         if marked[start:stop].any() and stop - start < len(sizes) / 4:
@@ -109,9 +127,7 @@ def _unsteady(trace: Trace, start: int, stop: int) -> str:
     missing = np.isnan(trace.levels[first : last + 1]).mean(axis=0)
     if missing.max() > 0.5:
         return f"no readings of {trace.names[int(missing.argmax())]}"
-    around = slice(max(first - 1, 0), last + 2)
-    levels = trace.raw[around]
-    moves = (np.fmax.reduce(levels) - np.fmin.reduce(levels)) / np.fmax(
-        np.fmax.reduce(trace.tolerances[around]), 1e-300
-    )
-    return f"not steady, {trace.names[int(np.nan_to_num(moves).argmax())]} moves most"
+    # The signal that leaves its band soonest. Its range would blame any that merely changes set point.
+    cells = np.arange(first, last + 1)
+    stays = np.median(trace.reaches[:, cells] - cells, axis=1)
+    return f"not steady in {trace.names[int(stays.argmin())]}"

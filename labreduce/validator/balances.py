@@ -7,9 +7,9 @@ import numpy as np
 
 from ..ledger import Ledger
 from ..protocol.channels import STATIONS
-from ..reducers.air import is_distinct
 from ..reducers.rig import ReducedPoint, numbered
 from ..reducers.rig_points import RigPoint
+from ..uncertainty.estimate import Estimate
 from ..uncertainty.first_order import propagate
 from ..uncertainty.model import Array, Draw
 
@@ -50,9 +50,14 @@ def check_balances(points: list[ReducedPoint], ledger: Ledger) -> set[str]:
             found = {model: each for model in models if (each := ledger.estimates.get(f"{model.id}.balance.{name}"))}
             if failing := [model for model in found if f"{model.id}.balance.{name}" in failed]:
                 _report(failing, name, f"is beyond its limit of {100 * _limit(failing[0], name):g} %", ledger)
-            elif off := [model for model, each in found.items() if is_distinct(each, _LEAST_IMBALANCE)]:
+            elif off := [model for model, each in found.items() if _clearly_off(each)]:
                 _report(off, name, "is within its limit, but off by more than its uncertainty", ledger)
     return failed
+
+
+def _clearly_off(imbalance: Estimate) -> bool:
+    """At 99.7 %: with several balances in a run, 95 % would warn of one sound campaign in five."""
+    return abs(imbalance.value) > max(imbalance.expanded(0.997), _LEAST_IMBALANCE)
 
 
 def _limit(point: RigPoint, name: str) -> float:

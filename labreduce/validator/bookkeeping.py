@@ -6,6 +6,8 @@ from ..ledger import Ledger
 from ..protocol.schema import Protocol
 from ..steady.points import SteadyRun
 
+_THICKEST = 2e-3  # m
+_MUST_DIFFER = ("RH_in", "RH_out", ".T", ".RH", ".dew_point", ".wet_bulb", ".humidity_ratio")
 _MAIN_RESULTS = {
     "flec": ("R_T",),
     "cup": ("WVT",),
@@ -26,6 +28,25 @@ def check_instruments(protocol: Protocol, ledger: Ledger) -> None:
         )
         # A sorption analyser's table seldom comes with an accuracy, and its fit shows the scatter.
         ledger.find("info" if test == "sorption" else "warning", "no-instrument", test, message)
+
+
+def check_typed(protocol: Protocol, ledger: Ledger) -> None:
+    """Slips that leave a valid protocol and a result that looks like any other."""
+    for name, membrane in protocol.membranes.items():
+        if membrane.thickness and membrane.thickness.value > _THICKEST:
+            message = f"The thickness is {1e3 * membrane.thickness.value:g} mm, which is no membrane. Check its unit."
+            ledger.find("warning", "implausible", f"membranes.{name}", message)
+        if membrane.isotherm and membrane.isotherm.w_max.value > 1:
+            message = "w_max is more water than membrane. It is in kg/kg: write 20 % as 0.20."
+            ledger.find("warning", "implausible", f"membranes.{name}", message)
+    for run in protocol.runs:
+        readers: dict[tuple[str | None, str], str] = {}
+        for name, channel in run.channels.flat().items():
+            if not channel.column or not name.endswith(_MUST_DIFFER):
+                continue
+            if (first := readers.setdefault((channel.file, channel.column), name)) != name:
+                message = f'{first} and {name} both read the column "{channel.column}". Give each its own.'
+                ledger.find("warning", "same-data", run.test, message)
 
 
 def check_runs(runs: list[SteadyRun], ledger: Ledger) -> None:

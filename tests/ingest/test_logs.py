@@ -106,6 +106,7 @@ HABITS = {
     "summary and cut row": text() + "Mean,179.25,23.5,50.25\n2026-03-03 00:50:00,17",
     "date and clock apart": text([[*row[0].split(), *row[1:]] for row in rows()], ["Date", *HEADER]),
     "elapsed": text(rows(lambda time: str((time - START).seconds / 60)), ["Time [min]", *HEADER[1:]]),
+    "minutes and seconds": text(rows(lambda time: f"{(time - START).seconds // 60}:00"), ["Time [min:s]", *HEADER[1:]]),
     "serial dates": text(rows(lambda time: repr((time - datetime(1899, 12, 30)) / timedelta(days=1)))),
     "workbook": workbook([["Notes"], ["none"]], [["A title"], [], HEADER, *CELLS]),
     "workbook of text": workbook([HEADER, *commas(rows())]),
@@ -149,6 +150,8 @@ def test_a_log_that_cannot_be_read_says_why(tmp_path, said):
 
 
 def test_the_protocol_settles_what_is_ambiguous(tmp_path):
+    with pytest.raises(LogError, match='time_format = "%d/%m/%Y"'):
+        read(tmp_path, DAILY)
     assert read(tmp_path, DAILY, 'time_format = "%d/%m/%Y"').elapsed[-1] == 7 * 86400
     assert read(tmp_path, REFUSALS["thousands mark"], 'decimal = ","').series["mass"].values[0] == 0.180125
     assert_clean(read(tmp_path, REFUSALS["all have these columns"], 'sheet = "Sheet2"'))

@@ -66,6 +66,8 @@ def test_all_mistakes_come_at_once_with_their_keys(tmp_path):
         ("blank = true", 'blank = true\nwindows = [["9 min", "3 min"]]', "ends before"),
         ("blank = true", 'blank = true\nmembrane = "film"', "no membrane"),
         ("blank = true", 'blank = "yes"', "true or false"),
+        ("blank = true", "blank = True", "small letters"),
+        ("[[flec.runs]]", "[flec.runs]", "double brackets"),
         ("[[sorption.runs]]", "[sorption.runs]", "double brackets"),
         ("supply_in.RH =", 'supply_in.dew_point = "D"\nsupply_in.RH =', "both RH and dew_point"),
         ("exhaust_in.flow =", "# ", "flow of this stream is missing"),

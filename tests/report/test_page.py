@@ -24,6 +24,7 @@ def test_the_page_is_whole_in_itself_and_leads_with_findings_and_results():
     assert {link for link in re.findall(r'(?:src|href)="([^"]*)"', page) if not link.startswith("data:")} == {
         f"#{section}" for section in sections
     }
+    assert "×10<sup>−8</sup>" in page
     figures = figure_texts(page)
     for label in ("k, kg/(m² s)", "residual", "air gap", "D_wm, kg/(m s)", "mass, g", "uptake", "predicted, %"):
         assert any(label in figure for figure in figures), label

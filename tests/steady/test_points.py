@@ -48,3 +48,10 @@ def test_a_typed_window_over_a_drift_is_used_with_a_warning(tmp_path):
     results = reduce(tmp_path, LOGGED + 'windows = [["0 min", "60 min"]]', b=log(drift=6))
     assert "runs.b.1.k" in results
     assert "RH_out" in message(results, "wide-scatter")
+
+
+def test_windows_on_a_time_column_that_does_not_start_at_zero(tmp_path):
+    content = csv_text("t [min]," + FLEC_HEADER, [[30 + minute, *flec_row(4)] for minute in range(61)])
+    assert "30 min" in message(
+        reduce(tmp_path, LOGGED + 'windows = [["40 min", "50 min"]]', b=content), "window-offset"
+    )

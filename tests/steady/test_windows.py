@@ -70,9 +70,20 @@ def test_noise_beyond_the_tolerance_is_averaged():
 def test_a_signal_that_never_settles_gives_no_point(values):
     selection, means = search(values)
     assert means == []
-    assert [part.reason for part in selection.left_out] == ["not steady, x moves most"]
+    assert [part.reason for part in selection.left_out] == ["not steady in x"]
 
 
 def test_a_flickering_digit_is_a_resolution_and_a_step_is_not():
     assert resolution_of(np.random.default_rng(0).choice([22.0, 22.5], 100)) == 0.5
     assert resolution_of(STEPS) == 0
+
+
+def test_the_crests_of_a_cycling_controller_stay_in_the_mean():
+    selection, means = search(20 + 1.05 * np.sin(TIME / 75))
+    assert means == pytest.approx([20], abs=0.05)
+    assert not any("glitch" in part.reason for part in selection.left_out)
+
+
+def test_the_signal_that_is_blamed_is_the_one_that_never_holds_still():
+    signals = [Signal("flow", 100 * STEPS, np.ones(540)), Signal("T", 3 * np.sin(TIME / 100), np.ones(540))]
+    assert [part.reason for part in find_windows(TIME, signals, 180).left_out] == ["not steady in T"]

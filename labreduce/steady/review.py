@@ -1,0 +1,97 @@
+"""What the user should know about the rows that were chosen, and those that were not."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..findings import Finding
+from ..ingest.log import Log
+from ..protocol.runs import CupRun
+from .means import robust_sigma
+from .selection import LeftOut, Rows, Selection
+from .signals import Signal
+from .straight import find_straight_part
+
+_ADVISED_WEIGHINGS = 6
+_BRIEF = 600.0  # s; a point this short beside far longer movement may be a crest
+
+
+def selection_findings(log: Log, selection: Selection, signals: list[Signal]) -> list[Finding]:
+    if not selection.windows:
+        return [Finding("error", "not-steady", log.run.id, _never_settles(log, selection))]
+    notable = [part for part in selection.left_out if part.notable]
+    findings = [_left_out(log, part) for part in notable]
+    windows = getattr(log.run, "windows", None)
+    if windows and isinstance(windows[0][0], float) and log.first_time > 2 * np.median(np.diff(log.elapsed)):
+        message = (
+            f"{log.run.file}: windows count from the first row, where the log's own time reads "
+            f"{log.first_time / 60:g} min. If you read them off that column, take this off each."
+        )
+        findings.append(Finding("warning", "window-offset", log.run.id, message))
+    for place, rows in enumerate(selection.windows):
+        doubts = (
+            _cup_doubts(log, log.run, rows) if isinstance(log.run, CupRun) else _doubts(log, rows, signals, notable)
+        )
+        findings += [Finding("warning", code, f"{log.run.id}.{place + 1}", message) for code, message in doubts]
+    return findings
+
+
+def _never_settles(log: Log, selection: Selection) -> str:
+    run, reasons = log.run, "; ".join(dict.fromkeys(part.reason for part in selection.left_out))
+    if isinstance(run, CupRun):
+        return (
+            f"{run.file} has no straight part ({reasons}). Look in the report for refills and mistyped weighings. "
+            'Then give the run windows, widen steady = { rate = "10 %" }, or weigh more often.'
+        )
+    return (
+        f"{run.file} never settles ({reasons}). Run it for longer or, if this is steady enough for you, "
+        f"widen the tolerances under [{run.test}.steady] or give the run windows."
+    )
+
+
+def _left_out(log: Log, part: LeftOut) -> Finding:
+    run, first, last = log.run, log.lines[part.first], log.lines[part.last]
+    lines = f"line {first}" if first == last else f"lines {first} to {last}"
+    if not log.elapsed.any():
+        message = f"{run.file}: {lines} gives no point ({part.reason}). Fill in every cell of the row."
+        return Finding("warning", "rows-skipped", run.id, message)
+    start, end = log.elapsed[[part.first, part.last]] / 60
+    message = (
+        f"{run.file}: {lines}, from {start:.0f} to {end:.0f} min, left out ({part.reason}). "
+        "Check the log's figure in the report, and give the run windows if you disagree."
+    )
+    return Finding("warning", "not-steady", run.id, message)
+
+
+def _cup_doubts(log: Log, run: CupRun, rows: Rows) -> Iterator[tuple[str, str]]:
+    if len(rows) < _ADVISED_WEIGHINGS:
+        yield "few-weighings", f"The slope rests on {len(rows)} weighings. Six or more show that it is straight."
+    if run.windows:
+        check = find_straight_part(log.elapsed[rows], log.series["mass"].values[rows], run.steady.rate.size)
+        if faults := [part.reason for part in check.left_out if part.notable]:
+            yield "wide-scatter", f"The mass is not straight in this window ({faults[0]}). Look at its figure."
+
+
+def _doubts(log: Log, rows: Rows, signals: list[Signal], notable: list[LeftOut]) -> Iterator[tuple[str, str]]:
+    typed = bool(getattr(log.run, "windows", None))
+    if wide := [signal.name for signal in signals if _strays(signal, rows, typed)]:
+        message = (
+            f"{', '.join(wide)} strays beyond its tolerance within this window. The uncertainty holds the "
+            "scatter, but not the bias of averaging a state that moves. Look at its figure in the report."
+        )
+        yield "wide-scatter", message
+    length = log.elapsed[rows[-1]] - log.elapsed[rows[0]]
+    if 0 < length < _BRIEF and sum(part.last - part.first for part in notable) > len(log.elapsed) / 2:
+        message = (
+            f"This point lasts {length / 60:.0f} min in a log that mostly moves, so it may be a passing state. "
+            "Look at its figure in the report."
+        )
+        yield "brief-point", message
+
+
+def _strays(signal: Signal, rows: Rows, with_outliers: bool) -> bool:
+    known = rows[np.isfinite(signal.values[rows])]
+    if not known.size:
+        return False
+    off = signal.values[known] - np.median(signal.values[known])
+    return bool((off.std() if with_outliers else robust_sigma(off)) > np.median(signal.tolerance[known]))

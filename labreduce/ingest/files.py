@@ -11,7 +11,7 @@ from .delimited import read_delimited
 from .table import Table
 from .workbook import is_workbook, read_workbook
 
-LARGEST_FILE = 1_000_000_000  # bytes
+LARGEST_FILE = 500_000_000  # bytes
 
 
 def read_table(path: Path, settings: FileSettings, wanted: list[str]) -> Table:
@@ -31,7 +31,7 @@ def _read_bytes(path: Path) -> bytes:
         if path.exists() and not path.is_file():
             raise LogError("it is not a file. Give the path of the log itself.")
         if path.stat().st_size > LARGEST_FILE:
-            raise LogError("it is larger than 1 GB. Split it, or log less often.")
+            raise LogError("it is larger than 500 MB. Split it, or log less often.")
         data = path.read_bytes()
     except FileNotFoundError:
         neighbours = [other.name for other in path.parent.glob("*")]

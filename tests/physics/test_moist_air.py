@@ -10,7 +10,7 @@ from labreduce.physics import moist_air as air
 
 @pytest.mark.parametrize(
     ("celsius", "over", "pascal"),
-    # ASHRAE Handbook, Fundamentals, table of water at saturation
+    # Check values of Hyland and Wexler's formulas
     [(-20, "ice", 103.26), (-10, "ice", 259.90), (20, "water", 2338.8), (35, "water", 5627.8), (20, "ice", 2338.8)],
 )
 def test_saturation_pressure(celsius, over, pascal):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from labreduce import ProtocolError
 from labreduce.protocol import load
 from labreduce.protocol.load import load_protocol
-from tests.support import EXAMPLE, RIG, write_campaign
+from tests.support import EXAMPLE, RIG, ROOT, write_campaign
 
 TEXT = EXAMPLE.read_text(encoding="utf-8")
 
@@ -120,3 +120,11 @@ def test_any_entry_of_any_type_loads_or_is_explained(place, odd):
             assert load_protocol(EXAMPLE).runs
         except ProtocolError as error:
             assert all(said.endswith((".", "?")) for _, said in error.problems)
+
+
+def test_a_stored_protocol_of_format_1_loads_whole():
+    protocol = load_protocol(ROOT / "tests" / "protocol" / "format1.toml")
+    assert [run.name for run in protocol.runs] == ["s", "b", "m", "o", "c", "r"]
+    assert protocol.membranes["M"].thickness.u == pytest.approx(1e-6)
+    assert protocol.runs[2].gap.instrument == "gauge"
+    assert protocol.runs[1].channels.flow.reference.temperature == 273.15

@@ -64,7 +64,7 @@ def test_the_open_cup_method_recovers_the_membrane(tmp_path, contents, inside):
     assert value(results, "membranes.M.cup.D_wm") == pytest.approx(2e-8, rel=1e-3)
 
 
-def test_the_first_worked_example_of_e96(tmp_path):
+def test_a_worked_example_in_us_units(tmp_path):
     """12 g gained in 240 h by 100 in² at 89 °F and 49 %RH: 18.600 g/(m² day) and 1.6445 perm."""
     protocol = CUP.replace("50 cm^2", "100 in^2").replace("water", "desiccant")
     protocol = protocol.replace("23 degC", "89 degF").replace("50 %RH", "49 %RH")

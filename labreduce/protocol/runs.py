@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field
 
 from .. import units
 from ..physics.moist_air import HUMIDITY_MEASURES
-from .channels import CupChannels, FlecChannels, RigChannels, SorptionChannels, Station
+from .channels import Columns, CupChannels, FlecChannels, RigChannels, SorptionChannels, Station
 from .instruments import measured
 from .settings import Balances, CupSteady, FlecSteady, Moment, RigSteady, parse_inside, parse_windows
 from .table import CoreName, FileName, MembraneName, Table, parsed_by
@@ -142,6 +142,6 @@ def inherit(own: _T, parent: Table) -> _T:
         mine, theirs = getattr(own, key), getattr(parent, key)
         if key not in given:
             taken[key] = theirs
-        elif isinstance(mine, Table) and not hasattr(mine, "column"):
+        elif isinstance(mine, Table) and not isinstance(mine, Columns):
             taken[key] = inherit(mine, theirs)
     return own.model_copy(update=taken)

@@ -61,7 +61,3 @@ class Draw(ABC):
     def minimum(self, a: Array, b: Array, kink: Input) -> Array:
         """The smaller of two. `kink`, with u = 1, is there for a draw that has to linearise it."""
         return np.minimum(a, b)
-
-
-def exact(value: float) -> Input:
-    return Input("exact", value, 0.0)

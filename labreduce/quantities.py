@@ -1,6 +1,7 @@
 """The glossary: what the last part of a result's id means, its SI unit, and the unit it is shown in."""
 
 from dataclasses import dataclass
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -10,6 +11,9 @@ class Definition:
     shown_unit: str
     scale: float = 1.0  # shown = scale * SI + offset
     offset: float = 0.0
+
+    def in_shown_unit(self, si: Any) -> Any:
+        return si * self.scale + self.offset
 
 
 def _resistance(label: str) -> Definition:

@@ -30,7 +30,7 @@ class Results(Mapping[str, Any]):
         self._errors: dict[Input, Any] = {}
         self.details: Mapping[str, Result] = MappingProxyType(campaign.ledger.results)
         self.findings: tuple[Finding, ...] = tuple(campaign.ledger.findings)
-        self.verdicts: tuple[Verdict, ...] = tuple(v for core in campaign.rig.cores for v in core.verdicts)
+        self.verdicts: tuple[Verdict, ...] = tuple(campaign.rig.verdicts)
 
     def __getitem__(self, result_id: str) -> Any:
         if result_id not in self.details:

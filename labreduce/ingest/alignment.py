@@ -21,7 +21,7 @@ def aligned_to(values: Values, other: Timebase, main: Timebase) -> Values:
     if len(times) > 1:
         gaps = np.diff(times)
         around = np.clip(np.searchsorted(times, main.elapsed) - 1, 0, len(gaps) - 1)
-        aligned[gaps[around] > 5 * max(np.median(gaps), np.mean(gaps) / 5)] = np.nan
+        aligned[gaps[around] > max(5 * np.median(gaps), np.mean(gaps))] = np.nan
     if np.isnan(aligned).all():
         raise LogError("its times do not overlap those of the run's log. Check the two loggers' clocks.")
     return aligned

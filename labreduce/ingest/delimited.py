@@ -37,7 +37,7 @@ def read_delimited(data: bytes, settings: FileSettings) -> Table:
     layout = find_layout(head)
     decimal = settings.decimal or detect_decimal((c for row in head[layout.first_row :] for c in row), separator)
     kept, damaged = _whole_rows(lines, layout, separator)
-    body = "\n".join(_trimmed(lines[place], separator) for place in kept)
+    body = "\n".join(kept.values())
     cells = pd.read_csv(
         io.StringIO(body),
         sep=separator,
@@ -52,7 +52,7 @@ def read_delimited(data: bytes, settings: FileSettings) -> Table:
         dtype=object if decimal == separator else None,
     )
     skipped = {"they have too few or too many fields": [place + 1 for place in damaged]} if damaged else {}
-    return Table(layout.headers, cells, np.array(kept) + 1, description, decimal, skipped)
+    return Table(layout.headers, cells, np.array(list(kept)) + 1, description, decimal, skipped)
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -90,14 +90,16 @@ def _detect_separator(lines: list[str]) -> str:
     return next(separator for separator, rows in parted.items() if rows >= 0.7 * max(parted.values()))
 
 
-def _whole_rows(lines: list[str], layout: Layout, separator: str) -> tuple[list[int], list[int]]:
-    """The rows whose fields lie under their headers, and the rest. A shifted row would read wrong."""
+def _whole_rows(lines: list[str], layout: Layout, separator: str) -> tuple[dict[int, str], list[int]]:
+    """The rows whose fields lie under their headers, trimmed, and the rest. A shifted row would read wrong."""
     width = len(layout.headers)
+    trimmed: dict[int, str] = {}
     counts: dict[int, tuple[int, int]] = {}
     for place in range(layout.first_row, len(lines)):
         line = lines[place]
-        if filled := _trimmed(line, separator):
-            counts[place] = len(_split(filled, separator)), len(_split(line, separator))
+        if text := _trimmed(line, separator):
+            trimmed[place] = text
+            counts[place] = len(_split(text, separator)), len(_split(line, separator))
     if not counts:
         raise LogError("it has a header and no rows. Check that the log was saved whole.")
     too_wide = [place for place, (filled, _) in counts.items() if filled > width]
@@ -108,4 +110,4 @@ def _whole_rows(lines: list[str], layout: Layout, separator: str) -> tuple[list[
         )
     usual = Counter(total for filled, total in counts.values() if filled <= width).most_common(1)[0][0]
     whole = {place: filled <= width and total >= min(usual, width) for place, (filled, total) in counts.items()}
-    return [place for place in whole if whole[place]], [place for place in whole if not whole[place]]
+    return {place: trimmed[place] for place in whole if whole[place]}, [place for place in whole if not whole[place]]

@@ -1,4 +1,4 @@
-"""What two streams exchange: measured effectiveness and balances."""
+"""What two streams exchange: their capacity rates, and the measured effectiveness."""
 
 from dataclasses import dataclass
 

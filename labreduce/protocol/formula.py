@@ -36,7 +36,6 @@ _ADVICE = (
 
 @dataclass(frozen=True)
 class Formula:
-    text: str
     columns: tuple[str, ...]
     tree: ast.expr
 
@@ -55,7 +54,7 @@ def parse_formula(raw: object) -> Formula:
         raise ValueError(f"A formula needs at least one column, and each column in braces. {_ADVICE}")
     code = _COLUMN.sub(lambda match: f" _{columns.index(match[1])} ", raw).replace("^", "**").replace("−", "-")
     try:
-        formula = Formula(raw, columns, ast.parse(" ".join(code.split()), mode="eval").body)
+        formula = Formula(columns, ast.parse(" ".join(code.split()), mode="eval").body)
         formula.evaluate(dict.fromkeys(columns, 1.0))
     except (SyntaxError, ValueError, OverflowError, RecursionError, MemoryError):
         raise ValueError(f"The formula cannot be read. {_ADVICE}") from None

@@ -8,7 +8,7 @@ from ..steady.points import Point
 from .curves import Curve
 from .flec_blank import ConvectiveLaw, fit_convective_law
 from .flec_gap import GapLine, record_air_diffusivity, regress_on_gap, still_air
-from .flec_joint import fit_jointly
+from .flec_joint import fit_jointly, note_regression_bias
 from .flec_points import FlecPoint, Series, reduce_point
 from .flec_split import bound_barrier, reduce_by_steps
 from .inputs import Inputs
@@ -68,6 +68,8 @@ def _reduce_membrane(
         membrane.note_no_diffusivity(ledger)
     elif resolved:
         fit_jointly(Series(points), law, assumed, membrane, ledger)
+        if inverse_air is measured:
+            note_regression_bias(membrane, ledger)
     return line
 
 

@@ -61,11 +61,13 @@ def _judge(fitted: Fit, series: Series, membrane: Properties, ledger: Ledger) ->
             "or a gap may be mistyped."
         )
         ledger.find("warning", "poor-fit", prefix, message)
+
+
+def note_regression_bias(membrane: Properties, ledger: Ledger) -> None:
     joint, steps = (ledger.estimates.get(f"{membrane.id}.{way}.D_wm") for way in ("flec_joint", "flec"))
-    regressed = not ledger.results[f"{membrane.id}.flec.D_va"].note
-    if regressed and joint and steps and abs(bias := steps.value / joint.value - 1) > _BIAS_WORTH_TELLING:
+    if joint and steps and abs(bias := steps.value / joint.value - 1) > _BIAS_WORTH_TELLING:
         message = (
             f"The published steps put D_wm {100 * abs(bias):.0f} % {'above' if bias > 0 else 'below'} the joint "
             "fit. Their regression on the gap is biased when the isotherm is curved: quote the joint fit."
         )
-        ledger.find("info", "regression-bias", prefix, message)
+        ledger.find("info", "regression-bias", f"{membrane.id}.flec_joint", message)

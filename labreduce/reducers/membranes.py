@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from ..ledger import NEGATIVE, Ledger, Status
+from ..ledger import NEGATIVE, Ledger
 from ..physics.isotherms import Isotherm, resistance_coefficient
 from ..physics.moist_air import Air
 from ..protocol.schema import Membrane
@@ -48,11 +48,11 @@ class Properties:
         message = f"There is no D_wm for {self.name}: it needs {self.lacks_for_diffusivity} under [{self.id}]."
         ledger.find("info", "no-diffusivity", self.id, message)
 
-    def record_diffusivity(self, ledger: Ledger, prefix: str, inverse: Source, flux: Estimate) -> Status:
+    def record_diffusivity(self, ledger: Ledger, prefix: str, inverse: Source, flux: Estimate) -> None:
         """D_wm in both units, from a model of 1/D_wm, which is something over `flux`."""
         estimates = propagate(lambda draw: self.inverse_diffusivities(draw, draw(inverse)))
-        statuses = [ledger.record_reciprocal(f"{prefix}.{name}", each.over(flux)) for name, each in estimates.items()]
-        return statuses[0]
+        for name, estimate in estimates.items():
+            ledger.record_reciprocal(f"{prefix}.{name}", estimate.over(flux))
 
     def inverse_diffusivities(self, draw: Draw, inverse: Array) -> dict[str, Array]:
         """The inverse of D_wm in each unit that can be given. Trials are the last axis."""

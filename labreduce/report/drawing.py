@@ -60,10 +60,6 @@ def axis_label(name: str, text: str | None = None) -> str:
     return f"{text or name}, {GLOSSARY[name].shown_unit}"
 
 
-def in_shown_unit(name: str, values: Any) -> Any:
-    return values * GLOSSARY[name].scale + GLOSSARY[name].offset
-
-
 @dataclass(frozen=True)
 class Marks:
     """Results in their shown unit. NaN stands for one that is no number, and is not drawn."""
@@ -77,8 +73,7 @@ def marks(ledger: Ledger, prefixes: Sequence[str], name: str) -> Marks:
     for row, prefix in zip(rows, prefixes, strict=True):
         if (result := ledger.results.get(f"{prefix}.{name}")) and result.status == "ok":
             row[:] = result.value, *result.interval95
-    definition = definition_of(name)
-    value, low, high = (rows * definition.scale + definition.offset).T
+    value, low, high = definition_of(name).in_shown_unit(rows).T
     return Marks(value, np.array([value - low, high - value]))
 
 
@@ -88,7 +83,7 @@ def draw_marks(axes: Axes, x: Array, y: Marks, series: int = 0, **options: Any) 
 
 
 def draw_curve(axes: Axes, curve: Curve, x_name: str, y_name: str) -> None:
-    x, y = in_shown_unit(x_name, curve.x), in_shown_unit(y_name, curve.y)
+    x, y = GLOSSARY[x_name].in_shown_unit(curve.x), GLOSSARY[y_name].in_shown_unit(curve.y)
     half = curve.half_width * GLOSSARY[y_name].scale
     axes.plot(x, y, color=GREY, lw=1.2, label="fit")
     axes.fill_between(x, y - half, y + half, color=GREY, alpha=0.16, lw=0, label="95 % band")

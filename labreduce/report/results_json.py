@@ -39,7 +39,7 @@ def results_json(campaign: Campaign) -> str:
             ]
             for run in campaign.runs
         },
-        "verdicts": [asdict(verdict) for core in campaign.rig.cores for verdict in core.verdicts],
+        "verdicts": [asdict(verdict) for verdict in campaign.rig.verdicts],
         "findings": [asdict(finding) for finding in campaign.ledger.findings],
     }
     # ASCII, so that a Windows program reads it right whatever encoding it assumes.

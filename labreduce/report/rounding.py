@@ -22,13 +22,6 @@ def _magnitude(number: float) -> int:
     return math.floor(math.log10(abs(number))) if number else 0
 
 
-def _last_place(value: float, u: float) -> int:
-    """The power of ten of the last digit."""
-    if u < 1e-11 * abs(value) or u == 0:
-        return _magnitude(value) - _EXACT_DIGITS + 1
-    return _magnitude(float(f"{u:.1e}")) - 1
-
-
 def _exponent(size: float) -> int:
     return 0 if -2 <= _magnitude(size) <= 4 else _magnitude(size)
 
@@ -47,12 +40,7 @@ def _scaled(text: str, exponent: int) -> str:
 def shown(result_id: str, result: Result) -> Shown:
     """In the unit that the glossary shows it in."""
     definition = definition_of(result_id)
-    unit = definition.shown_unit
-
-    def converted(number: float | None) -> float:
-        assert number is not None
-        return number * definition.scale + definition.offset
-
+    unit, converted = definition.shown_unit, definition.in_shown_unit
     low, high = result.interval95
     if result.status == "unresolved":
         return Shown("no result", "", unit)
@@ -63,10 +51,11 @@ def shown(result_id: str, result: Result) -> Shown:
         digits = _digits(bound, _magnitude(bound) - 1, exponent, math.floor if lower else math.ceil)
         return Shown(f"{'at least' if lower else 'at most'} {_scaled(digits, exponent)}", "", unit)
     value, u = converted(result.value), (result.u or 0.0) * definition.scale
-    place, exponent = _last_place(value, u), _exponent(max(abs(value), u))
+    exponent = _exponent(max(abs(value), u))
     if u <= 1e-11 * abs(value):
-        return Shown(_scaled(_digits(value, place, exponent), exponent), "", unit)
-    place = max(place, _magnitude(value) - _MOST_DIGITS + 1)
+        return Shown(_scaled(_digits(value, _magnitude(value) - _EXACT_DIGITS + 1, exponent), exponent), "", unit)
+    # The power of ten of the last digit.
+    place = max(_magnitude(float(f"{u:.1e}")) - 1, _magnitude(value) - _MOST_DIGITS + 1)
     text = f"{_digits(value, place, exponent)} ± {_digits(max(u, 10.0**place), place, exponent)}"
     ends = (
         _digits(converted(low), place, exponent, math.floor),

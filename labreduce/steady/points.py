@@ -51,19 +51,14 @@ class SteadyRun:
 def steady_points(log: Log, pressure: float) -> SteadyRun:
     run = log.run
     signals: list[Signal] = []
-    if isinstance(run, CupRun):
-        selection = (
-            typed_selection(log, run.windows)
-            if run.windows
-            else find_straight_part(log.elapsed, log.series["mass"].values, run.steady.rate.size)
-        )
-    elif isinstance(run, FlecRun | RigRun) and not run.averaged:
+    if isinstance(run, FlecRun | RigRun) and not run.averaged:
         signals = flec_signals(log, run) if isinstance(run, FlecRun) else rig_signals(log, run, pressure)
-        selection = (
-            typed_selection(log, run.windows)
-            if run.windows
-            else find_windows(log.elapsed, signals, run.steady.duration.size)
-        )
+    if windows := getattr(run, "windows", None):
+        selection = typed_selection(log, windows)
+    elif isinstance(run, CupRun):
+        selection = find_straight_part(log.elapsed, log.series["mass"].values, run.steady.rate.size)
+    elif isinstance(run, FlecRun | RigRun) and signals:
+        selection = find_windows(log.elapsed, signals, run.steady.duration.size)
     else:
         selection = _row_by_row(log)
     points = [_point(log, place + 1, rows) for place, rows in enumerate(selection.windows)]

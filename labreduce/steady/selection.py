@@ -13,7 +13,7 @@ class LeftOut:
     first: int
     last: int
     reason: str
-    notable: bool = False  # long enough to have been meant as a point
+    notable: bool = False  # worth a warning
 
 
 @dataclass(frozen=True)

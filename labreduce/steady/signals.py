@@ -79,14 +79,15 @@ def _humidity_ratio(log: Log, station: str, pressure: float) -> tuple[Values, Va
     humidity = log.series[f"{station}.{measure}"]
     temperature = log.series.get(f"{station}.probe_T", log.series[f"{station}.T"]).values
     over = getattr(humidity.channel, "over", None)
+    filled = _filled(temperature)
 
-    def ratio(digits: int, degrees: int) -> Values:
-        reading = humidity.values + digits * resolution_of(humidity.values)
-        at = _filled(temperature) + degrees * resolution_of(temperature)
+    def ratio(reading: Values, at: Values) -> Values:
         return humidity_ratio_from(measure, reading, at, pressure, over)
 
-    values = ratio(0, 0)
-    return values, np.abs(ratio(1, 0) - values) + np.abs(ratio(0, 1) - values)
+    values = ratio(humidity.values, filled)
+    by_humidity = ratio(humidity.values + resolution_of(humidity.values), filled)
+    by_temperature = ratio(humidity.values, filled + resolution_of(temperature))
+    return values, np.abs(by_humidity - values) + np.abs(by_temperature - values)
 
 
 def _filled(values: Values) -> Values:

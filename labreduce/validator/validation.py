@@ -32,6 +32,10 @@ class RigView:
     failed_balances: set[str]
     cores: list[CoreView]
 
+    @property
+    def verdicts(self) -> list[Verdict]:
+        return [verdict for core in self.cores for verdict in core.verdicts]
+
 
 def validate(points: list[ReducedPoint], membranes: dict[str, Properties], inputs: Inputs, ledger: Ledger) -> RigView:
     failed = check_balances(points, ledger)

@@ -12,7 +12,7 @@ def aligned_to(values: Values, other: Timebase, main: Timebase) -> Values:
     """A second logger's readings at the main log's times; missing outside them and across long gaps."""
     if (other.start is None) != (main.start is None) or not other.elapsed.any():
         raise LogError("its times cannot be matched to the run's log. Both need clock times, or both elapsed times.")
-    shift = (other.start or 0.0) - (main.start or 0.0)
+    shift = (other.start or other.first_time) - (main.start or main.first_time)
     if other.dated != main.dated:
         shift = (shift + DAY / 2) % DAY - DAY / 2
     known = np.isfinite(values)

@@ -138,6 +138,9 @@ class _Reader:
             if channel.kind is RELATIVE_HUMIDITY and unit.scale < 1 and name != "RH_in" and np.nanmax(values) <= 0.0105:
                 message = f'{name} never exceeds 1 %RH. If it is in fractions, use formula = "100 * {{its column}}".'
                 self.note("warning", "implausible", file, message)
+            if base is not main and base.start is None:
+                message = f"Its elapsed times are matched to those of {self.run.file}, as if both started together."
+                self.note("info", "time-read-as", file, message)
             return Series(channel, unit, values if base is main else aligned_to(values, base, main))
 
     def _numbers(self, table: Table, place: int, file: str) -> Numbers:

@@ -223,3 +223,11 @@ def test_real_logger_exports():
         (place,) = [place for place, header in enumerate(table.headers) if entry["column"] in header.text]
         values = read_numbers(table, place).values
         assert (np.isfinite(values).sum(), np.nanmean(values)) == pytest.approx((entry["valid"], entry["mean"])), name
+
+
+def test_a_second_logger_on_elapsed_time_is_matched_by_the_times_as_written(tmp_path):
+    main = text([[str(10 * place), *row[1:]] for place, row in enumerate(rows())], ["Time [min]", *HEADER[1:]])
+    room = text([[str(minute), str(40 + minute / 10)] for minute in range(15, 90, 7)], ["Time [min]", "RH [%]"])
+    log = read(tmp_path, main, 'channels.RH = { column = "RH", file = "room.csv" }', room=room)
+    assert log.series["RH"].values == pytest.approx([np.nan, np.nan, 0.42, 0.43, 0.44, 0.45, 0.46, 0.47], nan_ok=True)
+    assert any("started together" in finding.message for finding in log.findings)

@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint benchmark example
+.PHONY: demo test lint benchmark coverage example
 
 demo: $(VENV)/has-product
 	$(BIN)/labreduce run protocols/example.toml
@@ -18,6 +18,10 @@ lint: $(VENV)/has-lint
 
 benchmark: $(VENV)/has-product
 	$(BIN)/python benchmarks/whole_run.py $(PROTOCOL)
+	$(BIN)/python benchmarks/monte_carlo.py
+
+coverage: $(VENV)/has-product
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/interval_coverage.py $(CAMPAIGNS)
 
 example: $(VENV)/has-product
 	$(BIN)/python -m labreduce.simulate.example protocols/example.toml raw_data/example

@@ -6,6 +6,7 @@ The public surface is `__all__`, described in docs/python.md. Every submodule is
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+from . import sampling
 from .errors import LabreduceError, ProtocolError, UnresolvedError
 from .version import __version__
 
@@ -15,9 +16,10 @@ if TYPE_CHECKING:
 __all__ = ["LabreduceError", "ProtocolError", "Results", "UnresolvedError", "__version__", "run"]
 
 
-def run(path: str | PathLike[str]) -> "Results":
+def run(path: str | PathLike[str], *, trials: int = sampling.TRIALS, seed: int = sampling.SEED) -> "Results":
     """Reduces the campaign that the protocol at `path` describes. Writes nothing.
 
+    `trials` and `seed` set the Monte Carlo check; 0 trials turn it off.
     Raises `ProtocolError` for a wrong protocol. A run that cannot be reduced raises nothing:
     it is an error among `Results.findings`.
     """
@@ -28,7 +30,7 @@ def run(path: str | PathLike[str]) -> "Results":
     from .protocol.load import load_protocol
     from .results import Results
 
-    return Results(reduce_campaign(Path(path), load_protocol(Path(path))))
+    return Results(reduce_campaign(Path(path), load_protocol(Path(path)), sampling.Sampling(trials, seed)))
 
 
 def __getattr__(name: str) -> Any:

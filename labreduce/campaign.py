@@ -4,69 +4,62 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from .audit.calibration import check_due_dates, check_tables
+from .audit.cancellation import check_cancellation
+from .audit.provenance import Provenance, provenance
+from .audit.sensors import check_sensors
+from .audit.simulation import check_by_monte_carlo
 from .errors import LogError
 from .findings import LEVELS
+from .ingest.files import Folder
 from .ingest.log import read_log
 from .ledger import Ledger
 from .protocol.schema import Protocol
-from .reducers.cup import CupView, reduce_cups
-from .reducers.flec import FlecView, reduce_flec
-from .reducers.inputs import Inputs
-from .reducers.membranes import Properties, typed_properties
-from .reducers.rig import reduce_rig
-from .reducers.sorption import IsothermView, reduce_sorption
-from .steady.points import Point, SteadyRun, steady_points
+from .reduction import Reduction, reduce_points
+from .sampling import Sampling
+from .steady.points import SteadyRun, steady_points
+from .validator.air_diffusivity import check_air_diffusivities
 from .validator.bookkeeping import check_instruments, check_runs, check_typed
-from .validator.validation import RigView, validate
 
 Progress = Callable[[str], None]
 
 
 @dataclass(frozen=True)
-class Campaign:
-    """Everything that was found. Results lie in the ledger; the views say which belong together."""
+class Campaign(Reduction):
+    """Everything that was found."""
 
     path: Path
     protocol: Protocol
     runs: list[SteadyRun]
-    ledger: Ledger
-    membranes: dict[str, Properties]
-    isotherms: list[IsothermView]
-    flec: FlecView
-    cup: CupView
-    rig: RigView
+    provenance: Provenance
 
     @property
     def complete(self) -> bool:
         return not any(finding.level == "error" for finding in self.ledger.findings)
 
 
-def reduce_campaign(path: Path, protocol: Protocol, progress: Progress = lambda step: None) -> Campaign:
-    ledger, inputs = Ledger(), Inputs(protocol)
-    runs = _read_runs(protocol, path.parent, ledger, progress)
-    membranes = {name: typed_properties(name, each, inputs) for name, each in protocol.membranes.items()}
-
-    def points(test: str) -> list[Point]:
-        return [point for run in runs if run.log.run.test == test for point in run.points]
-
-    # In this order each stage can use what the ones before it measured.
+def reduce_campaign(
+    path: Path, protocol: Protocol, sampling: Sampling, progress: Progress = lambda step: None
+) -> Campaign:
+    ledger, folder = Ledger(), Folder(path.parent)
+    runs = _read_runs(protocol, folder, ledger, progress)
     progress("Reducing")
-    isotherms = [
-        reduce_sorption(own, membrane, inputs, ledger)
-        for name, membrane in membranes.items()
-        if (own := [point for point in points("sorption") if getattr(point.log.run, "membrane", None) == name])
-    ]
-    flec = reduce_flec(points("flec"), membranes, inputs, ledger)
-    cup = reduce_cups(points("cup"), membranes, inputs, ledger)
-    rig = validate(reduce_rig(points("rig"), inputs, ledger), membranes, inputs, ledger)
+    found = reduce_points(protocol, [point for run in runs for point in run.points], ledger)
+    check_air_diffusivities(found.flec, ledger)
     check_runs(runs, ledger)
     check_typed(protocol, ledger)
     check_instruments(protocol, ledger)
+    check_sensors(protocol, runs, ledger)
+    check_due_dates(protocol, runs, ledger)
+    check_tables(found.inputs, runs, ledger)
+    check_cancellation(found.leading, found.inputs, ledger)
+    check_by_monte_carlo(ledger, sampling, found.leading, progress)
     ledger.findings.sort(key=lambda finding: LEVELS.index(finding.level))
-    return Campaign(path, protocol, runs, ledger, membranes, isotherms, flec, cup, rig)
+    made_from = provenance(path, protocol, folder.hashes, sampling)
+    return Campaign(**vars(found), path=path, protocol=protocol, runs=runs, provenance=made_from)
 
 
-def _read_runs(protocol: Protocol, folder: Path, ledger: Ledger, progress: Progress) -> list[SteadyRun]:
+def _read_runs(protocol: Protocol, folder: Folder, ledger: Ledger, progress: Progress) -> list[SteadyRun]:
     runs = []
     for place, run in enumerate(protocol.runs):
         progress(f"Reading {run.name} ({place + 1} of {len(protocol.runs)})")

@@ -4,15 +4,16 @@ import argparse
 import io
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 
+from .commands import INTERRUPTED, WRONG_CALL
 from .errors import ProtocolError
+from .sampling import SEED, TRIALS
 from .version import __version__
 
-DONE, INCOMPLETE, WRONG_CALL, INTERRUPTED = 0, 1, 2, 130
 
-
-def _trials(text: str) -> int:
+def _whole_number(text: str) -> int:
     if not text.isdecimal():
         raise argparse.ArgumentTypeError("write a whole number, 0 or more")
     return int(text)
@@ -37,8 +38,35 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("protocols", nargs="+", type=Path, metavar="PROTOCOL", help="a campaign's .toml file")
     run.add_argument("--out", type=Path, default=Path("reports"), metavar="DIR", help="default: reports")
     run.add_argument("--no-report", action="store_true", help="write results.json alone")
-    run.add_argument("--trials", type=_trials, default=0, metavar="N", help="this release has no Monte Carlo check")
+    _add_sampling(run, TRIALS, SEED)
+    audit = commands.add_parser(
+        "audit",
+        help="show uncertainty budgets and checks",
+        description="Shows where each uncertainty comes from, what would lower it, and whether the report in DIR "
+        "still matches its files. Writes nothing.",
+        allow_abbrev=False,
+    )
+    audit.add_argument("protocol", type=Path, metavar="PROTOCOL", help="a campaign's .toml file")
+    audit.add_argument("id", nargs="?", metavar="ID", help="a result's id, or a part of one, for all of its sources")
+    audit.add_argument("--out", type=Path, default=Path("reports"), metavar="DIR", help="as it was given to run")
+    _add_sampling(audit, None, None)
+    plan = commands.add_parser(
+        "plan",
+        help="predict the uncertainty of a campaign before it is run",
+        description="Predicts each property's uncertainty from instruments, expected properties and intended "
+        "settings, and ranks changes by what they gain. Reads no logs and writes nothing.",
+        allow_abbrev=False,
+    )
+    plan.add_argument("protocol", type=Path, metavar="PROTOCOL", help="a .toml file with expected and plan keys")
     return parser
+
+
+def _add_sampling(command: argparse.ArgumentParser, trials: int | None, seed: int | None) -> None:
+    otherwise = "" if trials else "the report's, else "
+    about = f"of the Monte Carlo check; 0 turns it off (default: {otherwise}{TRIALS})"
+    command.add_argument("--trials", type=_whole_number, default=trials, metavar="N", help=about)
+    about = f"of its random numbers (default: {otherwise}{SEED})"
+    command.add_argument("--seed", type=_whole_number, default=seed, metavar="N", help=about)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -47,47 +75,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="replace")
     options = _parser().parse_args(arguments)
     try:
-        return _run(options.protocols, options.out, not options.no_report, options.trials)
+        # The numerical libraries load here, so that --help answers at once.
+        return import_module(f".commands.{options.command}", __package__).execute(options)
+    except ProtocolError as error:
+        print(error, file=sys.stderr)
+        return WRONG_CALL
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return INTERRUPTED
-
-
-def _run(paths: list[Path], out: Path, report: bool, trials: int) -> int:
-    from .campaign import reduce_campaign
-    from .protocol.load import load_protocol
-    from .report.folder import REPORT, refusal, write_folder
-    from .report.terminal import Terminal
-
-    protocols, complaints = [], []
-    for path in paths:
-        try:
-            protocols.append(load_protocol(path))
-        except ProtocolError as error:
-            complaints.append(str(error))
-    stems = [path.stem.casefold() for path in paths]
-    if len(set(stems)) < len(stems):
-        complaints.append("Two protocols have the same file name, and would share a folder. Rename one.")
-    complaints += [reason for path in paths if (reason := refusal(out / path.stem))]
-    if complaints:
-        print("\n\n".join(complaints), "Nothing was written.", sep="\n", file=sys.stderr)
-        return WRONG_CALL
-
-    terminal, status = Terminal(), DONE
-    if trials:
-        terminal.say("This release has no Monte Carlo check, so --trials has no effect: all is first order.")
-    for path, protocol in zip(paths, protocols, strict=True):
-        folder = out / path.stem
-        try:
-            with terminal.progress() as progress:
-                campaign = reduce_campaign(path, protocol, progress)
-                written = write_folder(campaign, folder, report, progress)
-        except OSError as error:
-            advice = "Close its files in other programs, free some space, or choose another --out."
-            print(f"Cannot write to {folder} ({error.strerror}). {advice}", file=sys.stderr)
-            return WRONG_CALL
-        terminal.summary(campaign, written)
-        if not report and (folder / REPORT).exists():
-            terminal.say(f"{folder / REPORT} is from an earlier run, and may not match these results.")
-        status = status if campaign.complete else INCOMPLETE
-    return status

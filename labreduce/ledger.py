@@ -2,14 +2,27 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from .findings import Finding, Level
 from .quantities import definition_of
 from .uncertainty.estimate import Estimate
 
 Status = Literal["ok", "lower-bound", "upper-bound", "unresolved"]
+Interval: TypeAlias = tuple[float | None, float | None]
 NEGATIVE = "It comes out negative."
+
+
+@dataclass(frozen=True)
+class MonteCarlo:
+    """The check of one result. `mean` and `u` are None where the trials may reach infinity."""
+
+    outcome: Literal["agrees", "disagrees", "failed"]  # where it disagrees, the result has its interval
+    interval95: Interval
+    first_order95: Interval
+    mean: float | None
+    u: float | None
+    failed_trials: int
 
 
 @dataclass(frozen=True)
@@ -20,32 +33,60 @@ class Result:
     unit: str
     u: float | None
     dof: float | None
-    interval95: tuple[float | None, float | None]
+    interval95: Interval
     status: Status
     note: str = ""
+    monte_carlo: MonteCarlo | None = None
+
+    @property
+    def by_monte_carlo(self) -> bool:
+        return self.monte_carlo is not None and self.monte_carlo.outcome == "disagrees"
+
+
+@dataclass(frozen=True)
+class Measurand:
+    """A result as the test measures it, which passes smoothly through zero; `best` is the result itself."""
+
+    smooth: Estimate
+    best: Estimate | None
+    form: Literal["signed", "positive", "inverse", "inverse bound"]
+
+    def interval(self, low: float, high: float) -> tuple[Interval, Status]:
+        """The result's, from an interval of `smooth`."""
+        if self.form == "signed":
+            return ((low, high), "ok") if math.isfinite(high - low) else ((None, None), "unresolved")
+        if high > 0 and self.form != "positive":
+            low, high = 1 / high, 1 / low if low > 0 and self.form == "inverse" else math.inf
+        if high <= 0 or (low <= 0 and math.isinf(high)):
+            return (None, None), "unresolved"
+        if math.isinf(high):
+            return (low, None), "lower-bound"
+        return (max(low, 0.0), high), "ok" if low > 0 else "upper-bound"
 
 
 @dataclass
 class Ledger:
     results: dict[str, Result] = field(default_factory=dict)
     estimates: dict[str, Estimate] = field(default_factory=dict)  # of the results that are ok
+    measurands: dict[str, Measurand] = field(default_factory=dict)  # of those, and of the bounds
     findings: list[Finding] = field(default_factory=list)
 
     def find(self, level: Level, code: str, where: str, message: str) -> None:
         if (finding := Finding(level, code, where, message)) not in self.findings:
             self.findings.append(finding)
 
-    def withhold(self, result_id: str, why: str) -> None:
-        self._enter(result_id, None, (None, None), "unresolved", why)
+    def withhold(self, result_id: str, why: str) -> Status:
+        self.results[result_id] = Result(
+            None, definition_of(result_id).unit, None, None, (None, None), "unresolved", why
+        )
+        return "unresolved"
 
     def record(self, result_id: str, estimate: Estimate, note: str = "") -> Status:
-        return self._enter(result_id, estimate, estimate.interval, "ok", note)
+        return self._enter(result_id, Measurand(estimate, estimate, "signed"), note)
 
     def record_positive(self, result_id: str, estimate: Estimate, note: str = "") -> Status:
         """A quantity that cannot be negative. An interval that reaches zero, or has no end, is a bound."""
-        if not estimate.finite:
-            return self.record(result_id, estimate)
-        return self.record_between(result_id, estimate if estimate.value > 0 else None, *estimate.interval, note)
+        return self._enter(result_id, Measurand(estimate, estimate if estimate.value > 0 else None, "positive"), note)
 
     def record_reciprocal(self, result_id: str, inverse: Estimate, note: str = "") -> Status:
         """A quantity whose inverse is what the test measures, as a diffusivity is to a resistance.
@@ -53,38 +94,25 @@ class Ledger:
         The interval is the inverse's, turned over. So it is lopsided where the uncertainty is
         large, and open above where the inverse cannot be told from zero.
         """
-        low, high = inverse.interval
-        if not inverse.finite or high <= 0:
-            return self.record_positive(result_id, inverse)
         best = inverse.reciprocal() if inverse.value > 0 else None
-        return self.record_between(result_id, best, 1 / high, 1 / low if low > 0 else math.inf, note)
+        return self._enter(result_id, Measurand(inverse, best, "inverse"), note)
 
-    def record_between(self, result_id: str, best: Estimate | None, low: float, high: float, note: str = "") -> Status:
-        """A quantity that cannot be negative, with an interval of its own."""
-        if high <= 0:
-            return self._enter(result_id, None, (None, None), "unresolved", NEGATIVE)
-        if low <= 0 and math.isinf(high):
-            return self._enter(result_id, None, (None, None), "unresolved", "The data bound it on neither side.")
-        if math.isinf(high):
-            return self._enter(result_id, best, (low, None), "lower-bound", note)
-        return self._enter(result_id, best, (max(low, 0.0), high), "ok" if low > 0 else "upper-bound", note)
+    def record_lower_bound(self, result_id: str, best: Estimate | None, inverse: Estimate, note: str) -> Status:
+        """A quantity that is known to be no less than one over `inverse`."""
+        return self._enter(result_id, Measurand(inverse, best, "inverse bound"), note)
 
-    def _enter(
-        self,
-        result_id: str,
-        estimate: Estimate | None,
-        interval: tuple[float | None, float | None],
-        status: Status,
-        note: str,
-    ) -> Status:
-        unit = definition_of(result_id).unit
-        if estimate is None:
-            self.results[result_id] = Result(None, unit, None, None, interval, status, note)
-        elif not estimate.finite:
-            return self._enter(result_id, None, (None, None), "unresolved", "The equations have no solution here.")
-        else:
-            dof = None if math.isinf(estimate.dof) else estimate.dof
-            self.results[result_id] = Result(estimate.value, unit, estimate.u, dof, interval, status, note)
-            if status == "ok":
-                self.estimates[result_id] = estimate
+    def _enter(self, result_id: str, measurand: Measurand, note: str) -> Status:
+        smooth, best = measurand.smooth, measurand.best
+        if not smooth.finite or (best and not best.finite):
+            return self.withhold(result_id, "The equations have no solution here.")
+        interval, status = measurand.interval(*smooth.interval)
+        if status == "unresolved":
+            return self.withhold(
+                result_id, NEGATIVE if smooth.interval[1] <= 0 else "The data bound it on neither side."
+            )
+        value, u, dof = (best.value, best.u, None if math.isinf(best.dof) else best.dof) if best else (None,) * 3
+        self.results[result_id] = Result(value, definition_of(result_id).unit, u, dof, interval, status, note)
+        self.measurands[result_id] = measurand
+        if best and status == "ok":
+            self.estimates[result_id] = best
         return status

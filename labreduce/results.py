@@ -40,7 +40,7 @@ class Results(Mapping[str, Any]):
         if result_id not in self._estimates:
             raise UnresolvedError(f"{result_id} is {in_words(result_id, result)}. {result.note}".strip())
         estimate = self._estimates[result_id]
-        parts = (component * self._error(source) for source, component in estimate.components.items())
+        parts = (component * self._error(source) for source, component in estimate.components.items() if component)
         return registry.Quantity(sum(parts, estimate.value + 0 * ufloat(0, 1)), result.unit)
 
     def __contains__(self, result_id: object) -> bool:

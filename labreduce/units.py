@@ -26,6 +26,8 @@ SI_UNITS = {
     "conductivity": "W/m/K",
     "diffusivity": "kg/m/s",
     "resistance": "m^2*s/kg",
+    "mass flux": "kg/m^2/s",
+    "area per time": "m^2/s",
     "voltage": "V",
     "current": "A",
     "mass ratio": "1",
@@ -110,6 +112,8 @@ DENSITY = Kind("density", ("density",), "870 kg/m^3")
 CONDUCTIVITY = Kind("thermal conductivity", ("conductivity",), "0.2 W/(m K)")
 DIFFUSIVITY = Kind("diffusivity on a mass basis", ("diffusivity",), "2e-8 kg/(m s)")
 RESISTANCE = Kind("moisture resistance", ("resistance",), "80 m^2 s/kg")
+FLUX = Kind("mass flux", ("mass flux",), "2.4e-3 kg/(m^2 s)")
+AIR_DIFFUSIVITY = Kind("diffusivity in air", ("area per time",), "2.5e-5 m^2/s", 1e-6, 1e-3)
 FRACTION = Kind("share", ("fraction",), "5 %")
 
 

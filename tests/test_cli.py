@@ -26,8 +26,16 @@ def output():
 
 def test_a_run_writes_its_folder_and_a_summary(campaign, capsys):
     assert main(["run", campaign()]) == 0
-    assert written() == ["reports/test/index.html", "reports/test/results.json"]
-    assert output()["results"]["runs.r.1.eps_s"].keys() == {"value", "unit", "u", "dof", "interval95", "status"}
+    assert written() == ["reports/test/budgets.csv", "reports/test/index.html", "reports/test/results.json"]
+    assert output()["results"]["runs.r.1.eps_s"].keys() == {
+        "value",
+        "unit",
+        "u",
+        "dof",
+        "interval95",
+        "status",
+        "monte_carlo",
+    }
     assert output()["points"]["runs.r.1"] == {"start_s": 0, "end_s": 0, "samples": 1, "lines": [2, 2]}
     printed = capsys.readouterr()
     assert "70.0 ± 1.3 %" in printed.out
@@ -72,10 +80,10 @@ def test_a_full_disk_leaves_the_last_report_whole(campaign, monkeypatch):
     before = output()
 
     def fail(self, *arguments, **options):
-        self.write_bytes(b"half")
+        self.write_text("half")
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(Path, "write_text", fail)
+    monkeypatch.setattr(Path, "write_bytes", fail)
     assert main(["run", path, "--no-report"]) == 2
     assert (output(), written()) == (before, ["reports/test/results.json"])
 

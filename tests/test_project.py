@@ -11,14 +11,16 @@ from tests.support import ROOT
 PACKAGE = ROOT / "labreduce"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 LAYERS = [
-    {"physics", "uncertainty", "errors", "findings", "decoding", "units", "quantities", "version"},
+    {"physics", "uncertainty", "errors", "findings", "decoding", "units", "quantities", "version", "sampling"},
     {"protocol", "ledger"},
     {"ingest", "simulate"},
     {"steady"},
     {"reducers"},
     {"validator"},
-    {"campaign"},
+    {"reduction", "audit"},
+    {"campaign", "planning"},
     {"report"},
+    {"commands"},
     {"cli", "results"},
     {"__init__", "__main__"},
 ]

@@ -1,6 +1,7 @@
 """Opens a log and picks its reader by content, not by the file's extension."""
 
 import csv
+import hashlib
 from pathlib import Path
 
 from pandas.errors import EmptyDataError, ParserError
@@ -14,8 +15,20 @@ from .workbook import is_workbook, read_workbook
 LARGEST_FILE = 500_000_000  # bytes
 
 
-def read_table(path: Path, settings: FileSettings, wanted: list[str]) -> Table:
-    data = _read_bytes(path)
+class Folder:
+    """Where a protocol's paths count from. It keeps the hash of the very bytes that it reads."""
+
+    def __init__(self, root: Path) -> None:
+        self._root = root
+        self.hashes: dict[str, str] = {}
+
+    def table(self, file: str, settings: FileSettings, wanted: list[str]) -> Table:
+        data = _read_bytes(self._root / file)
+        self.hashes[file] = hashlib.sha256(data).hexdigest()
+        return _parse(data, settings, wanted)
+
+
+def _parse(data: bytes, settings: FileSettings, wanted: list[str]) -> Table:
     try:
         table = read_workbook(data, settings, wanted) if is_workbook(data) else read_delimited(data, settings)
     except (csv.Error, ParserError, EmptyDataError) as error:

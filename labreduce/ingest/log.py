@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from ..units import RELATIVE_HUMIDITY, Unit
 from .alignment import aligned_to
 from .columns import column_unit
 from .dates import Lines, Seconds
-from .files import read_table
+from .files import Folder
 from .headers import find_column
 from .numbers import Numbers, Values, read_numbers
 from .table import Table, listed_lines
@@ -30,6 +29,7 @@ class Series:
     channel: Channel
     unit: Unit
     values: Values
+    sensors: dict[str, Values] = field(default_factory=dict)  # by column, where the channel is the mean of several
 
     @property
     def logged(self) -> bool:
@@ -49,7 +49,7 @@ class Log:
     findings: list[Finding]
 
 
-def read_log(run: AnyRun, protocol: Protocol, folder: Path) -> Log:
+def read_log(run: AnyRun, protocol: Protocol, folder: Folder) -> Log:
     reader = _Reader(run, folder)
     main = reader.open(run.file)
     series = {name: reader.series(name, channel, main) for name, channel in run.channels.flat().items()}
@@ -78,7 +78,7 @@ def _about(file: str) -> Iterator[None]:
 
 
 class _Reader:
-    def __init__(self, run: AnyRun, folder: Path) -> None:
+    def __init__(self, run: AnyRun, folder: Folder) -> None:
         self.run = run
         self.folder = folder
         self.findings: list[Finding] = []
@@ -102,7 +102,7 @@ class _Reader:
     def _read(self, file: str) -> Timebase:
         channels = [each for each in self.run.channels.flat().values() if (each.file or self.run.file) == file]
         wanted = [name for each in channels for name in (each.formula.columns if each.formula else each.column_names)]
-        table = read_table(self.folder / file, self._settings(file), wanted)
+        table = self.folder.table(file, self._settings(file), wanted)
         time = getattr(self.run.channels, "time", None)
         if time is None or getattr(self.run, "averaged", False):
             base = Timebase(table, np.zeros(len(table.lines)), None, False, 0.0, ())
@@ -126,7 +126,9 @@ class _Reader:
         file = channel.file or self.run.file
         base = self.open(file)
         with _about(file):
-            values, unit = self._in_si(name, channel, base.table, file)
+            sensors, unit = self._in_si(name, channel, base.table, file)
+            # A row that lacks one sensor has no mean: that of the others would jump by their offset.
+            values = np.mean([sensors[column] for column in channel.column_names or sensors], axis=0)
             if absent := base.table.lines[np.isnan(values)].tolist():
                 if len(absent) == len(values):
                     raise LogError(
@@ -141,7 +143,14 @@ class _Reader:
             if base is not main and base.start is None:
                 message = f"Its elapsed times are matched to those of {self.run.file}, as if both started together."
                 self.note("info", "time-read-as", file, message)
-            return Series(channel, unit, values if base is main else aligned_to(values, base, main))
+
+            def on_main_times(readings: Values) -> Values:
+                return (
+                    readings if base is main else aligned_to(np.where(np.isnan(values), np.nan, readings), base, main)
+                )
+
+            several = {column: on_main_times(each) for column, each in sensors.items() if len(sensors) > 1}
+            return Series(channel, unit, on_main_times(values), several)
 
     def _numbers(self, table: Table, place: int, file: str) -> Numbers:
         numbers = read_numbers(table, place, self._settings(file).decimal is not None)
@@ -150,12 +159,12 @@ class _Reader:
             self.note("info", "decimal-mark", file, f"The other decimal mark is used in {where}, and read as one.")
         return numbers
 
-    def _in_si(self, name: str, channel: Channel, table: Table, file: str) -> tuple[Values, Unit]:
+    def _in_si(self, name: str, channel: Channel, table: Table, file: str) -> tuple[dict[str, Values], Unit]:
         if channel.formula and channel.unit:
             places = {column: find_column(table.headers, column) for column in channel.formula.columns}
             raw = {column: self._numbers(table, place, file).values for column, place in places.items()}
-            return _plausible(name, channel, channel.formula.evaluate(raw), channel.unit), channel.unit
-        sensors, units = [], []
+            return {name: _plausible(name, channel, channel.formula.evaluate(raw), channel.unit)}, channel.unit
+        sensors, units = {}, []
         for column in channel.column_names:
             place = find_column(table.headers, column)
             header, numbers = table.headers[place], self._numbers(table, place, file)
@@ -163,11 +172,10 @@ class _Reader:
             if header.unknown_unit:
                 message = f'The unit of "{header.text}" is not known, so the protocol\'s {units[-1].text} is unchecked.'
                 self.note("warning", "unit-unchecked", file, message)
-            sensors.append(_plausible(f'{name} ("{header.text}")', channel, numbers.values, units[-1]))
+            sensors[column] = _plausible(f'{name} ("{header.text}")', channel, numbers.values, units[-1])
         if len({(unit.family == "mass flow", unit.standard) for unit in units}) > 1:
             raise LogError(f"the columns of {name} hold different kinds of flow. Average only columns of one kind.")
-        # A row that lacks one sensor has no mean: that of the others would jump by their offset.
-        return np.mean(sensors, axis=0), units[0]
+        return sensors, units[0]
 
 
 def _plausible(name: str, channel: Channel, raw: Values, unit: Unit) -> Values:

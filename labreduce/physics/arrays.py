@@ -8,15 +8,27 @@ import numpy as np
 # A float or an array of floats. numpy's stubs cannot follow arithmetic on that union.
 Real: TypeAlias = Any
 
+_MOST_STEPS = 100
+_ROUNDING = 1e-13
 
-def bisect(function: Callable[[Real], Real], low: Real, high: Real) -> Real:
-    """The root of a function that is negative at `low` and positive at `high`.
 
-    Every element takes the same number of halvings, down to rounding, so that differences
-    between trials are sensitivities and not convergence noise.
+@np.errstate(all="ignore")
+def root_between(function: Callable[[Real], Real], low: Real, high: Real) -> Real:
+    """The root of a function that changes sign from `low` to `high`, by the Illinois method; else NaN.
+
+    All elements go on until the last has reached rounding, so that differences between trials
+    are sensitivities and not convergence noise.
     """
-    for _ in range(52):
-        middle = (low + high) / 2
-        value = function(middle)
-        low, high = np.where(value < 0, middle, low), np.where(value < 0, high, middle)
-    return np.where(np.isnan(value), np.nan, (low + high) / 2)
+    older, newer, at_older, at_newer = low, high, function(low), function(high)
+    at_newer = np.where(at_older * at_newer <= 0, at_newer, np.nan)
+    for _ in range(_MOST_STEPS):
+        step = np.where(at_newer == 0, 0.0, at_newer * (newer - older) / (at_newer - at_older))
+        guess = newer - step
+        moving = np.abs(step) > _ROUNDING * np.abs(guess)
+        if not moving.any():
+            break
+        at_guess = function(guess)
+        crossed = at_guess * at_newer < 0
+        older, at_older = np.where(crossed, newer, older), np.where(crossed, at_newer, at_older / 2)
+        newer, at_newer = guess, at_guess
+    return np.where(moving, np.nan, guess)

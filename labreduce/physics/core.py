@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Real, bisect
+from .arrays import Real, root_between
 from .effectiveness import effectiveness
 from .exchanger import Inlets
 from .moist_air import Air, saturation_ratio, thermal_conductivity
@@ -69,7 +69,7 @@ def latent(core: Core, inlets: Inlets, heat: Sensible, membrane_resistance: Call
         ntu = core.area / (2 / k + resistance) / mass.smaller
         return Latent(face, resistance * k / 2, ntu / heat.ntu, ntu, effectiveness(core.shares, ntu, mass.ratio))
 
-    return given(bisect(lambda guess: guess - given(guess).effectiveness, 0.0, 1.0))
+    return given(root_between(lambda guess: guess - given(guess).effectiveness, 0.0, 1.0))
 
 
 def supply_outlet(inlets: Inlets, eps_s: Real, eps_l: Real) -> Air:

@@ -1,6 +1,7 @@
 """Resistances in series in a FLEC cell (Križo, Kapjor and Holubčík 2022). All are in m²s/kg."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -20,22 +21,22 @@ class Cell:
     dry_flow: Real
     area: Real
 
-    @property
+    @cached_property
     def volume_flow(self) -> Real:
         return self.dry_flow * self.inlet.specific_volume
 
-    @property
+    @cached_property
     def flux(self) -> Real:
         return self.dry_flow * (self.outlet.humidity_ratio - self.inlet.humidity_ratio) / self.area
 
-    @property
+    @cached_property
     def conductance(self) -> Real:
         """1/R_T: Eq. 7 with the log mean of Eq. 8. Unlike R_T, it passes smoothly through no transfer."""
         saturated = self.water.humidity_ratio
         approach = (saturated - self.inlet.humidity_ratio) / (saturated - self.outlet.humidity_ratio)
         return self.dry_flow * np.log(approach) / self.area
 
-    @property
+    @cached_property
     def air_density(self) -> Real:
         return dry_air_density(self.water.temperature, self.water.pressure)
 

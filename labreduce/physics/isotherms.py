@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from .arrays import Real
-from .moist_air import MOLAR_MASS_RATIO, Air, saturation_pressure
+from .moist_air import MOLAR_MASS_RATIO, Air, saturation_pressure, vapour_pressure
 
 
 @dataclass(frozen=True)
@@ -31,5 +31,6 @@ def resistance_coefficient(isotherm: Isotherm, face: Air, other_face: Air) -> Re
     of φ to ω in place of their Eq. 21, which is 5 % off in hot, wet air.
     """
     ratios = (MOLAR_MASS_RATIO + face.humidity_ratio) * (MOLAR_MASS_RATIO + other_face.humidity_ratio)
-    ratio_per_rh = ratios * saturation_pressure(face.temperature) / (MOLAR_MASS_RATIO * face.pressure)
-    return ratio_per_rh / isotherm.secant(face.relative_humidity, other_face.relative_humidity)
+    saturated = saturation_pressure(face.temperature)
+    humidities = (vapour_pressure(each.humidity_ratio, each.pressure) / saturated for each in (face, other_face))
+    return ratios * saturated / (MOLAR_MASS_RATIO * face.pressure) / isotherm.secant(*humidities)

@@ -1,7 +1,6 @@
 """Instruments: what each one's error may be, and the typed values that were measured with one."""
 
 import math
-import re
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Annotated, Any, Self, TypeAlias
@@ -9,66 +8,50 @@ from typing import Annotated, Any, Self, TypeAlias
 from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 
 from ..errors import suggestion
-from ..units import Kind, parse_unit
+from ..units import Kind
+from .calibration import CalibrationTable, parse_correction
 from .table import Table, parsed_by, require_defined
-from .values import PLUS_MINUS, Typed, parse_positive, require_text, split_amount
+from .terms import Terms, parse_difference, parse_reading, parse_terms
+from .values import Typed, parse_positive
 
-_EXAMPLE = "0.5 % of reading + 0.02 L/min"
-_OF_READING = re.compile(r"%\s*(?:of\s+)?(?:the\s+)?(?:reading|rdg|value)\.?", re.IGNORECASE)
+# How far apart two readings lie before a probe's error at one says little of that at the other.
+USUAL_REACH = {"relative humidity": 0.3, "temperature": 20.0}
+_REACHES_IN_RANGE = 3
 
 
 @dataclass(frozen=True)
-class Terms:
-    """A sum such as "0.5 % of reading + 0.02 L/min". `family` is None where it is all relative."""
-
-    absolute: float = 0.0
-    relative: float = 0.0
-    family: str | None = None
-
-    def at(self, reading: float) -> float:
-        return self.absolute + self.relative * abs(reading)
+class Range:
+    low: float
+    high: float
+    family: str
 
 
-def parse_terms(raw: object, signed: bool = False) -> Terms:
-    text = re.sub(rf"^\s*(?:{PLUS_MINUS})", "", require_text(raw, _EXAMPLE)).strip().removeprefix("+")
-    terms = Terms()
-    for term in re.split(r"(?<!\d[eE])\+", text):
-        number, unit_text = split_amount(term, _EXAMPLE)
-        if number < 0 and not signed:
-            raise ValueError(f'"{term.strip()}" is negative. Leave out its sign.')
-        if _OF_READING.fullmatch(unit_text):
-            terms = replace(terms, relative=terms.relative + number / 100)
-            continue
-        unit = parse_unit(unit_text)
-        if unit is None or unit.family == "fraction":
-            raise ValueError(
-                f'"{term.strip()}" does not say what it is an amount of. Write it like "{number:g} % of reading", '
-                f'"{number:g} %RH" or "{number:g} K". Work out a share of full scale in the unit of the reading.'
-            )
-        if terms.family not in (None, unit.family):
-            raise ValueError(f"This adds {unit.family} to {terms.family}. Give all terms for one quantity.")
-        terms = replace(terms, absolute=terms.absolute + number * unit.scale, family=unit.family)
-    return terms
-
-
-def _parse_correction(raw: object) -> Terms:
-    advice = 'Write one offset that is added to each reading, like "-0.1 K". This release reads no table.'
-    if not isinstance(raw, str) or (terms := parse_terms(raw, signed=True)).relative:
-        raise ValueError(advice)
-    return terms
+def _parse_range(raw: object) -> Range:
+    ends = [parse_reading(end) for end in raw] if isinstance(raw, list) else []
+    if len(ends) != 2 or ends[0].unit.family != ends[1].unit.family or ends[0].value >= ends[1].value:
+        raise ValueError('Write its lowest and its highest reading, like ["0 L/min", "10 L/min"].')
+    return Range(ends[0].value, ends[1].value, ends[0].unit.family)
 
 
 _Terms: TypeAlias = Annotated[Terms | None, parsed_by(parse_terms)]
+_Difference: TypeAlias = Annotated[Terms | None, parsed_by(parse_difference)]
 
 
 class Instrument(Table):
+    """Its methods take a reading in SI, counted from the zero of the scale that it was read on."""
+
     limit: _Terms = None
     standard: _Terms = None
     expanded: _Terms = None
     k: float = Field(2.0, ge=1, le=10)
+    unshared: _Terms = None
+    unshared_beyond: _Difference = None
     repeatability: _Terms = None
     resolution: _Terms = None
-    correction: Annotated[Terms | None, parsed_by(_parse_correction)] = None
+    noise: _Terms = None
+    full_scale: _Difference = None
+    range: Annotated[Range | None, parsed_by(_parse_range)] = None
+    correction: Annotated[Terms | CalibrationTable | None, parsed_by(parse_correction)] = None
     dof: float = Field(math.inf, ge=1)
     serial: str | int | None = None
     calibration_due: date | None = Field(None, strict=False)
@@ -79,21 +62,80 @@ class Instrument(Table):
             raise ValueError('Give exactly one of limit, standard and expanded, like { limit = "0.2 K" }.')
         if "k" in self.model_fields_set and self.expanded is None:
             raise ValueError("k goes with expanded alone. Remove it, or state the accuracy as expanded.")
+        if not self.full_scale and any(isinstance(terms, Terms) and terms.of_full_scale for _, terms in self):
+            raise ValueError('Say what the full scale is, like full_scale = "10 L/min".')
+        if self.unshared_beyond and not self.unshared:
+            raise ValueError("unshared_beyond goes with unshared. Add that, or remove it.")
+        if self.unshared and not self.reach:
+            raise ValueError(
+                'Say how far apart two readings lie when they no longer share it, like unshared_beyond = "3 L/min".'
+            )
+        if self.unshared and all(self._at(self.unshared, x) > self._at(self._stated[0], x) for x in (1e-12, 1e12)):
+            raise ValueError("unshared is a part of the accuracy, and cannot be larger. State the whole accuracy.")
         return self
 
     @property
     def families(self) -> set[str]:
-        return {terms.family for _, terms in self if isinstance(terms, Terms) and terms.family}
+        return {family for _, setting in self if (family := getattr(setting, "family", None))}
 
-    def shared_u(self, reading: float) -> float:
-        """The standard uncertainty of the error that all of its readings have in common."""
-        stated = (self.limit, math.sqrt(3)), (self.standard, 1.0), (self.expanded, self.k)
-        return sum(terms.at(reading) / divisor for terms, divisor in stated if terms)
+    @property
+    def statement(self) -> str:
+        """Its accuracy in words."""
+        kind = "limit" if self.limit else "standard" if self.standard else f"expanded (k = {self.k:g})"
+        extras = {"full scale": self.full_scale, "unshared": self.unshared}
+        words = [f"{kind} {self._stated[0].text}", *(f"{key} {terms.text}" for key, terms in extras.items() if terms)]
+        records = {"serial": self.serial, "calibration due": self.calibration_due}
+        words += [f"{key} {entry}" for key, entry in records.items() if entry is not None]
+        return ", ".join([*words, "corrected"] if self.correction else words)
 
-    def point_u(self, reading: float) -> float:
-        """The standard uncertainty that is drawn anew at each point."""
-        stated = (self.repeatability, 1.0), (self.resolution, math.sqrt(12))
-        return math.hypot(*(terms.at(reading) / divisor for terms, divisor in stated if terms))
+    @property
+    def limits(self) -> Range | None:
+        """The readings that it can give."""
+        if not self.range and self.full_scale and self.full_scale.family in ("volume flow", "mass flow"):
+            return Range(0.0, self.full_scale.absolute, self.full_scale.family)
+        return self.range
+
+    @property
+    def reach(self) -> float | None:
+        """The distance between two readings at which their unshared errors are independent, in SI."""
+        if self.unshared_beyond:
+            return self.unshared_beyond.absolute
+        if usual := [USUAL_REACH[family] for family in self.families if family in USUAL_REACH]:
+            return usual[0]
+        return (self.limits.high - self.limits.low) / _REACHES_IN_RANGE if self.limits else None
+
+    def accuracy_u(self, reading: float) -> float:
+        """The standard uncertainty of its calibration, shared and unshared together."""
+        terms, divisor = self._stated
+        return self._at(terms, reading) / divisor
+
+    def unshared_u(self, reading: float) -> float:
+        return min(self._at(self.unshared, reading) / self._stated[1], self.accuracy_u(reading))
+
+    def repeatability_u(self, reading: float) -> float:
+        return self._at(self.repeatability, reading)
+
+    def resolution_u(self, reading: float) -> float:
+        return self.step(reading) / math.sqrt(12)
+
+    def step(self, reading: float) -> float:
+        return self._at(self.resolution, reading)
+
+    def noise_u(self, reading: float) -> float:
+        return self._at(self.noise, reading)
+
+    def correction_at(self, reading: float, zero: float) -> float:
+        if isinstance(self.correction, CalibrationTable):
+            return self.correction.at(reading + zero)
+        return self.correction.at(reading) if self.correction else 0.0
+
+    @property
+    def _stated(self) -> tuple[Terms, float]:
+        statements = (self.limit, math.sqrt(3)), (self.standard, 1.0), (self.expanded, self.k)
+        return next((terms, divisor) for terms, divisor in statements if terms)
+
+    def _at(self, terms: Terms | None, reading: float) -> float:
+        return terms.at(abs(reading), self.full_scale.absolute if self.full_scale else 0.0) if terms else 0.0
 
 
 def require_instrument(name: str, kind: Kind, info: ValidationInfo) -> str:

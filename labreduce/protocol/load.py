@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from hashlib import sha256
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -11,16 +12,21 @@ from ..errors import ProtocolError
 from .completeness import Raw, missing_pieces, table
 from .instruments import Instrument
 from .messages import explain, unknown_keys
+from .placeholders import stand_in_for_logs
 from .schema import Protocol
 from .table import Defined
 
 LARGEST_PROTOCOL = 5_000_000  # bytes
 
 
-def load_protocol(path: Path) -> Protocol:
-    raw = _read_toml(path)
+def load_protocol(path: Path, with_logs: bool = True) -> Protocol:
+    """Without logs, as for a plan, it need name no files and no columns."""
+    data = _read(path)
+    raw = _parse_toml(path, data)
+    if not with_logs:
+        stand_in_for_logs(raw)
     instruments = {name: _instrument(entry) for name, entry in table(raw, "instruments").items()}
-    defined = Defined(instruments, tuple(table(raw, "membranes")), tuple(table(raw, "cores")))
+    defined = Defined(instruments, tuple(table(raw, "membranes")), tuple(table(raw, "cores")), sha256(data).hexdigest())
     errors = []
     try:
         protocol = Protocol.model_validate(raw, context=defined)
@@ -38,7 +44,7 @@ def _instrument(raw: object) -> Instrument | None:
         return None  # reported with the rest of the protocol
 
 
-def _read_toml(path: Path) -> Raw:
+def _read(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(LARGEST_PROTOCOL + 1)
@@ -48,6 +54,10 @@ def _read_toml(path: Path) -> Raw:
         raise ProtocolError(path, [("", problem)]) from None
     if len(data) > LARGEST_PROTOCOL:
         raise ProtocolError(path, [("", "The file is over 5 MB, so it is no protocol. Give the .toml file.")])
+    return data
+
+
+def _parse_toml(path: Path, data: bytes) -> Raw:
     text = decode(data)[0]
     try:
         return tomllib.loads(text)

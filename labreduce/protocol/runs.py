@@ -9,6 +9,7 @@ from .. import units
 from ..physics.moist_air import HUMIDITY_MEASURES
 from .channels import Columns, CupChannels, FlecChannels, RigChannels, SorptionChannels, Station
 from .instruments import measured
+from .plans import CupPlan, FlecPlan, RigPlan, SorptionPlan
 from .settings import Balances, CupSteady, FlecSteady, Moment, RigSteady, parse_inside, parse_windows
 from .table import CoreName, FileName, MembraneName, Table, parsed_by
 from .values import Typed
@@ -69,6 +70,7 @@ class FlecSettings(Windowed):
     averaged: bool = False
     steady: FlecSteady = FlecSteady()
     channels: FlecChannels = FlecChannels()
+    plan: FlecPlan = FlecPlan()
 
 
 class CupSettings(Windowed):
@@ -78,6 +80,7 @@ class CupSettings(Windowed):
     inside: Annotated[str | Typed | None, parsed_by(parse_inside)] = None
     steady: CupSteady = CupSteady()
     channels: CupChannels = CupChannels()
+    plan: CupPlan = CupPlan()
 
 
 class RigSettings(Windowed):
@@ -86,12 +89,14 @@ class RigSettings(Windowed):
     steady: RigSteady = RigSteady()
     balances: Balances = Balances()
     channels: RigChannels = RigChannels()
+    plan: RigPlan = RigPlan()
 
 
 class SorptionSettings(FileSettings):
     membrane: MembraneName | None = None
     averaged: Literal[True] = True
     channels: SorptionChannels = SorptionChannels()
+    plan: SorptionPlan = SorptionPlan()
 
 
 class FlecRun(FlecSettings, Run):

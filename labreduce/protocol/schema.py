@@ -2,10 +2,9 @@
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from .. import units
 from ..errors import suggestion
@@ -48,13 +47,17 @@ class TypedIsotherm(Table):
     C: Annotated[Typed, parsed_by(parse_pure, "2.5")] = Field(examples=["2.5"])
 
 
-class Membrane(Table):
-    thickness: Annotated[Typed | None, measured(units.THICKNESS)] = None
-    density: Annotated[Typed | None, measured(units.DENSITY)] = None
-    conductivity: Annotated[Typed | None, measured(units.CONDUCTIVITY)] = None
+class Transfer(Table):
     isotherm: TypedIsotherm | None = None
     D_wm: Annotated[Typed | None, measured(units.DIFFUSIVITY)] = None
     resistance: Annotated[Typed | None, measured(units.RESISTANCE)] = None
+
+
+class Membrane(Transfer):
+    thickness: Annotated[Typed | None, measured(units.THICKNESS)] = None
+    density: Annotated[Typed | None, measured(units.DENSITY)] = None
+    conductivity: Annotated[Typed | None, measured(units.CONDUCTIVITY)] = None
+    expected: Transfer = Transfer()  # for a plan alone
 
 
 class CoreSettings(Table):
@@ -82,12 +85,29 @@ class Protocol(Table):
     flec: FlecTest = FlecTest()
     cup: CupTest = CupTest()
     rig: RigTest = RigTest()
+    _sha256: str = PrivateAttr("")
 
-    @cached_property
+    def model_post_init(self, context: Any) -> None:
+        self._sha256 = context.sha256
+
+    @property
+    def sha256(self) -> str:
+        """Of the file that it was read from."""
+        return self._sha256
+
+    @property
     def runs(self) -> list[AnyRun]:
         """Every run, with its test's settings filled in."""
         tests = [getattr(self, name) for name in TESTS]
         return [inherit(run, test) for test in tests for run in test.runs]
+
+    def with_runs(self, runs: list[AnyRun]) -> Self:
+        """These in place of its own. They have their tests' settings already."""
+        tests = {
+            name: type(getattr(self, name)).model_construct(runs=[run for run in runs if run.test == name])
+            for name in TESTS
+        }
+        return self.model_copy(update=tests)
 
 
 def typed_values(node: object, key: str = "") -> Iterator[tuple[str, Typed]]:

@@ -21,6 +21,7 @@ class Defined:
     instruments: Mapping[str, Any]  # None for one that has a mistake of its own
     membranes: tuple[str, ...]
     cores: tuple[str, ...]
+    sha256: str  # of the file
 
 
 def parsed_by(parse: Callable[..., Any], *arguments: Any) -> PlainValidator:

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ..physics.arrays import Real
 from ..physics.moist_air import ZERO_CELSIUS, Air, Phase, humidity_ratio_from
 from ..protocol.channels import Flow
 from ..steady.points import Point
 from ..uncertainty.estimate import Estimate
 from ..uncertainty.first_order import propagate_one, value_of
-from ..uncertainty.model import Array, Draw, Source
+from ..uncertainty.model import Draw, Source
+from ..units import Unit
 from .inputs import Inputs
 
 AirModel = Callable[[Draw], Air]
@@ -45,17 +47,17 @@ def dry_flow_at(inputs: Inputs, point: Point, name: str, air: AirModel) -> Sourc
     series, reading = point.log.series[name], inputs.reading(point, name)
     channel = series.channel
     assert isinstance(channel, Flow)
+    return lambda draw: draw(reading) / reading_per_dry_flow(channel, series.unit, draw(air))
 
-    def dry_flow(draw: Draw) -> Array:
-        metered = draw(air)
-        water = metered.humidity_ratio if channel.basis == "moist" else 0.0
-        if series.unit.family == "mass flow":
-            return draw(reading) / (1 + water)
-        if channel.reference:
-            metered = Air(channel.reference.temperature, water, channel.reference.pressure)
-        return draw(reading) / metered.specific_volume
 
-    return dry_flow
+def reading_per_dry_flow(channel: Flow, unit: Unit, metered: Air) -> Real:
+    """What a meter reads, in SI, for 1 kg/s of dry air."""
+    water = metered.humidity_ratio if channel.basis == "moist" else 0.0
+    if unit.family == "mass flow":
+        return 1 + water
+    if channel.reference:
+        metered = Air(channel.reference.temperature, water, channel.reference.pressure)
+    return metered.specific_volume
 
 
 def impossible_humidity(air: AirModel, station: str) -> str | None:

@@ -10,14 +10,15 @@ from ..physics.cup import Cup
 from ..physics.isotherms import resistance_coefficient
 from ..physics.moist_air import Air
 from ..steady.points import Point
+from ..uncertainty.estimate import relative_difference
 from ..uncertainty.first_order import nominal, propagate_one, value_of
 from ..uncertainty.fitting import fit_mean
 from ..uncertainty.model import Array, Draw
 from .air import impossible_humidity
 from .cup_blank import AirLayers, OpenCups
 from .cup_points import CupPoint, reduce_point
-from .inputs import Inputs
-from .membranes import Properties, Transport, explain_resistance
+from .inputs import Inputs, scale_of
+from .membranes import Properties, Transport, explain_resistance, note_humidity_dependence
 
 _SAME_CONDITIONS = 0.2  # of the difference in vapour pressure
 _FASTER_THAN_OPEN = "The covered cup passes more water than the open one. Check which file is the blank, and the areas."
@@ -94,7 +95,9 @@ class _Specimen:
 
 def _mean_cup(prefix: str, points: list[CupPoint]) -> Callable[[Draw], Cup]:
     """A cup of the mean permeance in the mean conditions. All means come from it, and so share one scatter."""
-    permeance = fit_mean(prefix, lambda draw: np.transpose([draw(p.cup).permeance for p in points]), "kg/m^2/s/Pa")
+    permeance = fit_mean(
+        prefix, lambda draw: np.transpose([draw(p.cup).permeance for p in points]), scale_of("permeance")
+    )
 
     def cup(draw: Draw) -> Cup:
         mean = Cup(*np.mean([astuple(draw(point.cup)) for point in points], axis=0))
@@ -115,6 +118,16 @@ def _under_like_conditions(points: list[CupPoint], prefix: str, ledger: Ledger) 
     return alike
 
 
+def _check_humidity(points: list[CupPoint], prefix: str, ledger: Ledger) -> None:
+    """The driest cup against the wettest, as a dry cup against a wet one."""
+    if known := sorted((p for p in points if f"{p.id}.D_wm" in ledger.estimates), key=lambda p: p.nominal_humidity):
+        dry, wet = (ledger.estimates[f"{point.id}.D_wm"] for point in (known[0], known[-1]))
+        change = relative_difference(wet, dry)
+        if abs(change.value) > change.expanded(0.995):
+            humidities = known[0].nominal_humidity, known[-1].nominal_humidity
+            note_humidity_dependence(ledger, prefix, humidities, wet.value / dry.value)
+
+
 def _reduce_membrane(points: list[CupPoint], open_cups: OpenCups, membrane: Properties, ledger: Ledger) -> None:
     prefix = f"{membrane.id}.cup"
     layers = {point: found for point in points if (found := open_cups.air_layers(point))}
@@ -125,6 +138,8 @@ def _reduce_membrane(points: list[CupPoint], open_cups: OpenCups, membrane: Prop
             explain_resistance(ledger, f"{point.id}.R_paper", _FASTER_THAN_OPEN)
 
     alike = _under_like_conditions(points, prefix, ledger)
+    if len(alike) < len(points):
+        _check_humidity(points, prefix, ledger)
     cup, direction = _mean_cup(prefix, alike), np.sign(alike[0].nominal_difference)
     ledger.record_positive(f"{prefix}.WVT", propagate_one(lambda draw: direction * draw(cup).flux))
     ledger.record_positive(f"{prefix}.permeance", propagate_one(lambda draw: draw(cup).permeance))

@@ -8,7 +8,7 @@ import numpy as np
 from ..ledger import Ledger
 from ..uncertainty.first_order import nominal
 from ..uncertainty.fitting import fit_mean
-from ..uncertainty.model import Array, Draw, Source
+from ..uncertainty.model import Array, Draw, Scale, Source
 from .cup_points import CupPoint
 
 AirLayers = Callable[[Draw], Array]  # inside the cup and outside it, as (2, trials), in Pa m² s/kg
@@ -50,7 +50,7 @@ class OpenCups:
             return np.transpose([1 / draw(cup.cup).permeance - gap(draw, cup) for cup in alike])
 
         if (key := (gaps_known, *alike)) not in self._means:
-            self._means[key] = fit_mean(f"open cup {alike[0].id}", beyond_gap, "Pa*m^2*s/kg")
+            self._means[key] = fit_mean(f"open cup {alike[0].id}", beyond_gap, Scale("Pa m² s/kg"))
 
         def layers(draw: Draw) -> Array:
             open_gap = sum(gap(draw, cup) for cup in alike) / len(alike)

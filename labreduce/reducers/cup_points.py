@@ -9,12 +9,15 @@ from ..protocol.runs import CupRun
 from ..protocol.values import Typed
 from ..steady.points import Point
 from ..uncertainty.estimate import Estimate
-from ..uncertainty.first_order import propagate, value_of
-from ..uncertainty.model import Array, Draw, Input
+from ..uncertainty.first_order import nominal, propagate, value_of
+from ..uncertainty.model import Array, Draw
 from .air import AirChannels, air_at, impossible_humidity, is_distinct
-from .inputs import Inputs
+from .inputs import Inputs, constant
 
-SALT_ERRORS = {salt: Input(f"humidity over {salt}", 0.0, spread / 100) for salt, (*_, spread) in SALTS.items()}
+SALT_ERRORS = {
+    salt: constant(f"error of the humidity over {salt}", 0.0, spread / 100, "RH")
+    for salt, (*_, spread) in SALTS.items()
+}
 _LEAST_DIFFERENCE = 5.0  # Pa
 _ROUNDING = 1e-14  # kg/(m² s)
 _LARGEST_PERMEANCE = 4e-7  # kg/(m² s Pa), that of half a millimetre of still air
@@ -42,6 +45,12 @@ class CupPoint:
     @property
     def contents(self) -> str:
         return f"{100 * self.inside.value:g} %RH" if isinstance(self.inside, Typed) else self.inside
+
+    @property
+    def nominal_humidity(self) -> float:
+        """Midway between the two sides."""
+        cup = nominal(self.cup)
+        return float((cup.inside + cup.outside)[0] / 2 / saturation_pressure(cup.temperature[0]))
 
     def cup(self, draw: Draw) -> Cup:
         room = draw(self.room)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from ..errors import counted
 from ..ledger import Ledger, Status
 from ..steady.points import Point
+from ..uncertainty.estimate import Estimate
+from ..uncertainty.first_order import propagate_one
 from .curves import Curve
 from .flec_blank import ConvectiveLaw, fit_convective_law
 from .flec_gap import GapLine, record_air_diffusivity, regress_on_gap, still_air
@@ -20,6 +22,7 @@ class FlecMembraneView:
     name: str
     points: list[str]  # by gap, then flow
     gap_line: GapLine | None
+    still_air: Estimate  # D_va by the formula, in this membrane's runs
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,11 @@ def reduce_flec(steady: list[Point], membranes: dict[str, Properties], inputs: I
         if own := [point for point in points if point.membrane == name]:
             line = _reduce_membrane({point: statuses[point] for point in own}, law, membrane, inputs, ledger)
             own.sort(key=lambda point: (point.nominal_gap, point.nominal_flow))
-            views.append(FlecMembraneView(name, [point.id for point in own], line))
+            views.append(
+                FlecMembraneView(
+                    name, [point.id for point in own], line, propagate_one(still_air(own, inputs)).reciprocal()
+                )
+            )
     return FlecView([point.id for point in points if not point.membrane], law.band() if law else None, views)
 
 

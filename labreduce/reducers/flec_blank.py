@@ -9,11 +9,15 @@ from ..ledger import Ledger
 from ..physics.flec import REFERENCE_FLOW, convective_coefficient
 from ..uncertainty.first_order import propagate
 from ..uncertainty.fitting import fit_line, fit_mean
-from ..uncertainty.model import Array, Draw, Input
+from ..uncertainty.model import Array, Draw
 from .curves import Curve, curve
+from .fit_checks import FitNames, check_fit
 from .flec_points import FlecPoint, Series
+from .inputs import constant, scale_of
 
 SAME_FLOW = 0.05  # flows this close count as one setting
+_LACK_OF_FIT = 0.02  # of k
+_CAUSES = "Look for a leak, a water level that changed, or a point that had not settled."
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,7 @@ def fit_convective_law(points: list[FlecPoint], ledger: Ledger) -> ConvectiveLaw
         return np.log(cell.volume_flow / REFERENCE_FLOW).T, np.log(cell.conductance).T
 
     line = fit_line("flec.k_law", logarithms, groups=blank.runs)
+    check_fit(line, _LACK_OF_FIT, FitNames("flec.k_law", "k = a·Q^b", "k", 1.0, _CAUSES), blank.ids, ledger, line=True)
     law = ConvectiveLaw(lambda draw: (np.exp(draw(line)[:, 0]), draw(line)[:, 1]), points, fitted=True)
     for name, estimate in propagate(lambda draw: dict(zip("ab", draw(law.constants), strict=True))).items():
         ledger.record(f"flec.k_law.{name}", estimate)
@@ -60,11 +65,11 @@ def fit_convective_law(points: list[FlecPoint], ledger: Ledger) -> ConvectiveLaw
 
 def _at_one_flow(blank: Series) -> ConvectiveLaw:
     # It bridges a few per cent of flow at most. Laminar boundary layers give 1/3 to 2/3.
-    exponent = Input("flec.k_law: assumed exponent", 0.5, 0.2)
+    exponent = constant("assumed exponent of the flow in k", 0.5, 0.2)
 
     def coefficients(draw: Draw) -> Array:
         cell = draw(blank.cell)
         return (cell.conductance / convective_coefficient(cell.volume_flow, 1.0, draw(exponent))).T
 
-    mean = fit_mean("flec.k_law", coefficients, "kg/m^2/s")
+    mean = fit_mean("flec.k_law", coefficients, scale_of("k"))
     return ConvectiveLaw(lambda draw: (draw(mean), draw(exponent)), blank.points, fitted=False)

@@ -5,17 +5,20 @@ from dataclasses import dataclass
 
 from ..ledger import Ledger
 from ..physics.moist_air import still_air_diffusivity
-from ..uncertainty.first_order import nominal, propagate_one, value_of
+from ..uncertainty.first_order import nominal, propagate_one
 from ..uncertainty.fitting import fit_line
 from ..uncertainty.model import Array, Draw, Source
 from .curves import Curve, curve
+from .fit_checks import FitNames, check_fit
 from .flec_blank import SAME_FLOW, ConvectiveLaw
 from .flec_points import FlecPoint, Series
-from .inputs import STILL_AIR_U, Inputs
+from .inputs import STILL_AIR_U, Inputs, scale_of
 
+NOT_MEASURED = "Still air's diffusivity, not measured."
 _SAME_GAP = 0.03
 _MILLIMETRE = 1e-3
-_PLAUSIBLE = 2.0  # times still air, either way
+_LACK_OF_FIT = 0.01  # of R_T
+_CAUSES = "A gap may be mistyped, the specimens may differ, or a curved isotherm may bend the line."
 
 Setting = Callable[[FlecPoint], float]
 
@@ -75,13 +78,8 @@ def record_air_diffusivity(prefix: str, measured: Source | None, assumed: Source
     estimate = propagate_one(measured) if measured else None
     if measured and estimate and estimate.interval[0] > 0:
         ledger.record_reciprocal(f"{prefix}.D_va", estimate)
-        if not 1 / _PLAUSIBLE < (share := value_of(assumed) / estimate.value) < _PLAUSIBLE:
-            message = (
-                f"D_va is {share:.2g} times that of still air. Check the gaps, the area, the flow and their units."
-            )
-            ledger.find("warning", "implausible", where, message)
         return measured
-    ledger.record_reciprocal(f"{prefix}.D_va", propagate_one(assumed), "Still air's diffusivity, not measured.")
+    ledger.record_reciprocal(f"{prefix}.D_va", propagate_one(assumed), NOT_MEASURED)
     cause = "R_T does not rise with the gap beyond its uncertainty" if measured else "There is no series of gaps"
     message = (
         f"{cause}, so D_va is that of still air (Schirmer's formula, with a standard uncertainty of "
@@ -107,7 +105,9 @@ def regress_on_gap(
             total = total + law.resistance(draw, cell.volume_flow.mean(axis=0)) - law.resistance(draw, cell.volume_flow)
         return draw(series.gap).T / _MILLIMETRE, total.T
 
-    line = fit_line(f"{prefix}: R_T against gap", resistances, "m^2*s/kg", series.runs)
+    line = fit_line(f"{prefix}: R_T against gap", resistances, scale_of("R_T"), series.runs)
+    names = FitNames(prefix, "the line of R_T against the gap", "R_T", series.total_resistance, _CAUSES)
+    check_fit(line, _LACK_OF_FIT, names, series.ids, ledger, line=True)
 
     def measured(draw: Draw) -> Array:
         return draw(line)[:, 1] / _MILLIMETRE * draw(series.cell).air_density.mean(axis=0)
@@ -120,4 +120,4 @@ def regress_on_gap(
         gaps[0][0].nominal_gap,
         gaps[-1][-1].nominal_gap,
     )
-    return measured, GapLine([point.id for point in series.points], band, nominal(line.residuals)[0])
+    return measured, GapLine(series.ids, band, nominal(line.residuals)[0])

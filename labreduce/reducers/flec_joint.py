@@ -4,21 +4,28 @@ On a curved isotherm R_m changes with the gap, so the slope of R_T is not the ga
 models that change, and so is free of the regression's bias. It takes D_wm as constant.
 """
 
+import math
+
 from ..ledger import Ledger
 from ..physics.isotherms import resistance_coefficient
-from ..uncertainty.first_order import propagate_one, value_of
+from ..uncertainty.diagnostics import trend
+from ..uncertainty.first_order import nominal, propagate_one, value_of
 from ..uncertainty.fitting import Fit, Residuals, fit
 from ..uncertainty.model import Array, Draw, Source
+from .fit_checks import FitNames, check_fit
 from .flec_blank import ConvectiveLaw
 from .flec_gap import by_gap, record_air_diffusivity
 from .flec_points import Series
-from .flec_split import split
-from .membranes import Properties, Transport
+from .flec_split import Split, split
+from .inputs import scale_of
+from .membranes import Properties, Transport, note_humidity_dependence
 
 # The parameters are δ/D_wm and 1/D_va: R_T is nearly linear in them, and stays so through R_m = 0.
 _MEMBRANE_SCALE = 1e3  # m²s/kg
 _AIR_SCALE = 4e4  # s/m²
 _LACK_OF_FIT = 0.01  # of R_T
+_CAUSES = "D_wm may depend on humidity, the specimens may differ, or a gap may be mistyped."
+_LEAST_TREND = 0.001  # of R_T
 _BIAS_WORTH_TELLING = 0.05
 
 
@@ -35,7 +42,7 @@ def fit_jointly(series: Series, law: ConvectiveLaw, still_air: Source, membrane:
 
             return residuals
 
-        return fit(prefix, problem, [1.0, 1.0] if free_air else [1.0], "m^2*s/kg", series.runs)
+        return fit(prefix, problem, [1.0, 1.0] if free_air else [1.0], scale_of("R_T"), series.runs)
 
     both = solve(free_air=True) if len(by_gap(series.points)) > 1 else None
     measured = (lambda draw: _AIR_SCALE * draw(both)[:, 1]) if both else None
@@ -48,19 +55,19 @@ def fit_jointly(series: Series, law: ConvectiveLaw, still_air: Source, membrane:
     membrane.record_diffusivity(ledger, prefix, inverse_diffusivity, propagate_one(series.conductance))
     if value_of(inverse_diffusivity) > 0:
         membrane.transports.append(Transport("D_wm from the FLEC joint fit", inverse_diffusivity))
-    _judge(fitted, series, membrane, ledger)
+        inverse_air = measured if measured and resolved else still_air
+        _check_humidity(fitted, nominal(lambda draw: split(draw, series, law, draw(inverse_air))), prefix, ledger)
+    names = FitNames(prefix, "the joint fit", "R_T", series.total_resistance, _CAUSES)
+    check_fit(fitted, _LACK_OF_FIT, names, series.ids, ledger)
 
 
-def _judge(fitted: Fit, series: Series, membrane: Properties, ledger: Ledger) -> None:
-    prefix = f"{membrane.id}.flec_joint"
-    total = value_of(lambda draw: (1 / draw(series.cell).conductance).mean(axis=0))
-    if fitted.excess_scatter > _LACK_OF_FIT * total:
-        message = (
-            f"The points scatter about the joint fit by {fitted.excess_scatter:.1f} m²s/kg more than the instruments "
-            "explain; the uncertainty includes that. D_wm may depend on humidity, the specimens may differ, "
-            "or a gap may be mistyped."
-        )
-        ledger.find("warning", "poor-fit", prefix, message)
+def _check_humidity(fitted: Fit, parts: Split, prefix: str, ledger: Ledger) -> None:
+    """Tests one more term in the fit: 1/D_wm as a straight line in the humidity of the membrane."""
+    humidity, resistance = parts.humidity[:, 0], parts.membrane[:, 0]
+    least = _LEAST_TREND * float((parts.convective + parts.gap + parts.membrane).mean())
+    if rise := trend(fitted, resistance * (humidity - humidity.mean()), least):
+        low, high = float(humidity.min()), float(humidity.max())
+        note_humidity_dependence(ledger, prefix, (low, high), math.exp(-rise * (high - low)))
 
 
 def note_regression_bias(membrane: Properties, ledger: Ledger) -> None:

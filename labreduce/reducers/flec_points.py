@@ -58,11 +58,20 @@ class Series:
         )
 
     @property
+    def ids(self) -> list[str]:
+        return [point.id for point in self.points]
+
+    @property
     def runs(self) -> list[str]:
         return [point.run for point in self.points]
 
     def conductance(self, draw: Draw) -> Array:
         return draw(self.cell).conductance.mean(axis=0)
+
+    @property
+    def total_resistance(self) -> float:
+        """The mean R_T, against which a fit's residuals are judged."""
+        return value_of(lambda draw: (1 / draw(self.cell).conductance).mean(axis=0))
 
     def gap(self, draw: Draw) -> Array:
         return np.array([draw(point.gap) for point in self.points if point.gap])

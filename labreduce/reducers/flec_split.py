@@ -1,13 +1,11 @@
 """Splits R_T into convection, air gap and membrane, and gives D_wm point by point (Križo, Eq. 1 to 9)."""
 
-import math
 from dataclasses import dataclass, replace
 
-from ..ledger import NEGATIVE, Ledger
+from ..ledger import Ledger
 from ..physics.flec import gap_resistance, membrane_faces
 from ..physics.isotherms import resistance_coefficient
 from ..physics.moist_air import Air
-from ..quantities import GLOSSARY
 from ..uncertainty.estimate import Estimate, mean_of
 from ..uncertainty.first_order import propagate, propagate_one, propagate_series
 from ..uncertainty.model import Array, Draw, Source
@@ -15,6 +13,7 @@ from ..uncertainty.scatter import mean_of_repeats
 from .flec_blank import ConvectiveLaw
 from .flec_gap import flow_series
 from .flec_points import FlecPoint, Series
+from .inputs import scale_of
 from .membranes import Properties
 
 
@@ -24,6 +23,10 @@ class Split:
     gap: Array
     membrane: Array
     faces: tuple[Air, Air]
+
+    @property
+    def humidity(self) -> Array:
+        return (self.faces[0].relative_humidity + self.faces[1].relative_humidity) / 2
 
 
 def split(draw: Draw, series: Series, law: ConvectiveLaw, inverse_air_diffusivity: Array) -> Split:
@@ -39,8 +42,7 @@ def reduce_by_steps(
 ) -> None:
     def model(draw: Draw) -> dict[str, Array]:
         parts = split(draw, series, law, draw(inverse_air_diffusivity))
-        outputs = {"R_c": parts.convective, "R_g": parts.gap, "R_m": parts.membrane}
-        outputs["RH_membrane"] = (parts.faces[0].relative_humidity + parts.faces[1].relative_humidity) / 2
+        outputs = {"R_c": parts.convective, "R_g": parts.gap, "R_m": parts.membrane, "RH_membrane": parts.humidity}
         if membrane.isotherm and membrane.thickness:
             coefficient = resistance_coefficient(draw(membrane.isotherm), *parts.faces)
             outputs |= membrane.inverse_diffusivities(draw, parts.membrane / coefficient / draw(membrane.thickness))
@@ -66,7 +68,7 @@ def _record_means(series: Series, found: dict[str, Estimate], prefix: str, ledge
         """Over each run, then over the runs with the scatter between them."""
         pairs = list(zip(series.runs, estimates, strict=True))
         runs = [mean_of([each for run, each in pairs if run == own]) for own in dict.fromkeys(series.runs)]
-        return mean_of_repeats(f"{prefix}.{name}", runs, GLOSSARY[name].unit)
+        return mean_of_repeats(f"{prefix}.{name}", runs, scale_of(name))
 
     resistance = mean("R_m", [found[f"{point.id}.R_m"] for point in series.points])
     status = ledger.record_positive(f"{prefix}.R_m", resistance.over(conductance))
@@ -74,14 +76,11 @@ def _record_means(series: Series, found: dict[str, Estimate], prefix: str, ledge
         if inverses := [found[key] for point in series.points if (key := f"{point.id}.{name}") in found]:
             # The paper's mean is arithmetic, and has no upper limit as soon as one point has none.
             best = mean(name, [each.reciprocal() for each in inverses]) if min(e.value for e in inverses) > 0 else None
-            highest = mean(name, inverses).over(conductance).interval[1]
             if best and all(each.interval[0] > 0 for each in inverses):
                 ledger.record_reciprocal(f"{prefix}.{name}", best.reciprocal().over(conductance))
-            elif highest > 0:  # the harmonic mean's bound holds, since the arithmetic mean is never below it
+            else:  # the harmonic mean's bound holds, since the arithmetic mean is never below it
                 note = "R_m cannot be told from zero at some flows." if status == "ok" else ""
-                ledger.record_between(f"{prefix}.{name}", best, 1 / highest, math.inf, note)
-            else:
-                ledger.withhold(f"{prefix}.{name}", NEGATIVE)
+                ledger.record_lower_bound(f"{prefix}.{name}", best, mean(name, inverses).over(conductance), note)
 
 
 def bound_barrier(

@@ -6,97 +6,148 @@ from dataclasses import replace
 import numpy as np
 
 from ..protocol.channels import Channel
-from ..protocol.instruments import Instrument
 from ..protocol.schema import Protocol, typed_values
 from ..protocol.values import Typed
+from ..quantities import GLOSSARY
 from ..steady.means import Statistic
 from ..steady.points import Point
-from ..uncertainty.model import Array, Distribution, Draw, Input, Source
-from ..units import SI_UNITS
+from ..uncertainty.model import PURE, Input, Leaf, Reading, Scale
+from ..units import Unit
+from .instrument_errors import InstrumentErrors
 
 # Published formulas for vapour in still air lie 7 % apart; they do not say which is right.
 STILL_AIR_U = 0.05
+LONGER = "Average each point over four times as many readings"
+_NO_INSTRUMENT, _ASSUMED = "channels with no instrument", "assumptions"
+_WEIGHINGS = Scale("mg/h", 1e-6 / 3600)
+
+
+def scale_of(quantity: str) -> Scale:
+    definition = GLOSSARY[quantity]
+    return Scale(definition.shown_unit, 1 / definition.scale)
+
+
+def constant(name: str, value: float, u: float, quantity: str | None = None) -> Input:
+    """An input that comes from the literature or the method, and not from the protocol."""
+    return Input(name, value, u, scale_of(quantity) if quantity else PURE, group=_ASSUMED)
 
 
 class Inputs:
     def __init__(self, protocol: Protocol) -> None:
         self.protocol = protocol
-        self.still_air = Input("diffusivity of still air, over Schirmer's formula", 1.0, STILL_AIR_U)
-        self._errors = {name: _shared_error(name, each) for name, each in protocol.instruments.items()}
-        self._typed = {
-            typed: Input(key, typed.value, typed.u, SI_UNITS[typed.unit.family])
-            for key, typed in typed_values(protocol)
-        }
+        self.still_air = constant("diffusivity of still air, over Schirmer's formula", 1.0, STILL_AIR_U)
+        self.instruments = {name: InstrumentErrors(name, each) for name, each in protocol.instruments.items()}
+        self._typed = {typed: _typed_input(key, typed) for key, typed in reversed(list(typed_values(protocol)))}
         self._kinks: dict[object, Input] = {}
-        self._sources: dict[object, Source] = {}
+        self._sensors: dict[object, Input] = {}
+        self._leaves: dict[object, Leaf] = {}
 
-    def typed(self, typed: Typed) -> Source:
-        if typed not in self._sources:
-            self._sources[typed] = self._read_by(typed.instrument, self._typed[typed], typed.unit.offset)
-        return self._sources[typed]
+    def typed(self, typed: Typed) -> Leaf:
+        if typed not in self._leaves:
+            base = self._typed[typed]
+            reading = Reading(base.name, base.value, base.parts, base.scale, "typed")
+            self._leaves[typed] = self._read_by(typed.instrument, reading, typed.unit) if typed.instrument else base
+        return self._leaves[typed]
 
-    def optional(self, typed: Typed | None) -> Source | None:
+    def optional(self, typed: Typed | None) -> Leaf | None:
         return self.typed(typed) if typed else None
 
-    def reading(self, point: Point, name: str) -> Source:
-        if (point, name) not in self._sources:
+    def reading(self, point: Point, name: str) -> Leaf:
+        if (point, name) not in self._leaves:
             series = point.log.series[name]
-            label = f"{point.id} {name}"
-            if series.channel.value:
-                base = self._typed[series.channel.value]
+            channel, label, scale = series.channel, f"{point.id} {name}", _scale(series.unit)
+            if channel.value and not channel.instrument:
+                return self._typed[channel.value]
+            if channel.value:
+                reading = Reading(label, channel.value.value, self._typed[channel.value].parts, scale, "typed")
             else:
-                base = _scatter(label, point.means[name], SI_UNITS[series.unit.family])
-            self._sources[point, name] = self._read_by(series.channel.instrument, base, series.unit.offset, label)
-        return self._sources[point, name]
+                scatter = _scatter(label, point.means[name], scale, channel)
+                parts = {**scatter.parts, **self._spread(point, name)}
+                reading = Reading(label, scatter.value, parts, scale, point.origin(name))
+            self._leaves[point, name] = self._read_by(channel.instrument, reading, series.unit)
+        return self._leaves[point, name]
 
-    def pressure(self, point: Point, *channels: str) -> Source:
+    def pressure(self, point: Point, *channels: str) -> Leaf:
         """The first of these channels that the run has, else the protocol's pressure."""
         for name in (*channels, "pressure"):
             if name in point.log.series:
                 return self.reading(point, name)
         return self.typed(self.protocol.pressure)
 
-    def mass_rate(self, point: Point) -> Source:
-        """A balance's offset drops out of a slope; an error that grows with the reading does not."""
+    def mass_rate(self, point: Point) -> Reading:
         assert point.mass_rate
-        rate = _scatter(f"{point.id} mass", point.mass_rate, "kg/s")
-        name = point.log.series["mass"].channel.instrument
-        if name is None:
-            return rate
-        instrument, error = self.protocol.instruments[name], self._errors[name]
-        gain = instrument.shared_u(1.0) - instrument.shared_u(0.0)
+        channel, label = point.log.series["mass"].channel, f"{point.id} rate of mass"
+        scatter = _scatter(label, point.mass_rate, _WEIGHINGS, channel)
+        if channel.instrument is None:
+            return Reading(label, scatter.value, scatter.parts, _WEIGHINGS, point.origin("mass"))
+        errors, middle, span = self.instruments[channel.instrument], point.means["mass"].value, point.end - point.start
         # Repeatability and resolution are in the scatter already, unless a few weighings hide them.
         times = point.log.elapsed[point.rows]
-        least = instrument.point_u(point.means["mass"].value) / float(np.linalg.norm(times - times.mean()))
-        if least > rate.u:
-            rate = replace(rate, u=least, dof=math.inf, evaluation="B")
-        return lambda draw: draw(rate) * (1 + gain * draw(error))
+        least = math.hypot(*errors.anew(label, middle).values()) / float(np.linalg.norm(times - times.mean()))
+        if least > scatter.u:
+            scatter = replace(scatter, name=f"{label}: repeatability", u=least, dof=math.inf, evaluation="B")
+        start, end = (middle + side * scatter.value * span / 2 for side in (-1, 1))
+        correction = errors.instrument.correction_at(end, 0.0) - errors.instrument.correction_at(start, 0.0)
+        parts = {source: part / span for source, part in errors.parts_of_change(start, end).items()}
+        parts |= scatter.parts
+        return Reading(label, scatter.value + correction / span, _nonzero(parts), _WEIGHINGS, point.origin("mass"))
 
     def kink(self, flows: list[Channel]) -> Input:
         """Which of two nearly equal flows is the smaller depends on their meters, so their points share it."""
         meters = tuple((flow.instrument, flow.value) for flow in flows)
-        return self._kinks.setdefault(meters, Input("which stream is the smaller", 0.0, 1.0))
+        return self._kinks.setdefault(meters, constant("which stream is the smaller", 0.0, 1.0))
 
-    def _read_by(self, name: str | None, base: Input, zero: float, label: str | None = None) -> Source:
-        """`zero` is that of the reading's own scale: 1 % of 20 °C is not 1 % of 293 K."""
+    def _read_by(self, name: str | None, reading: Reading, unit: Unit) -> Reading:
         if name is None:
-            return base
-        instrument, error = self.protocol.instruments[name], self._errors[name]
-        shared = instrument.shared_u(base.value - zero)
-        anew = Input(f"{label or base.name}: repeatability", 0.0, instrument.point_u(base.value - zero), base.unit)
-        correction = instrument.correction.absolute if instrument.correction else 0.0
+            return replace(reading, parts=_nonzero(dict(reading.parts)))
+        errors, on_scale = self.instruments[name], reading.value - unit.offset
+        parts = {**reading.parts, **errors.parts(reading.value, unit.offset), **errors.anew(reading.name, on_scale)}
+        value = reading.value + errors.instrument.correction_at(on_scale, unit.offset)
+        read = replace(reading, value=value, parts=_nonzero(parts))
+        errors.readings[read] = unit.family
+        return read
 
-        def reading(draw: Draw) -> Array:
-            return draw(base) + correction + shared * draw(error) + draw(anew)
+    def _spread(self, point: Point, name: str) -> dict[Input, float]:
+        """The standard error of a mean of sensors (JCGM 100, 5.2.3).
 
-        return reading
+        Each sensor is an input, so points with the same profile across the duct share their error.
+        """
+        means, channel, parts = point.sensor_means(name), point.log.series[name].channel, {}
+        count, label = len(means), f"{point.log.run.test} {name}: spread of {', '.join(means)}"
+        for column, mean in means.items():
+            sensor = Input(
+                label,
+                0.0,
+                1.0,
+                dof=count - 1,
+                evaluation="A",
+                pool=label,
+                group=channel.instrument or _NO_INSTRUMENT,
+                halved_by=f"Mix the air at {name}, to halve the spread of its sensors",
+            )
+            off = mean - sum(means.values()) / count
+            parts[self._sensors.setdefault((label, column), sensor)] = off / math.sqrt(count * (count - 1))
+        return parts
 
 
-def _shared_error(name: str, instrument: Instrument) -> Input:
-    """In standard uncertainties, since the size of one may depend on the reading."""
-    shape: Distribution = "rectangular" if instrument.limit else "normal"
-    return Input(f"instruments.{name}", 0.0, 1.0, dof=instrument.dof, distribution=shape)
+def _nonzero(parts: dict[Input, float]) -> dict[Input, float]:
+    return {source: part for source, part in parts.items() if part}
 
 
-def _scatter(label: str, statistic: Statistic, unit: str) -> Input:
-    return Input(f"{label}: scatter", statistic.value, statistic.u, unit, statistic.dof, "A")
+def _scale(unit: Unit) -> Scale:
+    return Scale("" if unit.text == "1" else unit.text, unit.scale, unit.offset)
+
+
+def _typed_input(key: str, typed: Typed) -> Input:
+    # The gaps of a test are measured in one way, and so improved together.
+    test, _, within = key.partition(".")
+    subject = f"each {key.rpartition('.')[2]} in [{test}]" if within.startswith("runs.") else key
+    remedy = f"Halve the uncertainty of {subject}"
+    return Input(key, typed.value, typed.u, _scale(typed.unit), group=subject, halved_by=remedy)
+
+
+def _scatter(label: str, statistic: Statistic, scale: Scale, channel: Channel) -> Input:
+    group = channel.instrument or _NO_INSTRUMENT
+    return Input(
+        f"{label}: scatter", statistic.value, statistic.u, scale, statistic.dof, "A", group=group, halved_by=LONGER
+    )

@@ -1,5 +1,6 @@
 """What is known of each membrane, typed or measured, as models that later stages can use."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -13,6 +14,7 @@ from ..uncertainty.model import Array, Draw, Source
 from .inputs import Inputs
 
 IsothermModel = Callable[[Draw], Isotherm]
+_TREND_WORTH_TELLING = 0.05
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,18 @@ def explain_resistance(ledger: Ledger, result_id: str, negative: str) -> None:
             f"If the runs differ among themselves, test more specimens; otherwise {remedy}."
         )
         ledger.find("warning", "bound", where, message)
+
+
+def note_humidity_dependence(ledger: Ledger, where: str, humidities: tuple[float, float], factor: float) -> None:
+    """`factor` is D_wm at the second humidity over that at the first, from a trend that is no chance."""
+    if abs(math.log(factor)) > _TREND_WORTH_TELLING:
+        message = (
+            f"D_wm {'rises' if factor > 1 else 'falls'} by about {100 * abs(factor - 1):.0f} % from "
+            f"{100 * humidities[0]:.0f} to {100 * humidities[1]:.0f} %RH in the membrane, beyond its uncertainty. One "
+            "constant D_wm holds near the middle of that range alone. Check the isotherm, which does the same if it "
+            "is wrong, and test at the humidity of use."
+        )
+        ledger.find("warning", "humidity-dependent", where, message)
 
 
 def typed_properties(name: str, membrane: Membrane, inputs: Inputs) -> Properties:

@@ -56,7 +56,7 @@ def reduce_rig(steady: list[Point], inputs: Inputs, ledger: Ledger) -> list[Redu
     for run_id, points in groupby(balanced, lambda point: point.run.id):
         message = (
             f"The two flows are equal within their uncertainty at {numbered(list(points))}, so either stream may be "
-            "the smaller. u allows for that, but the 95 % intervals of the effectiveness are approximate there."
+            "the smaller. u allows for that. The effectiveness is skewed there, which only Monte Carlo shows."
         )
         ledger.find("info", "balanced-flow", run_id, message)
     return reduced

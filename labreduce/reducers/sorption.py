@@ -11,11 +11,13 @@ from ..uncertainty.first_order import nominal, propagate
 from ..uncertainty.fitting import Fit, Residuals, fit
 from ..uncertainty.model import Array, Draw
 from .curves import Curve, curve
-from .inputs import Inputs
+from .fit_checks import FitNames, check_fit
+from .inputs import Inputs, scale_of
 from .membranes import IsothermModel, Properties
 
 _FEWEST_HUMIDITIES = 3
 _POOR_FIT = 0.05  # scatter about the curve, as a share of the largest uptake
+_CAUSES = "A D_wm that uses it is doubtful. Look for a step, a mistyped row, or sorption and desorption in one table."
 _SHORT_RANGE = 0.8
 _SCATTER_ALONE = "The uncertainty is the scatter about the fit alone."
 
@@ -40,7 +42,7 @@ def reduce_sorption(points: list[Point], membrane: Properties, inputs: Inputs, l
 
     fault, runs = _fault_in_table(humidity, uptake), [point.log.run.id for point in points]
     guess = [] if fault else [np.log(uptake.max() / humidity.max()), 0.0]
-    fitted = None if fault else fit(prefix, problem, guess, groups=runs)
+    fitted = None if fault else fit(prefix, problem, guess, scale_of("w_max"), runs)
     if fitted is None or not fitted.converged:
         fault = fault or "The one-constant isotherm cannot follow these points. Check them in the report's figure."
         for run_id in dict.fromkeys(runs):
@@ -57,7 +59,9 @@ def reduce_sorption(points: list[Point], membrane: Properties, inputs: Inputs, l
             ledger.record_reciprocal(f"{prefix}.{name}", estimate.reciprocal(), note)
         else:
             ledger.record_positive(f"{prefix}.{name}", estimate, note)
-    _judge(fitted, humidity, uptake, prefix, ledger)
+    names = FitNames(prefix, "the isotherm", "the largest uptake", float(uptake.max()), _CAUSES)
+    check_fit(fitted, _POOR_FIT, names, [point.id for point in points], ledger)
+    _check_range(humidity, prefix, ledger)
     if membrane.isotherm:
         ledger.find("info", "typed-wins", prefix, "The models use the typed isotherm, not this fitted one.")
     else:
@@ -83,14 +87,7 @@ def _fault_in_table(humidity: Array, uptake: Array) -> str | None:
     return None
 
 
-def _judge(fitted: Fit, humidity: Array, uptake: Array, prefix: str, ledger: Ledger) -> None:
-    scatter = float(np.sqrt(np.mean(nominal(fitted.residuals) ** 2))) / uptake.max()
-    if scatter > _POOR_FIT:
-        message = (
-            f"The isotherm misses the points by {100 * scatter:.0f} % of the largest uptake, so a D_wm that uses "
-            "it is doubtful. A stepped isotherm, or sorption and desorption in one table, does this."
-        )
-        ledger.find("warning", "poor-fit", prefix, message)
+def _check_range(humidity: Array, prefix: str, ledger: Ledger) -> None:
     if humidity.max() < _SHORT_RANGE:
         message = (
             f"The table ends at {100 * humidity.max():.0f} %RH, so w_max and the wetter part of the curve are "

@@ -1,13 +1,15 @@
 """Writes a campaign's folder, so that no file is ever left half written and no stranger's is replaced."""
 
+import hashlib
 import os
 from pathlib import Path
 
 from ..campaign import Campaign, Progress
+from .budgets_csv import budgets_csv
 from .results_json import results_json
 
-RESULTS, REPORT = "results.json", "index.html"
-_SIGNATURES = {RESULTS: b'"labreduce":', REPORT: b'content="labreduce'}
+RESULTS, REPORT, BUDGETS = "results.json", "index.html", "budgets.csv"
+_SIGNATURES = {RESULTS: b'"labreduce":', REPORT: b'content="labreduce', BUDGETS: b"result,budget of,"}
 
 
 def refusal(folder: Path) -> str | None:
@@ -26,21 +28,37 @@ def refusal(folder: Path) -> str | None:
     return None
 
 
+def _seal(page: bytes, results: bytes, budgets: bytes) -> bytes:
+    """The page's last line, which ties it to the files that were written with it."""
+    return f"<!-- {hashlib.sha256(page + results + budgets).hexdigest()} -->\n".encode()
+
+
+def is_sealed(folder: Path) -> bool:
+    try:
+        page, results, budgets = ((folder / name).read_bytes() for name in (REPORT, RESULTS, BUDGETS))
+    except OSError:
+        return False
+    start = page.rfind(b"<!--")
+    return page[start:] == _seal(page[:start], results, budgets)
+
+
 def write_folder(campaign: Campaign, folder: Path, report: bool, progress: Progress) -> list[Path]:
-    texts = {RESULTS: results_json(campaign)}
+    contents = {RESULTS: results_json(campaign).encode()}
     if report:
         from .page import report_page  # matplotlib is slow to import
 
         progress("Drawing the report")
-        texts = {REPORT: report_page(campaign)} | texts
+        page, budgets = (text.encode(errors="replace") for text in (report_page(campaign), budgets_csv(campaign)))
+        # The table first: a spreadsheet program may hold it, and then nothing has been replaced yet.
+        contents = {BUDGETS: budgets, REPORT: page + _seal(page, contents[RESULTS], budgets)} | contents
     folder.mkdir(parents=True, exist_ok=True)
-    drafts = {name: folder / f".{name}.{os.getpid()}.part" for name in texts}
+    drafts = {name: folder / f".{name}.{os.getpid()}.part" for name in contents}
     try:
-        for name, text in texts.items():
-            drafts[name].write_text(text, encoding="utf-8", errors="replace", newline="\n")
+        for name, content in contents.items():
+            drafts[name].write_bytes(content)
         for name, draft in drafts.items():
             draft.replace(folder / name)
     finally:
         for draft in drafts.values():
             draft.unlink(missing_ok=True)
-    return [folder / name for name in texts]
+    return [folder / name for name in contents]

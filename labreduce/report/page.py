@@ -15,10 +15,13 @@ from ..ingest.log import Log
 from ..quantities import definition_of
 from ..version import __version__
 from . import flec_figures, log_figures, mass_figures, rig_figures
+from .budgets import Sheet
+from .correlations import correlation_rows
 from .drawing import as_data_url, styled
 from .headlines import membrane_headlines, point_name
 from .rounding import shown
 
+_MOST_BUDGETS = 100
 _FIGURES: dict[str, Callable[..., Figure | None]] = {
     "log": log_figures.log_figure,
     "k": flec_figures.k_against_flow,
@@ -44,7 +47,7 @@ def _span(log: Log, first: int, last: int) -> str:
 
 
 def _exponents(number: str) -> Markup:
-    return Markup(re.sub(r"e(-?\d+)", r"×10<sup>\1</sup>", str(escape(number))).replace("-", "−"))
+    return Markup(re.sub(r"e\+?(-?)0?(\d+)", r"×10<sup>\1\2</sup>", str(escape(number))).replace("-", "−"))
 
 
 def report_page(campaign: Campaign) -> str:
@@ -59,9 +62,18 @@ def report_page(campaign: Campaign) -> str:
     helpers = (counted, definition_of, point_name, shown)
     environment.globals |= {helper.__name__: helper for helper in helpers}
     environment.globals |= {"draw": _draw, "span": _span, "campaign": campaign, "ledger": campaign.ledger}
+    leading = campaign.leading
+    kept = set(list(dict.fromkeys([*campaign.chief, *leading]))[:_MOST_BUDGETS])
+    sheets = [Sheet(campaign, result_id) for result_id in leading if result_id in kept]
+    environment.globals["anchors"] = {
+        each.id: f"budget-{place + 1}" for place, each in enumerate(sheets) if each.groups
+    }
     with styled():
         return environment.get_template("report.html").render(
             headlines=membrane_headlines(campaign),
+            sheets=sheets,
+            more_budgets=len(leading) - len(sheets),
+            correlations=correlation_rows(campaign),
             version=__version__,
             written=datetime.now().strftime("%Y-%m-%d %H:%M"),
         )

@@ -8,6 +8,7 @@ from ..ingest.log import Log
 from ..version import __version__
 
 RESULTS_FORMAT = 1
+_OPTIONAL = ("note", "monte_carlo")
 
 
 def _span(log: Log, first: int, last: int) -> dict[str, object]:
@@ -23,8 +24,9 @@ def results_json(campaign: Campaign) -> str:
         "format": RESULTS_FORMAT,
         "labreduce": __version__,
         "name": campaign.protocol.name,
+        "provenance": asdict(campaign.provenance),
         "results": {
-            result_id: {key: value for key, value in asdict(result).items() if value != ""}
+            result_id: {key: value for key, value in asdict(result).items() if value or key not in _OPTIONAL}
             for result_id, result in campaign.ledger.results.items()
         },
         "points": {

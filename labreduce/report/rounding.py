@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from ..ledger import Result
+from ..ledger import Interval, Result, Status
 from ..quantities import definition_of
 
 _EXACT_DIGITS = 4
@@ -68,3 +68,18 @@ def in_words(result_id: str, result: Result) -> str:
     """On one line, in signs that any console has."""
     text = shown(result_id, result)
     return "unresolved" if result.status == "unresolved" else f"{text.value} {text.unit}".replace("²", "2").strip()
+
+
+def interval_in_words(result_id: str, result: Result, other: Interval | None = None) -> str:
+    """The result's interval, or another one rounded alike. A bound has none of its own."""
+    if other is None:
+        return shown(result_id, result).interval
+    status: Status = "lower-bound" if other[1] is None else "ok" if result.value is not None else "upper-bound"
+    text = shown(result_id, replace(result, interval95=other, status=status))
+    return text.interval or text.value
+
+
+def two_digits(number: float) -> str:
+    rounded = float(f"{number:.1e}")
+    exponent = _exponent(rounded)
+    return _scaled(_digits(rounded, _magnitude(rounded) - 1, exponent), exponent)

@@ -1,16 +1,19 @@
 """Progress and the short summary on the terminal."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
 from ..campaign import Campaign, Progress
 from ..errors import counted
+from ..findings import Finding
 from ..physics.exchanger import POTENTIALS
 from .headlines import membrane_headlines, point_name
 from .rounding import in_words
@@ -29,17 +32,42 @@ class Terminal:
         # No markup: brackets in a user's names are text.
         self._out = Console(markup=False, emoji=False, highlight=False)
         self._err = Console(markup=False, emoji=False, highlight=False, stderr=True)
+        self._last_step = ""
 
     def say(self, text: str, style: str | None = None) -> None:
         self._out.print(_printable(text), style=style, soft_wrap=True)
 
+    def heading(self, text: str) -> None:
+        self.say("")
+        self.say(text, "bold")
+
+    def findings(self, findings: Sequence[Finding]) -> None:
+        for finding in findings:
+            self.say(f"{finding.level}: {finding.where}: {finding.message}", _COLOURS.get(finding.level))
+        if not findings:
+            self.say("No warning.")
+
+    def columns(self, headers: list[str], rows: list[list[str]]) -> None:
+        """A table whose lines are never folded. A row of one cell is a heading."""
+        full = [row for row in (headers, *rows) if len(row) > 1]
+        widths = [max(cell_len(row[place]) for row in full) for place in range(len(headers))]
+        for row in (headers, *rows) if rows else ():
+            cells = (cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=False))
+            self.say(f"  {'  '.join(cells)}".rstrip(), "underline" if row is headers else None)
+
     @contextmanager
     def progress(self) -> Iterator[Progress]:
         if not self._err.is_terminal:
-            yield lambda step: self._err.print(step, soft_wrap=True)
+            yield self._log_step
             return
         with self._err.status("Starting", spinner="line") as status:
             yield lambda step: status.update(Text(step))
+
+    def _log_step(self, step: str) -> None:
+        """In a file, a step that counts up to 100 % is one line."""
+        if (name := re.sub(r" \(\d+%\)$", "", step)) != self._last_step:
+            self._err.print(name, soft_wrap=True)
+        self._last_step = name
 
     def summary(self, campaign: Campaign, written: list[Path]) -> None:
         results, findings = campaign.ledger.results, campaign.ledger.findings
@@ -47,8 +75,7 @@ class Terminal:
         def cell(result_id: str) -> str:
             return in_words(result_id, results[result_id])
 
-        self.say("")
-        self.say(campaign.protocol.name, "bold")
+        self.heading(campaign.protocol.name)
         self.say("After ± stands the standard uncertainty.")
         headlines = membrane_headlines(campaign).items()
         rows = [[name, h.method, h.name, cell(h.id)] for name, own in headlines for h in own if h.name in _IN_SUMMARY]
@@ -61,8 +88,10 @@ class Terminal:
             outcomes = (f"{each.quantity} {each.outcome.replace('-', ' ')}" for each in core.verdicts)
             self.say(f"Core {core.name} against the correlations: {', '.join(outcomes) or 'nothing to compare'}")
         serious = [finding for finding in findings if finding.level != "info"]
-        for finding in serious:
-            self.say(f"{finding.level}: {finding.where}: {finding.message}", _COLOURS[finding.level])
+        if serious:
+            self.findings(serious)
+        if differing := sum(result.by_monte_carlo for result in results.values()):
+            self.say(f"Monte Carlo sets the 95 % interval of {counted(differing, 'result')}, where first order is off.")
         if notes := len(findings) - len(serious):
             self.say(f"{counted(notes, 'note')} more among the findings.")
         for path in written:

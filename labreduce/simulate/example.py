@@ -4,17 +4,20 @@
 """
 
 import sys
+from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 
-from ..physics.core import PLATES_NUSSELT, USUAL_LEWIS_FACTOR, Core
+from ..physics.core import PLATES_NUSSELT, USUAL_LEWIS_FACTOR, Core, total_effectiveness
+from ..physics.exchanger import POTENTIALS
 from ..physics.isotherms import Isotherm
 from ..physics.moist_air import ZERO_CELSIUS, Air, humidity_ratio_from
 from ..protocol.channels import STATIONS
 from ..protocol.load import load_protocol
-from .forward import TrueCell, TrueMembrane, rig_outlets, water_cup
+from .forward import TrueCell, TrueMembrane, true_cup, true_effectiveness, true_inlets, true_outlets
 from .logger import Column, Logger, Sensor
 
 SEED = 1
@@ -37,10 +40,23 @@ def air(celsius: float, rh: float) -> Air:
     return Air(temperature, humidity_ratio_from("RH", rh, temperature, PRESSURE), PRESSURE)
 
 
-def write_example(protocol: Path, folder: Path, seed: int = SEED) -> None:
-    logger = Logger(load_protocol(protocol).instruments, seed)
+@dataclass(frozen=True)
+class Scenario:
+    """What may differ from the example: the film, and the rig's exhaust flow over its supply flow."""
+
+    film: TrueMembrane = MEMBRANES["film"]
+    flow_ratio: float = 1.15
+
+
+EXAMPLE = Scenario()
+Truth: TypeAlias = dict[str, float]  # by the id of the result that measures it
+
+
+def write_example(protocol: Path, folder: Path, seed: int = SEED, scenario: Scenario = EXAMPLE) -> Truth:
+    logger, truth = Logger(load_protocol(protocol).instruments, seed), Truth()
     for write in (_sorption, _flec, _cups, _rig):
-        write(logger, folder)
+        truth |= write(logger, folder, scenario)
+    return truth
 
 
 def _probe(name: str, instrument: str, state: Air) -> list[Column]:
@@ -50,20 +66,22 @@ def _probe(name: str, instrument: str, state: Air) -> list[Column]:
     ]
 
 
-def _sorption(logger: Logger, folder: Path) -> None:
+def _sorption(logger: Logger, folder: Path, scenario: Scenario) -> Truth:
     humidity = np.array([0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95])
     columns = [
         Column("RH", Sensor("%RH", 0.05, 1), "analyser_RH", humidity),
-        Column("Mass gain", Sensor("%", 0.03, 2), "analyser_mass", MEMBRANES["film"].isotherm.uptake(humidity)),
+        Column("Mass gain", Sensor("%", 0.03, 2), "analyser_mass", scenario.film.isotherm.uptake(humidity)),
     ]
     logger.write(folder / "sorption-film.csv", len(humidity), columns)
+    isotherm = scenario.film.isotherm
+    return {"membranes.film.sorption.w_max": isotherm.w_max, "membranes.film.sorption.C": isotherm.shape}
 
 
-def _flec(logger: Logger, folder: Path) -> None:
+def _flec(logger: Logger, folder: Path, scenario: Scenario) -> Truth:
     inlet, series = air(22.0, 0.05), [2, 3, 4, 5, 6]
     for day, (gap, settings) in enumerate([(0, series), (4, series), (6, [4]), (8, [4]), (11, [4])]):
         flow = np.repeat(settings, _ROWS_A_SETTING) / 6e4
-        outlet = CELL.outlet(inlet, flow, MEMBRANES["film"] if gap else None, gap * 1e-3)
+        outlet = CELL.outlet(inlet, flow, scenario.film if gap else None, gap * 1e-3)
         columns = [
             *_probe("in", "cell_in", inlet),
             *_probe("out", "cell_out", outlet),
@@ -72,30 +90,46 @@ def _flec(logger: Logger, folder: Path) -> None:
         ]
         name = f"flec-film-{gap}mm.csv" if gap else "flec-blank.csv"
         logger.write(folder / name, len(flow), columns, _STEP, datetime(2026, 3, 2 + day, 9))
+    truth = {f"runs.blank.{place + 1}.k": CELL.a * litres**CELL.b for place, litres in enumerate(series)}
+    prefix = "membranes.film.flec_joint"
+    return truth | {f"{prefix}.D_va": CELL.air_diffusivity, f"{prefix}.D_wm": scenario.film.diffusivity}
 
 
-def _cups(logger: Logger, folder: Path) -> None:
+def _cups(logger: Logger, folder: Path, scenario: Scenario) -> Truth:
     room, step = air(23.0, 0.5), 600
-    seconds = step * np.arange(73)
+    seconds, layers, membranes = step * np.arange(73), (OPEN_CUP / 2, OPEN_CUP / 2), MEMBRANES | {"film": scenario.film}
+    truth = Truth()
     for day, name in enumerate(["open", *MEMBRANES]):
-        flux = water_cup(room, OPEN_CUP, MEMBRANES.get(name)).flux
-        lost = flux * CUP_AREA * (seconds + 1200 * np.expm1(-seconds / 1200))  # the flux builds up over 20 min
+        cup = true_cup(room, 1.0, layers, membranes.get(name))
+        lost = cup.flux * CUP_AREA * (seconds + 1200 * np.expm1(-seconds / 1200))  # the flux builds up over 20 min
         columns = [Column("Mass", Sensor("g", 0.0003, 4), "balance", 0.15 - lost), *_probe("room", "room", room)]
         logger.write(folder / f"cup-{name}.csv", len(seconds), columns, step, datetime(2026, 3, 9 + day, 8))
+        if name in membranes:
+            inner, outer = cup.faces(*layers)
+            truth[f"membranes.{name}.cup.R_paper"] = float((inner.humidity_ratio - outer.humidity_ratio) / cup.flux)
+            truth[f"membranes.{name}.cup.D_wm"] = membranes[name].diffusivity
+    return truth
 
 
-def _rig(logger: Logger, folder: Path) -> None:
+def _rig(logger: Logger, folder: Path, scenario: Scenario) -> Truth:
     seasons = {"summer": (air(35.0, 0.55), air(24.0, 0.45)), "winter": (air(2.0, 0.75), air(21.0, 0.45))}
     supply_flow = np.repeat([0.02, 0.035, 0.05], _ROWS_A_SETTING)
-    flows = supply_flow, 1.15 * supply_flow
+    flows, truth = (supply_flow, scenario.flow_ratio * supply_flow), Truth()
     for day, (name, (outdoor, room)) in enumerate(seasons.items()):
-        supply, exhaust = rig_outlets(CORE, MEMBRANES["film"], outdoor, room, flows)
+        inlets = true_inlets(outdoor, room, flows)
+        eps_s, eps_l = true_effectiveness(CORE, scenario.film, inlets)
+        supply, exhaust = true_outlets(inlets, eps_s, eps_l)
         states = zip(STATIONS, (outdoor, supply, room, exhaust), strict=True)
         columns = [column for station, state in states for column in _probe(station.replace("_", " "), station, state)]
         for stream, flow, state in zip(("supply", "exhaust"), flows, (outdoor, room), strict=True):
             meter = Sensor("m³/h", 0.2, 1)
             columns.append(Column(f"Flow {stream}", meter, f"{stream}_flow", flow * state.specific_volume))
         logger.write(folder / f"rig-{name}.csv", len(supply_flow), columns, _STEP, datetime(2026, 3, 16 + day, 9))
+        for key, rows in zip(POTENTIALS, (eps_s, eps_l, total_effectiveness(inlets, eps_s, eps_l)), strict=True):
+            truth |= {
+                f"runs.{name}.{place + 1}.{key}": float(each) for place, each in enumerate(rows[::_ROWS_A_SETTING])
+            }
+    return truth
 
 
 if __name__ == "__main__":

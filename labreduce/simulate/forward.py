@@ -1,11 +1,12 @@
 """What each test would read, given the true properties. All in SI."""
 
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 
 from ..physics import core as correlations
-from ..physics.arrays import Real, bisect
+from ..physics.arrays import Real, root_between
 from ..physics.cup import Cup
 from ..physics.exchanger import Inlets, Rates
 from ..physics.flec import Cell, convective_coefficient, gap_resistance, membrane_faces
@@ -23,6 +24,23 @@ class TrueMembrane:
         uptakes = [self.isotherm.uptake(each.relative_humidity) for each in (face, other_face)]
         return self.diffusivity * (uptakes[0] - uptakes[1]) / self.thickness
 
+    def resistance_at(self, face: Air) -> Real:
+        return resistance_coefficient(self.isotherm, face, face) * self.thickness / self.diffusivity
+
+
+@dataclass(frozen=True)
+class FixedResistance:
+    resistance: float
+
+    def flux(self, face: Air, other_face: Air) -> Real:
+        return (face.humidity_ratio - other_face.humidity_ratio) / self.resistance
+
+    def resistance_at(self, face: Air) -> Real:
+        return self.resistance
+
+
+Specimen: TypeAlias = TrueMembrane | FixedResistance
+
 
 @dataclass(frozen=True)
 class TrueCell:
@@ -31,7 +49,7 @@ class TrueCell:
     b: float
     air_diffusivity: float
 
-    def outlet(self, inlet: Air, flow: Real, membrane: TrueMembrane | None = None, gap: float = 0.0) -> Air:
+    def outlet(self, inlet: Air, flow: Real, membrane: Specimen | None = None, gap: float = 0.0) -> Air:
         """With the water at the inlet's temperature."""
         water = replace(inlet, humidity_ratio=saturation_ratio(inlet.temperature, inlet.pressure))
         dry_flow = flow / inlet.specific_volume
@@ -47,40 +65,45 @@ class TrueCell:
             return cell(convective).outlet
         in_gap = gap_resistance(gap, cell(convective).air_density, self.air_diffusivity)
 
-        def surplus(in_membrane: Real) -> Real:
-            flux = cell(convective + in_gap + in_membrane).flux
-            return membrane.flux(*membrane_faces(water, flux, in_gap, in_membrane)) - flux
+        outside = convective + in_gap
 
-        return cell(convective + in_gap + bisect(surplus, 0.0, 1e6)).outlet
+        def surplus(share: Real) -> Real:
+            """`share` is the membrane's of the total resistance."""
+            flux = cell(outside / (1 - share)).flux
+            return membrane.flux(*membrane_faces(water, flux, in_gap, outside * share / (1 - share))) - flux
+
+        return cell(outside / (1 - root_between(surplus, 0.0, 1 - 1e-9))).outlet
 
 
-def water_cup(room: Air, air_resistance: float, membrane: TrueMembrane | None = None) -> Cup:
-    """`air_resistance` is the open cup's, in Pa m² s/kg."""
+def true_cup(room: Air, inside: float, layers: tuple[float, float], membrane: Specimen | None = None) -> Cup:
+    """`inside` is a relative humidity; `layers` the air's resistance inside and outside, in Pa m² s/kg."""
     saturated = saturation_pressure(room.temperature)
-    outside = saturated * room.relative_humidity
-    uncovered = Cup((saturated - outside) / air_resistance, saturated, outside, room.temperature, room.pressure)
+    pressures = inside * saturated, room.relative_humidity * saturated
+    uncovered = Cup((pressures[0] - pressures[1]) / sum(layers), *pressures, room.temperature, room.pressure)
     if membrane is None:
         return uncovered
 
     def shortfall(flux: Real) -> Real:
-        return flux - membrane.flux(*replace(uncovered, flux=flux).faces(air_resistance / 2, air_resistance / 2))
+        return flux - membrane.flux(*replace(uncovered, flux=flux).faces(*layers))
 
-    return replace(uncovered, flux=bisect(shortfall, 0.0, uncovered.flux))
+    return replace(uncovered, flux=root_between(shortfall, 0.0, uncovered.flux))
 
 
-def rig_outlets(
-    core: correlations.Core, membrane: TrueMembrane, supply: Air, exhaust: Air, flows: tuple[Real, Real]
-) -> tuple[Air, Air]:
-    """The supply and the exhaust outlet for these flows of dry air, by the ε-NTU correlations."""
+def true_inlets(supply: Air, exhaust: Air, flows: tuple[Real, Real]) -> Inlets:
+    """For these flows of dry air."""
     heats = flows[0] * supply.heat_capacity, flows[1] * exhaust.heat_capacity
-    inlets = Inlets(supply, exhaust, Rates(*flows, np.minimum(*flows)), Rates(*heats, np.minimum(*heats)))
+    return Inlets(supply, exhaust, Rates(*flows, np.minimum(*flows)), Rates(*heats, np.minimum(*heats)))
 
-    def resistance(face: Air) -> Real:
-        return resistance_coefficient(membrane.isotherm, face, face) * membrane.thickness / membrane.diffusivity
 
+def true_effectiveness(core: correlations.Core, membrane: Specimen, inlets: Inlets) -> tuple[Real, Real]:
+    """Sensible and latent, by the ε-NTU correlations."""
     heat = correlations.sensible(core, inlets)
-    moisture = correlations.latent(core, inlets, heat, resistance)
-    out = correlations.supply_outlet(inlets, heat.effectiveness, moisture.effectiveness)
-    warming = (supply.temperature - out.temperature) * heats[0] / heats[1]
-    wetting = (supply.humidity_ratio - out.humidity_ratio) * flows[0] / flows[1]
+    return heat.effectiveness, correlations.latent(core, inlets, heat, membrane.resistance_at).effectiveness
+
+
+def true_outlets(inlets: Inlets, eps_s: Real, eps_l: Real) -> tuple[Air, Air]:
+    """The supply's and the exhaust's."""
+    supply, exhaust, out = inlets.supply, inlets.exhaust, correlations.supply_outlet(inlets, eps_s, eps_l)
+    warming = (supply.temperature - out.temperature) * inlets.heat.supply / inlets.heat.exhaust
+    wetting = (supply.humidity_ratio - out.humidity_ratio) * inlets.mass.supply / inlets.mass.exhaust
     return out, Air(exhaust.temperature + warming, exhaust.humidity_ratio + wetting, exhaust.pressure)

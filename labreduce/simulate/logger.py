@@ -59,7 +59,7 @@ class Logger:
         sensor, unit = column.sensor, parse_unit(column.sensor.unit)
         assert unit
         truth = np.broadcast_to(column.truth, rows)
-        accuracy = np.array([self._instruments[column.instrument].shared_u(value - unit.offset) for value in truth])
+        accuracy = np.array([self._instruments[column.instrument].accuracy_u(value - unit.offset) for value in truth])
         readings = unit.from_si(truth + self._errors[column.instrument] * accuracy)
         if sensor.lag:
             kept, first = np.exp(-step / sensor.lag), readings[0] + sensor.start_error

@@ -39,6 +39,19 @@ class Point:
     def end(self) -> float:
         return float(self.log.elapsed[self.rows[-1]])
 
+    def sensor_means(self, name: str) -> dict[str, float]:
+        """By column, of a channel that averages several; over the rows that its own mean has."""
+        series = self.log.series[name]
+        known = self.rows[np.isfinite(series.values[self.rows])]
+        return {column: float(values[known].mean()) for column, values in series.sensors.items()}
+
+    def origin(self, name: str) -> str:
+        """Where a channel was read."""
+        run, channel = self.log.run, self.log.series[name].channel
+        first, last = self.log.lines[self.rows[[0, -1]]]
+        rows = f"{run.file}, line {first}" if first == last else f"{run.file}, lines {first} to {last}"
+        return f"{channel.file}, at the times of {rows}" if channel.file not in (None, run.file) else rows
+
 
 @dataclass(frozen=True)
 class SteadyRun:

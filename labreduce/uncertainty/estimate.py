@@ -9,16 +9,35 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from .model import Array, Input
+from .model import Array, Draw, Input, Leaf, Source
 
 _AS_GOOD_AS_INFINITE = 1e6
+_CANCELLED = 1e-9  # what rounding leaves of an error that cancels
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
     value: float
-    components: Mapping[Input, float]  # sensitivity times the input's u, with its sign
+    slopes: Mapping[Leaf, float]  # the sensitivity to each input and reading that the model reads
+    model: Source
     divisor: "Estimate | None" = None  # see `over`
+
+    @cached_property
+    def components(self) -> Mapping[Input, float]:
+        """What one standard uncertainty of each input adds, with its sign."""
+        sums: dict[Input, float] = defaultdict(float)
+        sizes: dict[Input, float] = defaultdict(float)
+        for leaf, slope in self.slopes.items():
+            for source, part in leaf.parts.items():
+                sums[source] += slope * part
+                sizes[source] += abs(slope * part)
+        return {source: 0.0 if abs(net) < _CANCELLED * sizes[source] else net for source, net in sums.items()}
+
+    def trials(self, draw: Draw) -> Array:
+        """A ratio whose divisor has passed through zero has passed through infinity, not turned negative."""
+        if self.divisor is None:
+            return draw(self.model)
+        return np.where(self.divisor.trials(draw) * self.divisor.value <= 0, np.inf, draw(self.model))
 
     @cached_property
     def u(self) -> float:
@@ -72,19 +91,42 @@ class Estimate:
         return abs(self.value) > self.expanded()
 
     def reciprocal(self) -> "Estimate":
-        slope = -1 / self.value**2
-        return Estimate(1 / self.value, {source: slope * part for source, part in self.components.items()})
+        def model(draw: Draw) -> Array:
+            trials = self.trials(draw)
+            return np.where(trials * self.value <= 0, math.copysign(math.inf, self.value), 1 / trials)
+
+        return Estimate(1 / self.value, {leaf: -slope / self.value**2 for leaf, slope in self.slopes.items()}, model)
+
+
+def weighted_sum(terms: Sequence[tuple[float, Estimate]]) -> Estimate:
+    slopes: dict[Leaf, float] = defaultdict(float)
+    for weight, estimate in terms:
+        for leaf, slope in estimate.slopes.items():
+            slopes[leaf] += weight * slope
+
+    def model(draw: Draw) -> Array:
+        return sum((weight * estimate.trials(draw) for weight, estimate in terms), np.zeros(draw.trials))
+
+    return Estimate(sum(weight * estimate.value for weight, estimate in terms), dict(slopes), model)
 
 
 def mean_of(estimates: Sequence[Estimate]) -> Estimate:
-    components: dict[Input, float] = defaultdict(float)
-    for estimate in estimates:
-        for source, component in estimate.components.items():
-            components[source] += component / len(estimates)
-    return Estimate(sum(estimate.value for estimate in estimates) / len(estimates), dict(components))
+    return weighted_sum([(1 / len(estimates), estimate) for estimate in estimates])
+
+
+def relative_difference(one: Estimate, other: Estimate) -> Estimate:
+    """ln(one / other), of two that are above zero. Errors that scale both alike cancel."""
+    slopes = weighted_sum([(1 / one.value, one), (-1 / other.value, other)]).slopes
+    return Estimate(math.log(one.value / other.value), slopes, lambda d: np.log(one.trials(d) / other.trials(d)))
 
 
 def covariance(estimates: Sequence[Estimate]) -> Array:
     sources = list(dict.fromkeys(source for estimate in estimates for source in estimate.components))
     rows = np.array([[estimate.components.get(source, 0.0) for source in sources] for estimate in estimates])
     return rows @ rows.T
+
+
+def correlation(estimates: Sequence[Estimate]) -> Array:
+    """Of estimates whose u is above zero."""
+    sizes = [estimate.u for estimate in estimates]
+    return covariance(estimates) / np.outer(sizes, sizes)

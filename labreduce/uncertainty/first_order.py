@@ -1,13 +1,14 @@
-"""First-order propagation: one batched call, with a small step either way on each input."""
+"""First-order propagation: one batched call, with a small step either way on each input and reading."""
 
 from collections.abc import Callable, Mapping
-from typing import TypeVar
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy.special import ndtr
 
 from .estimate import Estimate
-from .model import Array, Draw, Input
+from .model import Array, Draw, Input, Leaf, Source
 
 STEP = 0.01  # in standard uncertainties
 T = TypeVar("T")
@@ -18,11 +19,11 @@ class _Nominal(Draw):
 
     def __init__(self) -> None:
         super().__init__(1)
-        self.read: dict[Input, None] = {}
+        self.read: dict[Leaf, None] = {}
 
-    def deviate(self, source: Input) -> Array:
-        self.read[source] = None
-        return np.zeros(1)
+    def values(self, leaf: Leaf) -> Array:
+        self.read[leaf] = None
+        return np.full(1, leaf.value, dtype=float)
 
     def minimum(self, a: Array, b: Array, kink: Input) -> Array:
         self(kink)
@@ -30,17 +31,18 @@ class _Nominal(Draw):
 
 
 class _Stepped(Draw):
-    """Trial 0 is nominal; trials 2i + 1 and 2i + 2 step input i up and down."""
+    """Trial 0 is nominal; trials 2i + 1 and 2i + 2 step leaf i up and down."""
 
-    def __init__(self, inputs: list[Input]) -> None:
-        super().__init__(2 * len(inputs) + 1)
-        self._place = {source: place for place, source in enumerate(inputs)}
+    def __init__(self, leaves: list[Leaf]) -> None:
+        super().__init__(2 * len(leaves) + 1)
+        self._place = {leaf: place for place, leaf in enumerate(leaves)}
+        self._steps = STEP * np.array([leaf.u for leaf in leaves])
 
-    def deviate(self, source: Input) -> Array:
-        errors = np.zeros(self.trials)
-        up = 2 * self._place[source] + 1
-        errors[up : up + 2] = STEP, -STEP
-        return errors
+    def values(self, leaf: Leaf) -> Array:
+        values, place = np.full(self.trials, leaf.value, dtype=float), self._place[leaf]
+        values[2 * place + 1] += self._steps[place]
+        values[2 * place + 2] -= self._steps[place]
+        return values
 
     def minimum(self, a: Array, b: Array, kink: Input) -> Array:
         """Linearised over the spread of a − b, not at a point.
@@ -50,7 +52,7 @@ class _Stepped(Draw):
         and `kink` carries the variance that a straight line leaves over. For normal errors the
         total is exact.
         """
-        spread = float(np.linalg.norm(_components(a - b)))
+        spread = self.estimate(lambda draw: a - b).u
         if not spread > 0:
             return np.minimum(a, b)
         z = np.clip((b[0] - a[0]) / spread, -8, 8)
@@ -59,13 +61,10 @@ class _Stepped(Draw):
         left_over = spread * np.sqrt(max(variance - chance**2, 0.0))
         return min(a[0], b[0]) + chance * (a - a[0]) + (1 - chance) * (b - b[0]) + left_over * self(kink)
 
-    def estimate(self, trials: Array) -> Estimate:
-        parts = zip(self._place, _components(trials).tolist(), strict=True)
-        return Estimate(float(trials[0]), {source: part for source, part in parts if part != 0})
-
-
-def _components(trials: Array) -> Array:
-    return (trials[1::2] - trials[2::2]) / (2 * STEP)
+    def estimate(self, model: Source) -> Estimate:
+        trials = self(model)
+        slopes = zip(self._place, ((trials[1::2] - trials[2::2]) / (2 * self._steps)).tolist(), strict=True)
+        return Estimate(float(trials[0]), {leaf: slope for leaf, slope in slopes if slope != 0}, model)
 
 
 # A state with no answer gives NaN in silence. Callers name it, from `Estimate.finite`.
@@ -89,15 +88,20 @@ def _stepped_for(model: Callable[[Draw], object]) -> _Stepped:
 def propagate(model: Callable[[Draw], Mapping[str, Array]]) -> dict[str, Estimate]:
     """An estimate of each named output. Only the inputs that the model reads are stepped."""
     draw = _stepped_for(model)
-    return {name: draw.estimate(trials) for name, trials in draw(model).items()}
+    return {name: draw.estimate(partial(_output, model, name)) for name in draw(model)}
 
 
 @np.errstate(all="ignore")
 def propagate_series(model: Callable[[Draw], Array]) -> list[Estimate]:
     """An estimate of each column, for a model that gives the shape (trials, columns)."""
     draw = _stepped_for(model)
-    return [draw.estimate(column) for column in draw(model).T]
+    return [draw.estimate(partial(_output, model, np.s_[:, column])) for column in range(draw(model).shape[1])]
 
 
-def propagate_one(model: Callable[[Draw], Array]) -> Estimate:
-    return propagate(lambda draw: {"": draw(model)})[""]
+@np.errstate(all="ignore")
+def propagate_one(model: Source) -> Estimate:
+    return _stepped_for(model).estimate(model)
+
+
+def _output(model: Callable[[Draw], Any], key: object, draw: Draw) -> Array:
+    return draw(model)[key]

@@ -8,8 +8,9 @@ from typing import TypeAlias
 import numpy as np
 from scipy.optimize import least_squares
 
+from .estimate import Estimate
 from .first_order import nominal, propagate_series
-from .model import Array, Draw, Input
+from .model import PURE, Array, Draw, Input, Scale
 from .scatter import excess_inputs
 
 # Parameters (trials, p) to measured minus modelled (trials, n). Scale parameters to about 1.
@@ -17,9 +18,7 @@ Residuals: TypeAlias = Callable[[Array], Array]
 Problem: TypeAlias = Callable[[Draw], Residuals]
 
 _SLOPE_STEP = 1e-5
-_CONVERGED = 1e-10
-_NEAR_ENOUGH = 1e-7
-_MOST_ITERATIONS = 100
+_NEAR_ENOUGH = 1e3  # times the draw's precision
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +28,12 @@ class Fit:
     problem: Problem
     start: Array
     excess: Sequence[tuple[Input, ...]] = ()  # for each point, the scatter that its inputs do not explain
+    misses: Sequence[Estimate] = ()  # the residuals, with the uncertainty that the inputs alone give them
 
     def __call__(self, draw: Draw) -> Array:
         residuals = draw(self.problem)
         scatter = np.transpose([draw.stack(each).sum(axis=1) for each in self.excess]) if self.excess else 0.0
-        return _gauss_newton(lambda p: residuals(p) + scatter, np.tile(self.start, (draw.trials, 1)))
+        return _gauss_newton(lambda p: residuals(p) + scatter, self.start, draw)
 
     def residuals(self, draw: Draw) -> Array:
         return draw(self.problem)(draw(self))
@@ -43,11 +43,16 @@ class Fit:
         return math.hypot(*(each.u for each in self.excess[0])) if self.excess else 0.0
 
     @property
+    def jacobian(self) -> Array:
+        """Of the residuals at the solution, (n, p)."""
+        return np.stack(_slopes(nominal(self.problem), self.start[None], _size(self.start)), axis=-1)[0]
+
+    @property
     def converged(self) -> bool:
         return bool(np.isfinite(nominal(self)).all())
 
 
-def fit(name: str, problem: Problem, guess: Sequence[float], unit: str = "1", groups: Sequence[str] = ()) -> Fit:
+def fit(name: str, problem: Problem, guess: Sequence[float], scale: Scale = PURE, groups: Sequence[str] = ()) -> Fit:
     """An unweighted fit. Scatter beyond what the inputs explain becomes inputs, with the fit's dof.
 
     `groups` names each point's run, where the points of a run may be off together.
@@ -56,12 +61,14 @@ def fit(name: str, problem: Problem, guess: Sequence[float], unit: str = "1", gr
     residuals = propagate_series(plain.residuals)
     if not all(residual.finite for residual in residuals):
         return plain
-    jacobian = _jacobian(nominal(problem), nominal(plain))[0]
-    return replace(plain, excess=excess_inputs(name, residuals, jacobian, groups or [""] * len(residuals), unit))
+    solved = replace(plain, start=nominal(plain)[0], misses=residuals)
+    return replace(
+        solved, excess=excess_inputs(name, residuals, solved.jacobian, groups or [""] * len(residuals), scale)
+    )
 
 
 def fit_line(
-    name: str, points: Callable[[Draw], tuple[Array, Array]], unit: str = "1", groups: Sequence[str] = ()
+    name: str, points: Callable[[Draw], tuple[Array, Array]], scale: Scale = PURE, groups: Sequence[str] = ()
 ) -> Fit:
     """Intercept and slope of y against x, for a model that gives both as (trials, n)."""
 
@@ -69,18 +76,18 @@ def fit_line(
         x, y = draw(points)
         return lambda p: y - p[:, :1] - p[:, 1:] * x
 
-    return fit(name, problem, [0.0, 0.0], unit, groups)
+    return fit(name, problem, [0.0, 0.0], scale, groups)
 
 
-def fit_mean(name: str, values: Callable[[Draw], Array], unit: str = "1") -> Callable[[Draw], Array]:
+def fit_mean(name: str, values: Callable[[Draw], Array], scale: Scale = PURE) -> Callable[[Draw], Array]:
     """The mean of repeats, given as (trials, n), with the scatter between them."""
-    scale = float(np.abs(nominal(values)).max()) or 1.0
+    size = float(np.abs(nominal(values)).max()) or 1.0
 
     def problem(draw: Draw) -> Residuals:
-        return lambda p: draw(values) - scale * p
+        return lambda p: draw(values) - size * p
 
-    mean = fit(name, problem, [1.0], unit)
-    return lambda draw: scale * draw(mean)[:, 0]
+    mean = fit(name, problem, [1.0], scale)
+    return lambda draw: size * draw(mean)[:, 0]
 
 
 @np.errstate(all="ignore")
@@ -92,21 +99,36 @@ def _first_solution(residuals: Residuals, guess: Array) -> Array:
     return least_squares(lambda p: residuals(p[None])[0] / size, guess, x_scale="jac").x
 
 
-def _jacobian(residuals: Residuals, parameters: Array) -> Array:
-    nudges = np.diag(_SLOPE_STEP * np.fmax(np.abs(parameters[0]), 1.0))
-    return np.stack([(residuals(parameters + h) - residuals(parameters - h)) / (2 * h.sum()) for h in nudges], axis=-1)
+def _size(parameters: Array) -> Array:
+    return np.fmax(np.abs(parameters), 1.0)
 
 
-def _gauss_newton(residuals: Residuals, parameters: Array) -> Array:
+def _slopes(residuals: Residuals, parameters: Array, size: Array) -> list[Array]:
+    nudges = np.diag(_SLOPE_STEP * size)
+    return [(residuals(parameters + h) - residuals(parameters - h)) / (2 * h.sum()) for h in nudges]
+
+
+def _least_squares(columns: list[Array], target: Array) -> list[Array]:
+    """The factor of each column in every trial, by Gram-Schmidt. LAPACK would solve the trials one by one."""
+    first, *rest = columns
+
+    def along_first(column: Array) -> Array:
+        return (np.einsum("tn,tn->t", first, column) / np.einsum("tn,tn->t", first, first))[:, None]
+
+    if not rest:
+        return [along_first(target)]
+    *others, left = (column - along_first(column) * first for column in (*rest, target))
+    factors = _least_squares(others, left)
+    return [along_first(target - sum(each * column for each, column in zip(factors, rest, strict=True))), *factors]
+
+
+def _gauss_newton(residuals: Residuals, start: Array, draw: Draw) -> Array:
     """All trials at once. They stop together, so their differences hold no convergence noise."""
-    size = np.maximum(np.abs(parameters[0]), 1.0)
-    for _ in range(_MOST_ITERATIONS):
-        jacobian, left = _jacobian(residuals, parameters), residuals(parameters)
-        alive = np.isfinite(jacobian).all(axis=(1, 2)) & np.isfinite(left).all(axis=1)
-        step = np.full_like(parameters, np.nan)
-        step[alive] = (np.linalg.pinv(jacobian[alive]) @ left[alive, :, None])[..., 0]
+    parameters, size = np.tile(start, (draw.trials, 1)), _size(start)
+    for _ in range(draw.most_iterations):
+        step = np.hstack(_least_squares(_slopes(residuals, parameters, size), residuals(parameters)))
         parameters = parameters - step
         moved = np.abs(step / size).max(axis=1)
-        if not (moved > _CONVERGED).any():
+        if not (moved > draw.precision).any():
             break
-    return np.where((moved < _NEAR_ENOUGH)[:, None], parameters, np.nan)
+    return np.where((moved < _NEAR_ENOUGH * draw.precision)[:, None], parameters, np.nan)

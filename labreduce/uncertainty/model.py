@@ -5,8 +5,9 @@ Two results are correlated because their models read the same `Input`; nothing e
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
@@ -18,27 +19,75 @@ Distribution = Literal["normal", "rectangular"]
 T = TypeVar("T")
 
 
+@dataclass(frozen=True)
+class Scale:
+    """The unit in which a budget shows a quantity: SI = size * shown + zero."""
+
+    text: str = ""
+    size: float = 1.0
+    zero: float = 0.0
+
+
+PURE = Scale()
+
+
 @dataclass(frozen=True, eq=False)
 class Input:
-    """One independent quantity, in SI. Inputs whose `u` is one shared estimate name the same `pool`."""
+    """One independent quantity, in SI.
+
+    Inputs whose `u` is one shared estimate name the same `pool`. In a budget, those of one `name` are one
+    line, under the heading `group`; `halved_by` is what a lab would do to halve `u`.
+    """
 
     name: str
     value: float
     u: float
-    unit: str = "1"
+    scale: Scale = PURE
     dof: float = math.inf
     evaluation: Literal["A", "B"] = "B"
     distribution: Distribution = "normal"
     pool: str | None = None
+    group: str = ""
+    halved_by: str = ""
+
+    @property
+    def parts(self) -> Mapping["Input", float]:
+        return {self: self.u}
 
     def __call__(self, draw: "Draw") -> Array:
-        if self.u == 0:
-            return np.full(draw.trials, self.value)
-        return self.value + self.u * draw.deviate(self)
+        return draw.values(self) if self.u else np.full(draw.trials, self.value)
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A value whose error is a sum of inputs, some of them shared with other readings.
+
+    `parts` holds what one standard uncertainty of each input adds to it. `origin` says where it was read.
+    """
+
+    name: str
+    value: float
+    parts: Mapping[Input, float]
+    scale: Scale = PURE
+    origin: str = ""
+
+    @cached_property
+    def u(self) -> float:
+        return math.hypot(*self.parts.values())
+
+    def __call__(self, draw: "Draw") -> Array:
+        return draw.values(self) if self.u else np.full(draw.trials, self.value)
+
+
+Leaf: TypeAlias = Input | Reading
 
 
 class Draw(ABC):
     """One batch of trials. Arrays have the trials on their first axis."""
+
+    # Where a fit may stop: first order takes differences between trials, and needs them free of its noise.
+    precision = 1e-10
+    most_iterations = 100
 
     def __init__(self, trials: int) -> None:
         self.trials = trials
@@ -50,13 +99,17 @@ class Draw(ABC):
             self._known[model] = model(self)
         return self._known[model]
 
+    def forget(self) -> None:
+        """Frees the arrays now. A fit's closures point back to their draw, which would keep them for long."""
+        self._known.clear()
+
     def stack(self, sources: Iterable[Source]) -> Array:
         """Shape (trials, sources)."""
-        return np.stack([self(source) for source in sources], axis=-1)
+        return np.array([self(source) for source in sources]).T
 
     @abstractmethod
-    def deviate(self, source: Input) -> Array:
-        """The input's error in each trial, in standard uncertainties."""
+    def values(self, leaf: Leaf) -> Array:
+        """Its value in each trial."""
 
     def minimum(self, a: Array, b: Array, kink: Input) -> Array:
         """The smaller of two. `kink`, with u = 1, is there for a draw that has to linearise it."""

@@ -6,14 +6,16 @@ import numpy as np
 from scipy.linalg import null_space
 from scipy.optimize import brentq
 
-from .estimate import Estimate, covariance, mean_of
-from .model import Array, Input
+from .estimate import Estimate, covariance, mean_of, weighted_sum
+from .model import Array, Input, Scale
 
+_GROUP = "scatter about fits"
+_MORE = {"about the fit": "Measure four times as many points", "between runs": "Test four times as many specimens"}
 _SEEN = 0.5  # how much of a run's offset the fit has to leave in the residuals for it to be measured
 
 
 def excess_inputs(
-    name: str, residuals: list[Estimate], jacobian: Array, groups: Sequence[str], unit: str
+    name: str, residuals: list[Estimate], jacobian: Array, groups: Sequence[str], scale: Scale
 ) -> list[tuple[Input, ...]]:
     """For each point of a fit, the inputs that carry its unexplained scatter.
 
@@ -30,20 +32,17 @@ def excess_inputs(
         count = min(int((sizes > _SEEN).sum()), len(labels) - 1)
         between, sizes, within = free @ directions[:, :count], sizes[:count], free @ directions[:, count:]
 
-    def scatter(label: str, kind: str, u: float, dof: int) -> Input:
-        return Input(f"{name}: scatter {kind}, {label}", 0.0, u, unit, dof or np.inf, "A", pool=f"{name} {kind}")
-
     of_point = _excess(within.T @ values, within.T @ explained @ within, within.shape[1])
     known = (between / sizes).T @ (explained + of_point**2 * np.eye(len(values))) @ (between / sizes)
     of_group = _excess((between / sizes).T @ values, known, len(sizes))
-    shared = {label: scatter(label, "between runs", of_group, len(sizes)) for label in labels}
+    shared = {label: _scatter(name, "between runs", label, of_group, scale, len(sizes)) for label in labels}
     return [
-        (scatter(f"point {place + 1}", "about the fit", of_point, within.shape[1]), shared[group])
+        (_scatter(name, "about the fit", f"point {place + 1}", of_point, scale, within.shape[1]), shared[group])
         for place, group in enumerate(groups)
     ]
 
 
-def mean_of_repeats(name: str, repeats: Sequence[Estimate], unit: str) -> Estimate:
+def mean_of_repeats(name: str, repeats: Sequence[Estimate], scale: Scale) -> Estimate:
     """With the scatter between them that their own uncertainties do not explain."""
     mean, count = mean_of(repeats), len(repeats)
     if count < 2 or not mean.finite:
@@ -51,9 +50,13 @@ def mean_of_repeats(name: str, repeats: Sequence[Estimate], unit: str) -> Estima
     contrasts = null_space(np.ones((1, count)))
     values = contrasts.T @ [each.value for each in repeats]
     u = _excess(values, contrasts.T @ covariance(repeats) @ contrasts, count - 1) / count**0.5
-    return Estimate(
-        mean.value, {**mean.components, Input(f"{name}: scatter between runs", 0, u, unit, count - 1, "A"): u}
-    )
+    scatter = _scatter(name, "between runs", "in the mean", u, scale, count - 1)
+    return weighted_sum([(1.0, mean), (1.0, Estimate(0.0, {scatter: 1.0}, scatter))])
+
+
+def _scatter(name: str, kind: str, label: str, u: float, scale: Scale, dof: int) -> Input:
+    pool, remedy = f"{name}: scatter {kind}", f"{_MORE[kind]} for {name}"
+    return Input(f"{pool}, {label}", 0.0, u, scale, dof or np.inf, "A", pool=pool, group=_GROUP, halved_by=remedy)
 
 
 def _excess(residuals: Array, explained: Array, dof: int) -> float:

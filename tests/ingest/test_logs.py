@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from labreduce.errors import LogError
-from labreduce.ingest.files import read_table
+from labreduce.ingest.files import Folder
 from labreduce.ingest.log import read_log
 from labreduce.ingest.numbers import read_numbers
 from labreduce.protocol.load import load_protocol
@@ -64,7 +64,7 @@ def workbook(*sheets, percent=False):
 
 def read(folder, content, extra="", protocol=CUP, **others):
     loaded = load_protocol(write_campaign(folder, protocol + extra, log=content, **others))
-    return read_log(loaded.runs[0], loaded, folder)
+    return read_log(loaded.runs[0], loaded, Folder(folder))
 
 
 def assert_clean(log):
@@ -219,7 +219,7 @@ def test_real_logger_exports():
     delimited = {entry["file"]: entry for entry in entries if not entry["file"].endswith(".lvm")}
     assert len(delimited) >= 6
     for name, entry in delimited.items():
-        table = read_table(folder / name, FileSettings(), [])
+        table = Folder(folder).table(name, FileSettings(), [])
         (place,) = [place for place, header in enumerate(table.headers) if entry["column"] in header.text]
         values = read_numbers(table, place).values
         assert (np.isfinite(values).sum(), np.nanmean(values)) == pytest.approx((entry["valid"], entry["mean"])), name

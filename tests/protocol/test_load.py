@@ -115,7 +115,7 @@ def test_any_entry_of_any_type_loads_or_is_explained(place, odd):
         node = node[key]
     node[place[-1]] = odd
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(load, "_read_toml", lambda path: raw)
+        patch.setattr(load, "_parse_toml", lambda path, data: raw)
         try:
             assert load_protocol(EXAMPLE).runs
         except ProtocolError as error:

@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 from labreduce import units
 from labreduce.protocol.formula import parse_formula
-from labreduce.protocol.instruments import Instrument, parse_terms
+from labreduce.protocol.instruments import Instrument
+from labreduce.protocol.terms import parse_terms
 from labreduce.protocol.values import parse_typed
 
 
@@ -65,7 +66,7 @@ def test_units_as_loggers_spell_them(text, scale):
 def test_an_instruments_terms_add_up():
     stated = "0.5 % of reading + 0.02 L/min"
     for keys, divisor in (({"limit": stated}, math.sqrt(3)), ({"standard": stated}, 1), ({"expanded": stated}, 2)):
-        assert Instrument.model_validate(keys).shared_u(4 / 6e4) == pytest.approx(0.04 / 6e4 / divisor)
+        assert Instrument.model_validate(keys).accuracy_u(4 / 6e4) == pytest.approx(0.04 / 6e4 / divisor)
     assert parse_terms("±0.36 degF").absolute == pytest.approx(0.2)
     with pytest.raises(ValueError, match="% of reading"):
         parse_terms("2 %")

@@ -5,11 +5,12 @@ from xml.etree import ElementTree
 from labreduce.campaign import reduce_campaign
 from labreduce.protocol.load import load_protocol
 from labreduce.report.page import report_page
+from labreduce.sampling import Sampling
 from tests.support import EXAMPLE, FLEC_HEADER, RIG, RIG_HEADER, SUMMER, csv_text, flec_campaign, write_campaign
 
 
 def page_of(path):
-    return report_page(reduce_campaign(path, load_protocol(path)))
+    return report_page(reduce_campaign(path, load_protocol(path), Sampling(2000)))
 
 
 def figure_texts(page):
@@ -20,9 +21,9 @@ def figure_texts(page):
 def test_the_page_is_whole_in_itself_and_leads_with_findings_and_results():
     page = page_of(EXAMPLE)
     sections = re.findall(r'<h2 id="(\w+)"', page)
-    assert sections == ["findings", "results", "logs", "flec", "cup", "sorption", "rig"]
+    assert sections == ["findings", "results", "budgets", "logs", "flec", "cup", "sorption", "rig", "provenance"]
     assert {link for link in re.findall(r'(?:src|href)="([^"]*)"', page) if not link.startswith("data:")} == {
-        f"#{section}" for section in sections
+        f"#{anchor}" for anchor in re.findall(r' id="([\w-]+)"', page)
     }
     assert "×10<sup>−8</sup>" in page
     figures = figure_texts(page)

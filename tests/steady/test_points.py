@@ -4,6 +4,7 @@ import pytest
 
 from labreduce.campaign import reduce_campaign
 from labreduce.protocol.load import load_protocol
+from labreduce.sampling import Sampling
 from tests.support import FLEC, FLEC_HEADER, codes, csv_text, flec_row, message, reduce, write_campaign
 
 LOGGED = FLEC.replace("averaged = true", "") + 'time = "t"\n[[flec.runs]]\nname = "b"\nfile = "b.csv"\nblank = true\n'
@@ -22,7 +23,7 @@ def log(drift=0.0):
 )
 def test_typed_windows(tmp_path, window):
     path = write_campaign(tmp_path, LOGGED + f"windows = [[{window}]]", b=log())
-    (point,) = reduce_campaign(path, load_protocol(path)).runs[0].points
+    (point,) = reduce_campaign(path, load_protocol(path), Sampling(0)).runs[0].points
     assert (point.start, point.end, len(point.rows)) == (1200, 2700, 26)
 
 

@@ -1,0 +1,35 @@
+"""What a campaign's numbers were made from, so that they can be made again."""
+
+import platform
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+
+from ..protocol.schema import Protocol
+from ..sampling import Sampling
+from ..version import __version__
+
+_LIBRARIES = ("numpy", "scipy", "pandas", "pint", "statsmodels")
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """Files are named as the protocol names them, with their SHA-256; None for one that was not read."""
+
+    protocol: dict[str, str]
+    logs: dict[str, str | None]
+    versions: dict[str, str]
+    trials: int
+    seed: int
+
+
+def provenance(path: Path, protocol: Protocol, hashes: Mapping[str, str], sampling: Sampling) -> Provenance:
+    files = [channel.file or run.file for run in protocol.runs for channel in run.channels.flat().values()]
+    return Provenance(
+        {path.name: protocol.sha256},
+        {file: hashes.get(file) for file in (*(run.file for run in protocol.runs), *files)},
+        {"labreduce": __version__, "python": platform.python_version()} | {name: version(name) for name in _LIBRARIES},
+        sampling.trials,
+        sampling.seed,
+    )

@@ -1,0 +1,129 @@
+"""Sensors that have stopped following the air: stuck at one value, or at the end of their range."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import listed
+from ..ingest.log import Series
+from ..ingest.numbers import Values
+from ..ledger import Ledger
+from ..protocol.instruments import Instrument
+from ..protocol.schema import Protocol
+from ..steady.points import Point, SteadyRun
+from ..steady.selection import Rows, stretches
+from ..units import RELATIVE_HUMIDITY
+
+Marks = NDArray[np.bool_]
+_FROZEN = 20  # equal readings in a row
+_ENOUGH = 30  # readings, to tell how a sensor behaves
+_CHANGING = 0.6  # share of readings that differ from the last; a coarse sensor's seldom do
+_TURNING = 0.3  # share of changes that reverse the last; noise does, and settling does not
+_OF_WINDOW = 0.2
+
+
+@dataclass(frozen=True)
+class _Sensor:
+    run: SteadyRun
+    label: str
+    series: Series
+    values: Values
+    instrument: Instrument | None
+
+    @cached_property
+    def frozen(self) -> Marks:
+        """The rows in a long run of equal readings."""
+        known, marked = np.flatnonzero(np.isfinite(self.values)), np.zeros(len(self.values), dtype=bool)
+        for start, stop in stretches(np.diff(self.values[known]) == 0):
+            marked[known[start : stop + 1]] = stop - start >= _FROZEN
+        return marked
+
+    @cached_property
+    def flicker(self) -> float:
+        """Its usual change from one reading to the next where it is not frozen, or 0 if it shows no noise."""
+        changes = np.diff(self.values[np.isfinite(self.values) & ~self.frozen])
+        moves = changes[changes != 0]
+        if len(changes) < _ENOUGH or len(moves) < _CHANGING * len(changes):
+            return 0.0
+        return float(np.median(np.abs(moves))) if np.mean(np.diff(np.sign(moves)) != 0) > _TURNING else 0.0
+
+    def shown(self, value: float) -> str:
+        return f"{self.series.unit.from_si(value):.6g} {self.series.unit.text}"
+
+
+def check_sensors(protocol: Protocol, runs: list[SteadyRun], ledger: Ledger) -> None:
+    sensors = [sensor for run in runs for sensor in _sensors(run, protocol)]
+    peers: dict[object, list[_Sensor]] = defaultdict(list)
+    for sensor in sensors:
+        for key in _kinship(sensor):
+            peers[key].append(sensor)
+    for sensor in sensors:
+        if not _check_saturated(sensor, ledger):
+            _check_stuck(sensor, [peer for key in _kinship(sensor) for peer in peers[key]], ledger)
+
+
+def _sensors(run: SteadyRun, protocol: Protocol) -> Iterator[_Sensor]:
+    for name, series in run.log.series.items():
+        if series.logged and name != "mass":
+            instrument = protocol.instruments.get(series.channel.instrument or "")
+            columns = {f'{name} ("{column}")': values for column, values in series.sensors.items()}
+            for label, values in (columns or {name: series.values}).items():
+                yield _Sensor(run, label, series, values, instrument)
+
+
+def _kinship(sensor: _Sensor) -> tuple[object, object]:
+    """Itself in other runs, and sensors of the same quantity in its own."""
+    run = sensor.run.log.run
+    return (run.test, sensor.label), (run.id, sensor.series.unit.family, sensor.series.channel.kind)
+
+
+def _check_saturated(sensor: _Sensor, ledger: Ledger) -> bool:
+    values, limits = sensor.values, sensor.instrument.limits if sensor.instrument else None
+    if limits:
+        at_end = (values <= limits.low + 1e-9 * abs(limits.low)) | (values >= limits.high - 1e-9 * abs(limits.high))
+    elif sensor.series.channel.kind is RELATIVE_HUMIDITY and sensor.run.log.elapsed.any():
+        # A probe that can read beyond 0 or 100 %RH is not clipped there.
+        lowest, highest = np.nanmin(values), np.nanmax(values)
+        at_end = ((values == lowest) & (abs(lowest) < 1e-9)) | ((values == highest) & (abs(highest - 1) < 1e-9))
+    else:
+        return False
+    if points := _points_with(sensor, at_end):
+        reading = sensor.shown(_first(sensor, at_end, points[0].rows))
+        message = (
+            f"{sensor.label} is at or beyond the end of its range ({reading}) "
+            f"in {listed([point.id for point in points])}. The true value may lie further out, which u does not hold. "
+            "Use a sensor with a wider range, or move the test into this one's."
+        )
+        ledger.find("warning", "saturated-sensor", sensor.run.log.run.id, message)
+    return bool(points)
+
+
+def _check_stuck(sensor: _Sensor, peers: list[_Sensor], ledger: Ledger) -> None:
+    if not sensor.run.log.elapsed.any() or not (points := _points_with(sensor, sensor.frozen)):
+        return
+    value = _first(sensor, sensor.frozen, points[0].rows)
+    step = sensor.instrument.step(value - sensor.series.unit.offset) if sensor.instrument else 0.0
+    if sensor.flicker:
+        evidence = f"in {listed([point.id for point in points])}, though it flickers elsewhere in the log"
+        remedy = "Check the sensor, its range and its cable, and leave those rows out with windows."
+    elif np.nanmax(sensor.values) == np.nanmin(sensor.values) and (live := [p for p in peers if p.flicker > step]):
+        evidence = f"throughout the log, while {live[0].label} flickers in {live[0].run.log.run.name}"
+        remedy = (
+            "Check the sensor and its cable. If it is a set point, type it as a value; if coarse, give its resolution."
+        )
+    else:
+        return
+    message = f"{sensor.label} stays at exactly {sensor.shown(value)} {evidence}. It may be stuck. {remedy}"
+    ledger.find("warning", "stuck-sensor", sensor.run.log.run.id, message)
+
+
+def _points_with(sensor: _Sensor, marked: Marks) -> list[Point]:
+    return [point for point in sensor.run.points if marked[point.rows].mean() >= _OF_WINDOW]
+
+
+def _first(sensor: _Sensor, marked: Marks, rows: Rows) -> float:
+    return float(sensor.values[rows[np.argmax(marked[rows])]])

@@ -1,0 +1,37 @@
+"""labreduce audit: reduces a campaign again and shows where its uncertainty comes from. It writes nothing."""
+
+import sys
+from argparse import Namespace
+
+from ..campaign import reduce_campaign
+from ..errors import nearest
+from ..protocol.load import load_protocol
+from ..report.audit_text import print_budgets, print_overview
+from ..report.matching import match_report, stored_sampling
+from ..report.terminal import Terminal
+from ..sampling import Sampling
+from . import DONE, INCOMPLETE, WRONG_CALL
+
+
+def execute(options: Namespace) -> int:
+    path, wanted = options.protocol, options.id
+    protocol, folder, terminal = load_protocol(path), options.out / path.stem, Terminal()
+    given = {key: number for key in ("trials", "seed") if (number := getattr(options, key)) is not None}
+    with terminal.progress() as progress:
+        campaign = reduce_campaign(path, protocol, Sampling(**stored_sampling(folder) | given), progress)
+    results = campaign.ledger.results
+    if wanted is None:
+        print_overview(terminal, campaign, match_report(campaign, folder))
+    elif ids := _matching(wanted, list(results)):
+        print_budgets(terminal, campaign, match_report(campaign, folder), ids)
+    else:
+        match = nearest(wanted, results)
+        hint = f'Did you mean "{match}"?' if match else "Leave the id out to see the chief results and the findings."
+        print(f'{path} has no result "{wanted}". {hint}', file=sys.stderr)
+        return WRONG_CALL
+    return DONE if campaign.complete else INCOMPLETE
+
+
+def _matching(wanted: str, ids: list[str]) -> list[str]:
+    """The id itself, else all that hold these whole parts, as "film.cup" or "eps_L"."""
+    return [wanted] if wanted in ids else [each for each in ids if f".{wanted.strip('.')}." in f".{each}."]

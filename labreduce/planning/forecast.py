@@ -1,0 +1,136 @@
+"""A plan's results, its warnings, and the changes that would gain most."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from scipy.special import ndtr
+
+from ..audit.cancellation import check_cancellation
+from ..errors import ProtocolError, listed
+from ..findings import LEVELS
+from ..ledger import Ledger
+from ..protocol.runs import CupRun
+from ..protocol.schema import Protocol
+from ..reducers.inputs import LONGER
+from ..reduction import Reduction, reduce_points
+from ..uncertainty.budget import Budget
+from ..validator.bookkeeping import check_instruments, check_typed
+from .changes import variants
+from .intentions import Intentions, complete_plans
+from .points import USUAL_NOISE, expected_points, states_noise
+from .states import OPEN_CUP
+
+_BEST_SOURCES = 3
+_SURE = 0.95
+_AIMS = {"flec": ("flec_joint.D_wm", "flec.D_wm", "flec.R_m"), "cup": ("cup.D_wm", "cup.R_paper", "cup.WVT")}
+
+
+@dataclass(frozen=True)
+class Change:
+    action: str
+    factor: float  # on the result's relative uncertainty
+
+
+@dataclass(frozen=True)
+class Forecast:
+    name: str
+    expected: Reduction
+    assumptions: list[str]
+    changes: dict[str, list[Change]]  # by id, the best first
+
+
+def forecast(path: Path, protocol: Protocol, progress: Callable[[str], None] = lambda step: None) -> Forecast:
+    intentions = complete_plans(protocol)
+    if intentions.problems:
+        raise ProtocolError(path, intentions.problems)
+    # The expected readings are true values already.
+    exact = {name: each.model_copy(update={"correction": None}) for name, each in protocol.instruments.items()}
+    protocol = protocol.with_runs(intentions.runs).model_copy(update={"instruments": exact})
+    progress("Reducing the expected points")
+    expected = _reduce(protocol)
+    ledger, aims = expected.ledger, _aims(expected)
+    check_typed(protocol, ledger)
+    check_instruments(protocol, ledger)
+    check_cancellation(expected.leading, expected.inputs, ledger)
+    changes = {result_id: _better_sources(ledger, result_id) for result_id in aims}
+    for variant in variants(protocol):
+        progress(f"Trying: {variant.action}")
+        other = _reduce(variant.protocol).ledger
+        for result_id, test in aims.items():
+            if test in variant.tests and result_id in other.measurands:
+                factor = _relative_u(other, result_id) / _relative_u(ledger, result_id)
+                changes[result_id].append(Change(variant.action, factor))
+    for result_id, own in changes.items():
+        own.sort(key=lambda change: change.factor)
+        if result_id.startswith("membranes.") and not result_id.endswith(".D_va"):
+            _warn_if_unresolved(result_id, own, ledger)
+    ledger.findings.sort(key=lambda finding: LEVELS.index(finding.level))
+    return Forecast(protocol.name, expected, _assumptions(protocol, intentions), changes)
+
+
+@np.errstate(all="ignore")
+def _reduce(protocol: Protocol) -> Reduction:
+    return reduce_points(protocol, list(expected_points(protocol)), Ledger())
+
+
+def _aims(expected: Reduction) -> dict[str, str]:
+    """What each test is run for, with that test."""
+    known, aims = expected.ledger.measurands, {}
+    for membrane in expected.membranes.values():
+        for test, names in (*_AIMS.items(), ("flec", ("flec_joint.D_va", "flec.D_va"))):
+            if result_id := next((each for name in names if (each := f"{membrane.id}.{name}") in known), None):
+                aims[result_id] = test
+    aims |= {each: "rig" for each in expected.chief if each.endswith((".eps_s", ".eps_L"))}
+    return {each: test for each, test in aims.items() if known[each].smooth.u and known[each].smooth.value}
+
+
+def _relative_u(ledger: Ledger, result_id: str) -> float:
+    smooth = ledger.measurands[result_id].smooth
+    return smooth.u / abs(smooth.value) if smooth.value else np.inf
+
+
+def _better_sources(ledger: Ledger, result_id: str) -> list[Change]:
+    smooth = ledger.measurands[result_id].smooth
+    improvements = [each for each in Budget(smooth).improvements if each.action != LONGER]  # a variant tries that
+    return [Change(each.action, each.u / smooth.u) for each in improvements[:_BEST_SOURCES]]
+
+
+def _warn_if_unresolved(result_id: str, changes: list[Change], ledger: Ledger) -> None:
+    smooth = ledger.measurands[result_id].smooth
+    chance = float(ndtr((abs(smooth.value) - smooth.expanded()) / smooth.u))
+    if ledger.results[result_id].status != "ok":
+        verdict = "cannot be resolved by this plan: expect a bound, and no value"
+    elif chance < _SURE:
+        verdict = f"may not be resolved: about {100 * (1 - chance):.0f} % of such campaigns would give a bound alone"
+    else:
+        return
+    where, _, name = result_id.rpartition(".")
+    remedy = f" What helps most: {changes[0].action[0].lower()}{changes[0].action[1:]}." if changes else ""
+    ledger.findings[:] = [
+        each for each in ledger.findings if (each.code, each.where) != ("bound", where.removesuffix("_joint"))
+    ]
+    ledger.find("warning", "unresolvable", where, f"{name} {verdict}.{remedy}")
+
+
+def _assumptions(protocol: Protocol, intentions: Intentions) -> list[str]:
+    lines = [
+        f"[{test}.plan] {', '.join(f'{key} = {_plain(text)}' for key, text in defaults.items())}"
+        for test, defaults in intentions.assumed.items()
+        if defaults
+    ]
+    if any(isinstance(run, CupRun) and run.blank and not run.plan.open_WVT for run in protocol.runs):
+        lines.append(f"[cup.plan] no open_WVT, so the air of an open cup resists by {OPEN_CUP / 1e7:g}e7 Pa m² s/kg")
+    if any(run.test == "rig" and not getattr(run.plan, "exhaust_flows", None) for run in protocol.runs):
+        lines.append("[rig.plan] no exhaust_flows, so both meters read the same")
+    channels = [channel for run in protocol.runs for channel in run.channels.flat().values() if not channel.value]
+    if usual := {USUAL_NOISE[each.kind.name]: None for each in channels if not states_noise(each, protocol)}:
+        lines.append(
+            f"[instruments] where none is stated, the noise of one reading is {listed(list(usual), len(usual))}"
+        )
+    return [*lines, "Specimens are alike, and each channel is one sensor."]
+
+
+def _plain(default: object) -> str:
+    return f"{default[0]} to {default[-1]} ({len(default)} steps)" if isinstance(default, list) else str(default)

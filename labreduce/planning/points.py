@@ -1,0 +1,77 @@
+"""The steady points that a plan expects: true values, with the scatter that its durations leave."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..ingest.log import Log, Series
+from ..protocol.channels import Channel, Flow
+from ..protocol.runs import AnyRun, SorptionRun
+from ..protocol.schema import Protocol
+from ..protocol.terms import parse_terms
+from ..steady.means import Statistic
+from ..steady.points import Point
+from ..units import Unit, unit_for
+from .intentions import intended_flows
+from .states import State, expected_states
+
+# Of one reading, for an instrument that states no `noise`.
+USUAL_NOISE = {
+    "temperature": "0.02 K",
+    "relative humidity": "0.05 %RH",
+    "humidity ratio": "0.01 g/kg",
+    "volume or mass flow": "0.2 % of reading",
+    "mass": "0.001 g",
+    "absolute pressure": "10 Pa",
+    "mass per dry mass": "0.3 g/kg",
+}
+_CUP_MASS = 0.15  # kg
+
+
+def expected_points(protocol: Protocol) -> Iterator[Point]:
+    for run in protocol.runs:
+        for place, state in enumerate(expected_states(run, protocol)):
+            yield _point(run, place, state, protocol)
+
+
+def states_noise(channel: Channel, protocol: Protocol) -> bool:
+    return bool(channel.instrument and protocol.instruments[channel.instrument].noise)
+
+
+def _point(run: AnyRun, place: int, state: State, protocol: Protocol) -> Point:
+    times = _times(run)
+    series, means, rate = {}, {}, None
+    dof = len(times) - 1 or math.inf
+    for name, channel in run.channels.flat().items():
+        unit = _unit(run, name, channel, place)
+        value = float(np.squeeze(state.get(name, protocol.pressure.value)))
+        series[name] = Series(channel, unit, np.broadcast_to(value, len(times)))
+        if name == "mass":
+            u = _noise(channel, _CUP_MASS, protocol) / float(np.linalg.norm(times - times.mean()))
+            means[name], rate = Statistic(_CUP_MASS, 0.0, math.inf), Statistic(value, u, dof - 1)
+        elif not channel.value:
+            means[name] = Statistic(value, _noise(channel, value - unit.offset, protocol) / math.sqrt(len(times)), dof)
+    rows = np.arange(len(times))
+    return Point(Log(run, "", rows + 1, times, None, False, 0.0, series, []), place + 1, rows, means, rate)
+
+
+def _times(run: AnyRun) -> np.ndarray:
+    if isinstance(run, SorptionRun):
+        return np.zeros(1)
+    assert run.plan.duration and run.plan.interval
+    return run.plan.interval.value * np.arange(int(run.plan.duration.value / run.plan.interval.value + 1e-9) + 1)
+
+
+def _unit(run: AnyRun, name: str, channel: Channel, place: int) -> Unit:
+    if channel.value:
+        return channel.value.unit
+    if isinstance(channel, Flow):
+        return intended_flows(run, name)[place].unit
+    return channel.unit or unit_for(channel.kind.example_unit, channel.kind)
+
+
+def _noise(channel: Channel, reading: float, protocol: Protocol) -> float:
+    if channel.instrument and states_noise(channel, protocol):
+        return protocol.instruments[channel.instrument].noise_u(reading)
+    return parse_terms(USUAL_NOISE[channel.kind.name]).at(abs(reading))

@@ -1,0 +1,140 @@
+"""What every channel of a planned run will truly see at each of its points, in SI."""
+
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+from ..physics.arrays import Real, root_between
+from ..physics.cup import SALTS, air_layer_resistance, salt_humidity
+from ..physics.exchanger import Inlets
+from ..physics.moist_air import Air, humidity_ratio_from, saturation_pressure, still_air_diffusivity
+from ..protocol.channels import STATIONS, Channel, Flow
+from ..protocol.runs import AnyRun, CupRun, FlecRun, RigRun, SorptionRun
+from ..protocol.schema import Protocol
+from ..protocol.values import Typed
+from ..reducers.air import reading_per_dry_flow
+from ..reducers.inputs import Inputs
+from ..reducers.membranes import typed_properties
+from ..simulate.forward import Specimen, TrueCell, true_cup, true_effectiveness, true_inlets, true_outlets
+from ..uncertainty.first_order import nominal
+from ..validator.prediction import CoreModel
+from .intentions import intended_flows
+from .specimens import expected_isotherm, expected_specimen
+
+State: TypeAlias = dict[str, Real]  # by channel; a cup's "mass" is its rate
+OPEN_CUP = 7e7  # Pa m² s/kg: about 14 mm of still air
+_COLDEST = 173.15  # K
+
+
+def expected_states(run: AnyRun, protocol: Protocol) -> Iterator[State]:
+    if isinstance(run, FlecRun):
+        return _flec(run, protocol)
+    if isinstance(run, CupRun):
+        return _cup(run, protocol)
+    return _rig(run, protocol) if isinstance(run, RigRun) else _sorption(run, protocol)
+
+
+def _air(temperature: Typed, humidity: Typed, protocol: Protocol) -> Air:
+    pressure = protocol.pressure.value
+    return Air(temperature.value, humidity_ratio_from("RH", humidity.value, temperature.value, pressure), pressure)
+
+
+def _specimen(run: FlecRun | CupRun, protocol: Protocol) -> Specimen | None:
+    return expected_specimen(protocol.membranes[run.membrane]) if run.membrane and not run.blank else None
+
+
+def _reading(air: Air, measure: str, channel: Channel) -> Real:
+    """What a humidity channel reads in this air."""
+    if measure == "humidity_ratio":
+        return air.humidity_ratio
+
+    def excess(reading: Real) -> Real:
+        over = getattr(channel, "over", None)
+        return humidity_ratio_from(measure, reading, air.temperature, air.pressure, over) - air.humidity_ratio
+
+    return root_between(excess, *((0.0, 1.5) if measure == "RH" else (_COLDEST, air.temperature + 10)))
+
+
+def _sorption(run: SorptionRun, protocol: Protocol) -> Iterator[State]:
+    isotherm = expected_isotherm(protocol.membranes[run.membrane or ""])
+    assert isotherm and run.plan.humidities
+    return ({"RH": each.value, "uptake": isotherm.uptake(each.value)} for each in run.plan.humidities)
+
+
+def _flec(run: FlecRun, protocol: Protocol) -> Iterator[State]:
+    plan: Any = run.plan  # complete by now
+    assert run.area and run.channels.flow and run.channels.RH_out
+    inlet = _air(plan.T, plan.RH, protocol)
+    cell = TrueCell(run.area.value, plan.k_a.value, plan.k_b.value, plan.D_va.value)
+    for flow in plan.flows:
+        volume = flow.value / reading_per_dry_flow(run.channels.flow, flow.unit, inlet) * inlet.specific_volume
+        outlet = cell.outlet(inlet, volume, _specimen(run, protocol), run.gap.value if run.gap else 0.0)
+        temperatures = dict.fromkeys(("T_in", "T_out", "T_water"), inlet.temperature)
+        yield temperatures | {"RH_in": plan.RH.value, "RH_out": outlet.relative_humidity, "flow": flow.value}
+
+
+def _inside(run: CupRun, room: Air) -> float:
+    if isinstance(run.inside, Typed):
+        return run.inside.value
+    return float(salt_humidity(run.inside, room.temperature)) if run.inside in SALTS else float(run.inside == "water")
+
+
+def _cup(run: CupRun, protocol: Protocol) -> Iterator[State]:
+    plan: Any = run.plan
+    assert run.area
+    room = _air(plan.T, plan.RH, protocol)
+    blank = next((each for each in protocol.runs if isinstance(each, CupRun) and each.blank), run)
+    half = _open_resistance(blank, protocol) / 2
+    deeper = run.gap.value - blank.gap.value if run.gap and blank.gap else 0.0
+    diffusivity = still_air_diffusivity(room.temperature, room.pressure)
+    inner = max(half + air_layer_resistance(deeper, diffusivity, room.temperature), 0.0)
+    flux = true_cup(room, _inside(run, room), (inner, half), _specimen(run, protocol)).flux
+    yield {"mass": -flux * run.area.value, "T": room.temperature, "T_water": room.temperature, "RH": plan.RH.value}
+
+
+def _open_resistance(blank: CupRun, protocol: Protocol) -> float:
+    plan: Any = blank.plan
+    room = _air(plan.T, plan.RH, protocol)
+    difference = abs(_inside(blank, room) - plan.RH.value) * float(saturation_pressure(room.temperature))
+    return difference / plan.open_WVT.value if plan.open_WVT and difference else OPEN_CUP
+
+
+def _rig(run: RigRun, protocol: Protocol) -> Iterator[State]:
+    plan: Any = run.plan
+    channels = run.channels.flat()
+    supply, exhaust = _air(plan.supply_T, plan.supply_RH, protocol), _air(plan.exhaust_T, plan.exhaust_RH, protocol)
+
+    def per_dry_flow(name: str, place: int, air: Air) -> Real:
+        meter = channels[name]
+        assert isinstance(meter, Flow)
+        return reading_per_dry_flow(meter, intended_flows(run, name)[place].unit, air)
+
+    def dry_flow(stream: str, place: int, air: Air) -> Real:
+        name = next(name for end in ("in", "out") if (name := f"{stream}_{end}.flow") in channels)
+        return intended_flows(run, name)[place].value / per_dry_flow(name, place, air)
+
+    for place in range(len(plan.flows)):
+        flows = {"supply": dry_flow("supply", place, supply), "exhaust": dry_flow("exhaust", place, exhaust)}
+        inlets = true_inlets(supply, exhaust, (flows["supply"], flows["exhaust"]))
+        outlets = true_outlets(inlets, *_effectiveness(run, protocol, inlets))
+        airs = dict(zip(STATIONS, (supply, outlets[0], exhaust, outlets[1]), strict=True))
+        state = {}
+        for name, channel in channels.items():
+            station, _, measure = name.partition(".")
+            if measure == "flow":
+                state[name] = flows[station.split("_")[0]] * per_dry_flow(name, place, airs[station])
+            elif measure in ("T", "probe_T"):
+                state[name] = airs[station].temperature
+            elif measure not in ("", "pressure"):
+                state[name] = _reading(airs[station], measure, channel)
+        yield state
+
+
+def _effectiveness(run: RigRun, protocol: Protocol, inlets: Inlets) -> tuple[Real, Real]:
+    if run.plan.eps_s and run.plan.eps_L:
+        return run.plan.eps_s.value, run.plan.eps_L.value
+    settings, inputs = protocol.cores[run.core or ""], Inputs(protocol)
+    membrane = protocol.membranes[settings.membrane]
+    core = nominal(CoreModel(settings, typed_properties(settings.membrane, membrane, inputs), inputs).core)
+    specimen = expected_specimen(membrane)
+    assert specimen
+    return true_effectiveness(core, specimen, inlets)

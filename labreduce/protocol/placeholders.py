@@ -1,0 +1,28 @@
+"""Fills in the files and columns that a protocol with no logs yet cannot name."""
+
+from .channels import STATIONS
+from .completeness import Raw, table
+from .schema import TESTS
+
+_SOURCES = {"column", "columns", "formula", "value"}
+_PLANNED = "planned"
+
+
+def stand_in_for_logs(protocol: Raw) -> None:
+    for test in TESTS:
+        settings = table(protocol, test)
+        runs = [run for run in runs if isinstance(run, dict)] if isinstance(runs := settings.get("runs"), list) else []
+        for run in runs:
+            run.setdefault("file", _PLANNED)
+        for owner in (settings, *runs):
+            _name_columns(table(owner, "channels"))
+        if runs and test != "sorption" and isinstance(channels := settings.setdefault("channels", {}), dict):
+            channels.setdefault("time", _PLANNED)
+
+
+def _name_columns(channels: Raw) -> None:
+    for name, channel in channels.items():
+        if name in STATIONS:
+            _name_columns(table(channels, name))
+        elif isinstance(channel, dict) and not channel.keys() & _SOURCES:
+            channel["column"] = name

@@ -1,0 +1,72 @@
+"""What a lab intends to run, for `labreduce plan`. A reduction ignores these tables."""
+
+from typing import Annotated, TypeAlias
+
+from .. import units
+from ..units import Kind
+from .table import Table, parsed_by
+from .values import Typed, parse_exact, parse_pure
+
+_MOST_SETTINGS = 50
+
+
+def _parse_above_zero(raw: object, kind: Kind) -> Typed:
+    if (typed := parse_exact(raw, kind)).value <= 0:
+        raise ValueError(f'This has to be above zero. Write it like "{kind.example}".')
+    return typed
+
+
+def _parse_share(raw: object, kind: Kind) -> Typed:
+    if not 0 <= (typed := parse_exact(raw, kind)).value <= 1:
+        raise ValueError(f'This lies between 0 and 100 %. Write it like "{kind.example}".')
+    return typed
+
+
+def _parse_list(raw: object, kind: Kind) -> list[Typed]:
+    if not isinstance(raw, list) or not 0 < len(raw) <= _MOST_SETTINGS:
+        raise ValueError(f'Write a list of 1 to {_MOST_SETTINGS} values, like ["{kind.example}"].')
+    return [(_parse_above_zero if kind is units.FLOW else _parse_share)(each, kind) for each in raw]
+
+
+_AIR = Kind("temperature", ("temperature",), "23 degC", 233.15, 353.15)
+_Temperature: TypeAlias = Annotated[Typed | None, parsed_by(parse_exact, _AIR)]
+_Humidity: TypeAlias = Annotated[Typed | None, parsed_by(_parse_share, units.RELATIVE_HUMIDITY)]
+_Effectiveness: TypeAlias = Annotated[Typed | None, parsed_by(_parse_share, units.FRACTION)]
+_Flux: TypeAlias = Annotated[Typed | None, parsed_by(_parse_above_zero, units.FLUX)]
+_Flows: TypeAlias = Annotated[list[Typed] | None, parsed_by(_parse_list, units.FLOW)]
+_Time: TypeAlias = Annotated[Typed | None, parsed_by(_parse_above_zero, units.TIME)]
+
+
+class TimedPlan(Table):
+    duration: _Time = None  # of each steady point
+    interval: _Time = None  # between independent readings
+
+
+class FlecPlan(TimedPlan):
+    flows: _Flows = None
+    T: _Temperature = None
+    RH: _Humidity = None
+    k_a: _Flux = None
+    k_b: Annotated[Typed | None, parsed_by(parse_pure, "0.6")] = None
+    D_va: Annotated[Typed | None, parsed_by(parse_exact, units.AIR_DIFFUSIVITY)] = None
+
+
+class CupPlan(TimedPlan):
+    T: _Temperature = None
+    RH: _Humidity = None
+    open_WVT: _Flux = None
+
+
+class RigPlan(TimedPlan):
+    flows: _Flows = None
+    exhaust_flows: _Flows = None
+    supply_T: _Temperature = None
+    supply_RH: _Humidity = None
+    exhaust_T: _Temperature = None
+    exhaust_RH: _Humidity = None
+    eps_s: _Effectiveness = None
+    eps_L: _Effectiveness = None
+
+
+class SorptionPlan(Table):
+    humidities: Annotated[list[Typed] | None, parsed_by(_parse_list, units.RELATIVE_HUMIDITY)] = None

@@ -1,0 +1,84 @@
+"""Steady points to results. A plan takes this same way as a campaign, with points that it expects."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from .ledger import Ledger
+from .physics.exchanger import POTENTIALS
+from .protocol.schema import Protocol
+from .reducers.cup import CupView, reduce_cups
+from .reducers.flec import FlecView, reduce_flec
+from .reducers.inputs import Inputs
+from .reducers.membranes import Properties, typed_properties
+from .reducers.rig import reduce_rig
+from .reducers.sorption import IsothermView, reduce_sorption
+from .steady.points import Point
+from .validator.validation import RigView, validate
+
+_PROPERTIES = {
+    "flec_joint": ("D_wm", "D_va"),
+    "flec": ("D_wm", "D_va", "R_m"),
+    "cup": ("D_wm", "R_paper", "WVT"),
+    "sorption": ("w_max", "C"),
+}
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """Results lie in the ledger; the views say which belong together."""
+
+    ledger: Ledger
+    inputs: Inputs
+    membranes: dict[str, Properties]
+    isotherms: list[IsothermView]
+    flec: FlecView
+    cup: CupView
+    rig: RigView
+
+    @property
+    def leading(self) -> list[str]:
+        """The ids that the tests were run for, of those that have a value or a bound."""
+        return self._among(self._properties(), self.flec.blank_points, self.rig.points)
+
+    @property
+    def chief(self) -> list[str]:
+        """Fewer: the joint fit stands for the published steps, and a run's middle point for the run."""
+        joint = {each.replace(".flec_joint.", ".flec.") for each in self._properties() if ".flec_joint." in each}
+        properties = (each for each in self._properties() if each not in joint)
+        return self._among(properties, _middles(self.flec.blank_points), _middles(self.rig.points))
+
+    def _properties(self) -> Iterator[str]:
+        ids = (
+            f"{m.id}.{way}.{name}" for m in self.membranes.values() for way, own in _PROPERTIES.items() for name in own
+        )
+        return (each for each in ids if each in self.ledger.measurands)
+
+    def _among(self, properties: Iterator[str], blanks: list[str], rig: list[str]) -> list[str]:
+        ids = [*properties, *(f"{point}.k" for point in blanks), *(f"{p}.{name}" for p in rig for name in POTENTIALS)]
+        return [each for each in ids if each in self.ledger.measurands]
+
+
+def _middles(points: list[str]) -> list[str]:
+    runs: dict[str, list[str]] = {}
+    for point in points:
+        runs.setdefault(point.rpartition(".")[0], []).append(point)
+    return [own[len(own) // 2] for own in runs.values()]
+
+
+def reduce_points(protocol: Protocol, steady: list[Point], ledger: Ledger) -> Reduction:
+    inputs = Inputs(protocol)
+    membranes = {name: typed_properties(name, each, inputs) for name, each in protocol.membranes.items()}
+
+    def points(test: str) -> list[Point]:
+        return [point for point in steady if point.log.run.test == test]
+
+    # In this order each stage can use what the ones before it measured.
+    isotherms = [
+        reduce_sorption(own, membrane, inputs, ledger)
+        for name, membrane in membranes.items()
+        if (own := [point for point in points("sorption") if getattr(point.log.run, "membrane", None) == name])
+    ]
+    flec = reduce_flec(points("flec"), membranes, inputs, ledger)
+    cup = reduce_cups(points("cup"), membranes, inputs, ledger)
+    rig = validate(reduce_rig(points("rig"), inputs, ledger), membranes, inputs, ledger)
+    return Reduction(ledger, inputs, membranes, isotherms, flec, cup, rig)

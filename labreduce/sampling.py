@@ -1,0 +1,20 @@
+"""The settings of the Monte Carlo check."""
+
+from dataclasses import dataclass
+from numbers import Integral
+
+TRIALS = 20_000  # places the ends of a 95 % interval to about 0.02 u
+SEED = 1
+
+
+@dataclass(frozen=True)
+class Sampling:
+    trials: int = TRIALS  # 0 turns the check off
+    seed: int = SEED
+
+    def __post_init__(self) -> None:
+        for name in ("trials", "seed"):
+            number = getattr(self, name)
+            if not isinstance(number, Integral) or int(number) < 0:
+                raise ValueError(f"{name} has to be a whole number, 0 or more.")
+            object.__setattr__(self, name, int(number))

@@ -20,9 +20,9 @@ def stand_in_for_logs(protocol: Raw) -> None:
             channels.setdefault("time", _PLANNED)
 
 
-def _name_columns(channels: Raw) -> None:
+def _name_columns(channels: Raw, station: str = "") -> None:
     for name, channel in channels.items():
         if name in STATIONS:
-            _name_columns(table(channels, name))
+            _name_columns(table(channels, name), name)
         elif isinstance(channel, dict) and not channel.keys() & _SOURCES:
-            channel["column"] = name
+            channel["column"] = f"{station} {name}"

@@ -141,7 +141,8 @@ def _scale(unit: Unit) -> Scale:
 def _typed_input(key: str, typed: Typed) -> Input:
     # The gaps of a test are measured in one way, and so improved together.
     test, _, within = key.partition(".")
-    subject = f"each {key.rpartition('.')[2]} in [{test}]" if within.startswith("runs.") else key
+    setting = key.rpartition(".channels.")[2].removesuffix(".value") if ".channels." in key else key.rpartition(".")[2]
+    subject = f"each {setting} in [{test}]" if within.startswith("runs.") else key
     remedy = f"Halve the uncertainty of {subject}"
     return Input(key, typed.value, typed.u, _scale(typed.unit), group=subject, halved_by=remedy)
 

@@ -122,8 +122,7 @@ def _check_humidity(points: list[CupPoint], prefix: str, ledger: Ledger) -> None
     """The driest cup against the wettest, as a dry cup against a wet one."""
     if known := sorted((p for p in points if f"{p.id}.D_wm" in ledger.estimates), key=lambda p: p.nominal_humidity):
         dry, wet = (ledger.estimates[f"{point.id}.D_wm"] for point in (known[0], known[-1]))
-        change = relative_difference(wet, dry)
-        if abs(change.value) > change.expanded(0.995):
+        if relative_difference(wet, dry).is_no_chance():
             humidities = known[0].nominal_humidity, known[-1].nominal_humidity
             note_humidity_dependence(ledger, prefix, humidities, wet.value / dry.value)
 

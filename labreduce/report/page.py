@@ -62,7 +62,9 @@ def report_page(campaign: Campaign) -> str:
     helpers = (counted, definition_of, point_name, shown)
     environment.globals |= {helper.__name__: helper for helper in helpers}
     environment.globals |= {"draw": _draw, "span": _span, "campaign": campaign, "ledger": campaign.ledger}
-    leading = campaign.leading
+    headlines = membrane_headlines(campaign)
+    tabled = [row.id for rows in headlines.values() for row in rows if row.id in campaign.ledger.measurands]
+    leading = list(dict.fromkeys([*tabled, *campaign.leading]))
     kept = set(list(dict.fromkeys([*campaign.chief, *leading]))[:_MOST_BUDGETS])
     sheets = [Sheet(campaign, result_id) for result_id in leading if result_id in kept]
     environment.globals["anchors"] = {
@@ -70,7 +72,7 @@ def report_page(campaign: Campaign) -> str:
     }
     with styled():
         return environment.get_template("report.html").render(
-            headlines=membrane_headlines(campaign),
+            headlines=headlines,
             sheets=sheets,
             more_budgets=len(leading) - len(sheets),
             correlations=correlation_rows(campaign),

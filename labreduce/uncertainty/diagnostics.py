@@ -4,18 +4,15 @@ statsmodels is slow to import, so each test first asks whether the residuals are
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.special import chdtrc, stdtr
 
-from .estimate import covariance
+from .estimate import FALSE_ALARMS, covariance
 from .first_order import propagate_series
 from .fitting import Fit
 from .model import Array
 
-# A campaign has about ten fits, and a sound one should seldom be warned.
-_SIGNIFICANT = 0.005
 _STRAY = 0.05
 _NOTICEABLE_SHIFT = 0.5  # of a parameter's u
 _UNCHECKED = 0.98  # leverage
@@ -33,21 +30,12 @@ def lacks_fit(fit: Fit, least: float) -> bool:
     """Whether the points scatter by over `least` beyond what their inputs explain, and not by chance."""
     if not fit.excess_scatter > least:
         return False
-    regression = _generalised(fit, fit.jacobian, least)
-    return bool(chdtrc(regression.df_resid, regression.ssr) < _SIGNIFICANT)
+    from statsmodels.regression.linear_model import GLS
 
-
-def trend(fit: Fit, column: Array, least: float) -> float | None:
-    """The factor of one more term, `column`, where the points call for it and it moves them by over `least`."""
-    misses, design = _misses(fit), np.column_stack([fit.jacobian, column]) if fit.misses else np.empty((0, 0))
-    if len(misses) <= design.shape[1] or np.ptp(misses) < least:
-        return None
-    regression = _generalised(fit, design, least)
-    factor, stated = regression.params[-1], np.sqrt(regression.normalized_cov_params[-1, -1])
-    # It has to stand out from the stated errors, and from whatever scatter is left beside it.
-    beyond_inputs = chdtrc(1, (factor / stated) ** 2) < _SIGNIFICANT
-    consistent = chdtrc(regression.df_resid, regression.ssr) > _STRAY
-    return float(factor) if beyond_inputs and (consistent or regression.pvalues[-1] < _SIGNIFICANT) else None
+    # With the whole covariance, a shared error excuses only the pattern of residuals that it can cause.
+    explained = covariance(fit.misses) + (_RIDGE * least) ** 2 * np.eye(len(fit.misses))
+    regression = GLS(_misses(fit), fit.jacobian, sigma=explained).fit()
+    return bool(chdtrc(regression.df_resid, regression.ssr) < FALSE_ALARMS)
 
 
 def outlier(fit: Fit, least: float) -> Outlier | None:
@@ -84,11 +72,3 @@ def _misses(fit: Fit) -> Array:
 
 def _leverages(fit: Fit) -> Array:
     return (np.linalg.qr(fit.jacobian).Q ** 2).sum(axis=1)
-
-
-def _generalised(fit: Fit, design: Array, least: float) -> Any:
-    """With the whole covariance, a shared error excuses only the pattern of residuals that it can cause."""
-    from statsmodels.regression.linear_model import GLS
-
-    explained = covariance(fit.misses) + (_RIDGE * least) ** 2 * np.eye(len(fit.misses))
-    return GLS(_misses(fit), design, sigma=explained).fit()

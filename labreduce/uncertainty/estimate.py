@@ -11,6 +11,7 @@ from scipy.special import ndtri, stdtrit
 
 from .model import Array, Draw, Input, Leaf, Source
 
+FALSE_ALARMS = 0.005  # of one check: a campaign has dozens, and a sound one should seldom be warned
 _AS_GOOD_AS_INFINITE = 1e6
 _CANCELLED = 1e-9  # what rounding leaves of an error that cancels
 
@@ -89,6 +90,10 @@ class Estimate:
     @property
     def differs_from_zero(self) -> bool:
         return abs(self.value) > self.expanded()
+
+    def is_no_chance(self, comparisons: int = 1) -> bool:
+        """Whether it is far enough from zero for a warning, as one of so many (Bonferroni)."""
+        return abs(self.value) > self.expanded(1 - FALSE_ALARMS / comparisons)
 
     def reciprocal(self) -> "Estimate":
         def model(draw: Draw) -> Array:

@@ -27,13 +27,14 @@ class Fit:
 
     problem: Problem
     start: Array
+    linear: bool = False  # in its parameters, so that one step of any length solves it
     excess: Sequence[tuple[Input, ...]] = ()  # for each point, the scatter that its inputs do not explain
     misses: Sequence[Estimate] = ()  # the residuals, with the uncertainty that the inputs alone give them
 
     def __call__(self, draw: Draw) -> Array:
         residuals = draw(self.problem)
         scatter = np.transpose([draw.stack(each).sum(axis=1) for each in self.excess]) if self.excess else 0.0
-        return _gauss_newton(lambda p: residuals(p) + scatter, self.start, draw)
+        return _gauss_newton(lambda p: residuals(p) + scatter, self, draw)
 
     def residuals(self, draw: Draw) -> Array:
         return draw(self.problem)(draw(self))
@@ -43,21 +44,32 @@ class Fit:
         return math.hypot(*(each.u for each in self.excess[0])) if self.excess else 0.0
 
     @property
+    def size(self) -> Array:
+        return np.fmax(np.abs(self.start), 1.0)
+
+    @property
     def jacobian(self) -> Array:
         """Of the residuals at the solution, (n, p)."""
-        return np.stack(_slopes(nominal(self.problem), self.start[None], _size(self.start)), axis=-1)[0]
+        return np.stack(_slopes(nominal(self.problem), self.start[None], self), axis=-1)[0]
 
     @property
     def converged(self) -> bool:
         return bool(np.isfinite(nominal(self)).all())
 
 
-def fit(name: str, problem: Problem, guess: Sequence[float], scale: Scale = PURE, groups: Sequence[str] = ()) -> Fit:
+def fit(
+    name: str,
+    problem: Problem,
+    guess: Sequence[float],
+    scale: Scale = PURE,
+    groups: Sequence[str] = (),
+    linear: bool = False,
+) -> Fit:
     """An unweighted fit. Scatter beyond what the inputs explain becomes inputs, with the fit's dof.
 
     `groups` names each point's run, where the points of a run may be off together.
     """
-    plain = Fit(problem, _first_solution(nominal(problem), np.array(guess, dtype=float)))
+    plain = Fit(problem, _first_solution(nominal(problem), np.array(guess, dtype=float)), linear)
     residuals = propagate_series(plain.residuals)
     if not all(residual.finite for residual in residuals):
         return plain
@@ -76,7 +88,7 @@ def fit_line(
         x, y = draw(points)
         return lambda p: y - p[:, :1] - p[:, 1:] * x
 
-    return fit(name, problem, [0.0, 0.0], scale, groups)
+    return fit(name, problem, [0.0, 0.0], scale, groups, linear=True)
 
 
 def fit_mean(name: str, values: Callable[[Draw], Array], scale: Scale = PURE) -> Callable[[Draw], Array]:
@@ -86,7 +98,7 @@ def fit_mean(name: str, values: Callable[[Draw], Array], scale: Scale = PURE) ->
     def problem(draw: Draw) -> Residuals:
         return lambda p: draw(values) - size * p
 
-    mean = fit(name, problem, [1.0], scale)
+    mean = fit(name, problem, [1.0], scale, linear=True)
     return lambda draw: size * draw(mean)[:, 0]
 
 
@@ -99,12 +111,8 @@ def _first_solution(residuals: Residuals, guess: Array) -> Array:
     return least_squares(lambda p: residuals(p[None])[0] / size, guess, x_scale="jac").x
 
 
-def _size(parameters: Array) -> Array:
-    return np.fmax(np.abs(parameters), 1.0)
-
-
-def _slopes(residuals: Residuals, parameters: Array, size: Array) -> list[Array]:
-    nudges = np.diag(_SLOPE_STEP * size)
+def _slopes(residuals: Residuals, parameters: Array, of: Fit) -> list[Array]:
+    nudges = np.diag(of.size if of.linear else _SLOPE_STEP * of.size)
     return [(residuals(parameters + h) - residuals(parameters - h)) / (2 * h.sum()) for h in nudges]
 
 
@@ -122,13 +130,15 @@ def _least_squares(columns: list[Array], target: Array) -> list[Array]:
     return [along_first(target - sum(each * column for each, column in zip(factors, rest, strict=True))), *factors]
 
 
-def _gauss_newton(residuals: Residuals, start: Array, draw: Draw) -> Array:
+def _gauss_newton(residuals: Residuals, of: Fit, draw: Draw) -> Array:
     """All trials at once. They stop together, so their differences hold no convergence noise."""
-    parameters, size = np.tile(start, (draw.trials, 1)), _size(start)
+    parameters = np.tile(of.start, (draw.trials, 1))
     for _ in range(draw.most_iterations):
-        step = np.hstack(_least_squares(_slopes(residuals, parameters, size), residuals(parameters)))
+        step = np.hstack(_least_squares(_slopes(residuals, parameters, of), residuals(parameters)))
         parameters = parameters - step
-        moved = np.abs(step / size).max(axis=1)
+        if of.linear:
+            return parameters
+        moved = np.abs(step / of.size).max(axis=1)
         if not (moved > draw.precision).any():
             break
     return np.where((moved < _NEAR_ENOUGH * draw.precision)[:, None], parameters, np.nan)

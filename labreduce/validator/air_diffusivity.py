@@ -9,7 +9,6 @@ from ..reducers.flec_gap import NOT_MEASURED
 from ..uncertainty.estimate import Estimate, relative_difference, weighted_sum
 
 _PLAUSIBLE = 2.0  # times still air, either way
-_FALSE_ALARMS = 0.005
 _LEAST_DIFFERENCE = 0.03
 _BIASED = " With no isotherm it comes from the published steps, whose bias can do this too."
 
@@ -56,4 +55,4 @@ def check_air_diffusivities(flec: FlecView, ledger: Ledger) -> None:
 
 
 def _is_real(difference: Estimate, comparisons: int) -> bool:
-    return abs(difference.value) > max(difference.expanded(1 - _FALSE_ALARMS / comparisons), _LEAST_DIFFERENCE)
+    return abs(difference.value) > _LEAST_DIFFERENCE and difference.is_no_chance(comparisons)

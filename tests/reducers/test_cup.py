@@ -177,6 +177,10 @@ def test_a_dry_cup_is_not_averaged_with_a_wet_one(tmp_path):
     assert value(results, "membranes.M.cup.WVT") == pytest.approx(covered_flux())
     assert value(results, "runs.dry.1.D_wm") == pytest.approx(2e-8, rel=1e-3)
     assert "runs.dry.1" in message(results, "mixed-conditions")
+    assert "humidity-dependent" not in codes(results)
+    (tmp_path / "dry.csv").write_text(record(covered_flux(0.0, diffusivity=1e-8)))
+    results = run(tmp_path, [covered_flux()], own=("", dry))
+    assert "rises by about 100 % from 25 to 75 %RH" in message(results, "humidity-dependent")
 
 
 def test_a_typed_window_across_a_refill_is_named(tmp_path):

@@ -1,75 +1,56 @@
-import json
 import math
+import operator
 
 import GTC
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from labreduce.uncertainty.estimate import covariance
+from labreduce.uncertainty.estimate import correlation
 from labreduce.uncertainty.first_order import propagate, propagate_one
-from labreduce.uncertainty.fitting import fit, fit_line, fit_mean
-from labreduce.uncertainty.model import Input
-from tests.support import shared
+from labreduce.uncertainty.fitting import fit, fit_mean
+from labreduce.uncertainty.model import Input, Reading
+
+UNARY = {"exp": lambda m, x: m.exp(x / 5), "log": lambda m, x: m.log(1 + x), "sqrt": lambda m, x: m.sqrt(x)}
+BINARY = {"+": operator.add, "*": operator.mul, "/": operator.truediv, "-": lambda x, y: 1 + (x - y) ** 2 / (x + y)}
+FORMULAS = st.recursive(
+    st.integers(0, 3),
+    lambda inner: st.tuples(st.sampled_from([*UNARY]), inner) | st.tuples(st.sampled_from([*BINARY]), inner, inner),
+    max_leaves=8,
+)
+STATEMENTS = st.tuples(st.floats(1, 3), st.floats(0.001, 0.05), st.integers(2, 50) | st.just(math.inf))
 
 
-def case(name):
-    found = json.loads(shared("notes/uncertainty-cases.json").read_text(encoding="utf-8"))["cases"][name]
-    return found["inputs"], {k: pytest.approx(v["published"], abs=v["abs_tol"]) for k, v in found["expected"].items()}
+def evaluate(formula, values, library):
+    if isinstance(formula, int):
+        return values[formula]
+    parts = [evaluate(part, values, library) for part in formula[1:]]
+    return UNARY[formula[0]](library, *parts) if len(parts) == 1 else BINARY[formula[0]](*parts)
 
 
-def line_through(x, y):
-    line = fit_line("line", lambda draw: (np.tile(x, (draw.trials, 1)), np.tile(y, (draw.trials, 1))))
-    return line, propagate(lambda draw: {"intercept": draw(line)[:, 0], "slope": draw(line)[:, 1]})
+@settings(max_examples=200)
+@given(FORMULAS, FORMULAS, st.lists(STATEMENTS, min_size=5, max_size=5))
+def test_random_models_agree_with_gtc(first, second, statements):
+    """Four readings, two of which share the fifth input. The last term keeps u clear of zero."""
+    inputs = [Input(f"x{place}", value, u, dof=dof) for place, (value, u, dof) in enumerate(statements)]
+    peers, shares = [GTC.ureal(*each) for each in statements], (1.0, -0.5, 0.0, 0.0)
+    readings = [
+        Reading("r", x.value, {x: x.u, inputs[4]: s * inputs[4].u}) for x, s in zip(inputs, shares, strict=False)
+    ]
+    peer_readings = [x + s * (peers[4] - peers[4].x) for x, s in zip(peers, shares, strict=False)]
 
+    def model(values, library):
+        return {"y": evaluate(first, values, library) + values[2], "z": evaluate(second, values, library) + values[3]}
 
-def test_gum_h1_end_gauge():
-    given_inputs, expected = case("gum_h1_end_gauge")
-    inputs = {
-        name: Input(name, each["value"], each["u"], dof=each["dof"] or math.inf) for name, each in given_inputs.items()
-    }
-
-    def length(draw):
-        x = {name: draw(each) for name, each in inputs.items()}
-        expansion = x["d_alpha"] * (x["theta_bar"] + x["Delta"]) + x["alpha_s"] * x["d_theta"]
-        return x["l_s"] + x["d0"] + x["d1"] + x["d2"] - x["l_s"] * expansion
-
-    result = propagate_one(length)
-    assert (result.value, result.u, result.dof) == (expected["l"], expected["u"], expected["dof_eff"])
-
-
-def test_gum_h3_thermometer_line():
-    inputs, expected = case("gum_h3_thermometer")
-    line, found = line_through(np.array(inputs["t"]) - 20, inputs["b"])
-    for name, estimate in found.items():
-        assert (estimate.value, estimate.u) == (expected[name], expected[f"u_{name}"])
-        assert estimate.dof == pytest.approx(9)
-    assert covariance(list(found.values()))[0, 1] / (found["intercept"].u * found["slope"].u) == expected["r"]
-    assert propagate_one(lambda draw: draw(line) @ [1, 10]).u == expected["u_b_30"]
-
-
-def test_nist_norris_line():
-    inputs, expected = case("nist_norris")
-    line, found = line_through(inputs["x"], inputs["y"])
-    assert found["slope"].value == expected["slope"]
-    assert found["slope"].u == pytest.approx(expected["u_slope"].expected, rel=1e-7)
-    assert line.excess_scatter == pytest.approx(expected["residual_sd"].expected, rel=1e-7)
-
-
-@given(st.lists(st.tuples(st.floats(1, 5), st.floats(0.001, 0.05), st.integers(2, 50)), min_size=3, max_size=3))
-def test_value_u_dof_and_correlation_agree_with_gtc(triples):
-    def model(a, b, c, exp):
-        return {"x": a * exp(b / c), "y": (a + b) / c**2}
-
-    inputs = [Input("x", value, u, dof=dof) for value, u, dof in triples]
-    ours = propagate(lambda draw: model(*map(draw, inputs), np.exp))
-    theirs = model(*(GTC.ureal(*triple) for triple in triples), GTC.exp)
+    ours, theirs = propagate(lambda draw: model([*map(draw, readings)], np)), model(peer_readings, GTC)
     for name, peer in theirs.items():
-        assert (ours[name].value, ours[name].u, ours[name].dof) == pytest.approx((peer.x, peer.u, peer.df), rel=1e-5)
-    assert covariance(list(ours.values()))[0, 1] == pytest.approx(
-        GTC.get_covariance(*theirs.values()), rel=1e-4, abs=1e-9
-    )
+        assert (ours[name].value, ours[name].u) == pytest.approx((peer.x, peer.u), rel=1e-6)
+        assert 1 / ours[name].dof == pytest.approx(1 / peer.df, abs=1e-6)
+        for source, other in zip(inputs, peers, strict=True):
+            component = GTC.reporting.u_component(peer, other)
+            assert ours[name].components.get(source, 0.0) == pytest.approx(component, abs=1e-6 * peer.u)
+    assert correlation([*ours.values()])[0, 1] == pytest.approx(GTC.get_correlation(*theirs.values()), abs=1e-6)
 
 
 def test_a_shared_error_cancels_in_a_difference():

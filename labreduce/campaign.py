@@ -4,11 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from .audit.calibration import check_due_dates, check_tables
+from .audit.calibration import check_due_dates, check_ranges
 from .audit.cancellation import check_cancellation
 from .audit.provenance import Provenance, provenance
 from .audit.sensors import check_sensors
 from .audit.simulation import check_by_monte_carlo
+from .audit.spread import check_spreads
 from .errors import LogError
 from .findings import LEVELS
 from .ingest.files import Folder
@@ -19,7 +20,7 @@ from .reduction import Reduction, reduce_points
 from .sampling import Sampling
 from .steady.points import SteadyRun, steady_points
 from .validator.air_diffusivity import check_air_diffusivities
-from .validator.bookkeeping import check_instruments, check_runs, check_typed
+from .validator.bookkeeping import check_instruments, check_runs, check_sharing, check_typed
 
 Progress = Callable[[str], None]
 
@@ -44,14 +45,17 @@ def reduce_campaign(
     ledger, folder = Ledger(), Folder(path.parent)
     runs = _read_runs(protocol, folder, ledger, progress)
     progress("Reducing")
-    found = reduce_points(protocol, [point for run in runs for point in run.points], ledger)
+    points = [point for run in runs for point in run.points]
+    found = reduce_points(protocol, points, ledger)
     check_air_diffusivities(found.flec, ledger)
     check_runs(runs, ledger)
     check_typed(protocol, ledger)
     check_instruments(protocol, ledger)
+    check_sharing(protocol, ledger)
     check_sensors(protocol, runs, ledger)
-    check_due_dates(protocol, runs, ledger)
-    check_tables(found.inputs, runs, ledger)
+    check_spreads(protocol, runs, ledger)
+    check_due_dates(protocol, [run.log for run in runs], ledger)
+    check_ranges(protocol, found.inputs, points, ledger)
     check_cancellation(found.leading, found.inputs, ledger)
     check_by_monte_carlo(ledger, sampling, found.leading, progress)
     ledger.findings.sort(key=lambda finding: LEVELS.index(finding.level))

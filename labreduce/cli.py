@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -14,9 +15,9 @@ from .version import __version__
 
 
 def _whole_number(text: str) -> int:
-    if not text.isdecimal():
+    if not (match := re.fullmatch(r"(\d{1,30})(?:[eE](\d))?", text)):
         raise argparse.ArgumentTypeError("write a whole number, 0 or more")
-    return int(text)
+    return int(match[1]) * 10 ** int(match[2] or 0)
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -15,9 +15,9 @@ NEGATIVE = "It comes out negative."
 
 @dataclass(frozen=True)
 class MonteCarlo:
-    """The check of one result. `mean` and `u` are None where the trials may reach infinity."""
+    """The check of one result. `mean` and `u` are None where the trials have none."""
 
-    outcome: Literal["agrees", "disagrees", "failed"]  # where it disagrees, the result has its interval
+    outcome: Literal["agrees", "disagrees", "inconclusive"]  # where it disagrees, the result has its interval
     interval95: Interval
     first_order95: Interval
     mean: float | None

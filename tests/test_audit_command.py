@@ -62,7 +62,7 @@ def test_the_overview_has_correlations_checks_and_ends_with_advice(campaign, cap
 
 
 def test_a_part_of_an_id_and_a_mistyped_one(campaign, capsys):
-    assert audit(capsys, campaign(), "exhaust.eps_L").count("What helps most") == 1
+    assert audit(capsys, campaign(), "exhaust.eps_l").count("What helps most") == 1
     assert 'Did you mean "runs.r.1.eps_s"' in audit(capsys, campaign(), "runs.r.1.eps_z", status=2)
     assert "cannot be opened" in audit(capsys, "absent.toml", status=2)
 
@@ -125,13 +125,13 @@ def edit(name, old, new):
         (("rig.csv", "35,", "35.0,"), "rig.csv has changed."),
         (("test.toml", "0.1 K", "0.2 K"), "The protocol has changed."),
         ((RESULTS, '"value": 308.15', '"value": 308.25'), "differ: runs.r.1.supply_in.T."),
-        (("reports/test/index.html", "70.0", "75.0"), "has been edited"),
-        (("reports/test/budgets.csv", "normal", "t"), "has been edited"),
+        (("reports/test/index.html", "70.0", "75.0"), "index.html has been edited"),
+        (("reports/test/budgets.csv", "normal", "t"), "replace it.\nbudgets.csv has been edited"),
     ],
 )
 def test_a_report_matches_until_something_changes(campaign, capsys, change, words):
     path = campaign()
-    main(["run", path, "--trials", "3000", "--seed", "4"])
+    main(["run", path, "--trials", "3e3", "--seed", "4"])
     assert "matches its files: the protocol, 1 log and every number.\nMonte Carlo: 3000 trials, seed 4" in audit(
         capsys, path
     )

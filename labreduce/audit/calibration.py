@@ -1,6 +1,7 @@
-"""Was each instrument in calibration when it was used, and at what it read?"""
+"""Was each instrument in calibration when it was used, and for what it read?"""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from datetime import date, timedelta
 
 from ..errors import listed
@@ -10,34 +11,31 @@ from ..ledger import Ledger
 from ..protocol.calibration import CalibrationTable
 from ..protocol.schema import Protocol, typed_values
 from ..reducers.inputs import Inputs
-from ..steady.points import SteadyRun
+from ..steady.points import Point
 
 _MARGIN = 0.02  # of a table's span; a set point at its end reads a little beyond it
 
 
-def check_due_dates(protocol: Protocol, runs: list[SteadyRun], ledger: Ledger) -> None:
+def check_due_dates(protocol: Protocol, logs: Sequence[Log], ledger: Ledger) -> None:
     """By each log's own dates. An instrument behind a typed value that is no run's own goes by all the logs."""
     in_runs = {typed for run in protocol.runs for _, typed in typed_values(run)}
     everywhere = {typed.instrument for _, typed in typed_values(protocol) if typed not in in_runs}
-    late: dict[str, list[str]] = defaultdict(list)
-    undated: dict[str, list[str]] = defaultdict(list)
-    for log in (each.log for each in runs):
+    late: dict[str, dict[str, date | None]] = defaultdict(dict)
+    for log in logs:
         used = everywhere | {channel.instrument for channel in log.run.channels.flat().values()}
         used |= {typed.instrument for _, typed in typed_values(log.run)}
         day = _last_day(log)
         for name, instrument in protocol.instruments.items():
             if name in used and (due := instrument.calibration_due) and due < (day or date.today()):
-                (late if day else undated)[name].append(log.run.name)
-    for name in late | undated:
-        due = protocol.instruments[name].calibration_due
+                late[name][log.run.name] = day
+    for name, days in late.items():
+        dated = [run for run, day in days.items() if day]
         doubt = (
-            f"before {listed(late[name])}, so its stated accuracy may not hold there"
-            if name in late
-            else f"and the logs of {listed(undated[name])} have no dates to show that they came first"
+            f"before {listed(dated)}" if dated else f"and there are no dates to show that {listed([*days])} came first"
         )
         message = (
-            f"Its calibration fell due on {due}, {doubt}. Recalibrate it; if it is then found within its accuracy, "
-            "the results stand."
+            f"Its calibration fell due on {protocol.instruments[name].calibration_due}, {doubt}, so its stated "
+            "accuracy may not hold. Recalibrate it; if it is then found within that accuracy, the results stand."
         )
         ledger.find("warning", "calibration-overdue", f"instruments.{name}", message)
 
@@ -48,21 +46,31 @@ def _last_day(log: Log) -> date | None:
     return date(1970, 1, 1) + timedelta(days=(log.start + float(log.elapsed[-1])) // DAY)
 
 
-def check_tables(inputs: Inputs, runs: list[SteadyRun], ledger: Ledger) -> None:
-    for name, errors in inputs.instruments.items():
-        if not isinstance(table := errors.instrument.correction, CalibrationTable):
-            continue
-        low, high = (table.readings[end] + table.corrections[end] for end in (0, -1))
-        values = {reading.name: reading.value for reading in errors.readings} | {
+def check_ranges(protocol: Protocol, inputs: Inputs, weighed: Sequence[Point], ledger: Ledger) -> None:
+    """Every reading and typed value against its instrument's range and table. A cup's is its mean mass."""
+    for name, instrument in protocol.instruments.items():
+        values = inputs.instruments[name].as_read | {
             f"{point.id} mass": point.means["mass"].value
-            for run in runs
-            for point in run.points
-            if point.mass_rate and run.log.series["mass"].channel.instrument == name
+            for point in weighed
+            if point.mass_rate and point.log.series["mass"].channel.instrument == name
         }
-        margin = _MARGIN * (high - low)
-        if outside := [label for label, value in values.items() if not low - margin <= value <= high + margin]:
+        if (limits := instrument.limits) and (outside := _outside(values, limits.low, limits.high, 1e-9)):
+            message = (
+                f"Its range does not reach {listed(outside)}. It may be saturated there, and its accuracy is not "
+                "stated. Use an instrument with a wider range, or move the test into this one's."
+            )
+            ledger.find("warning", "saturated-sensor", f"instruments.{name}", message)
+        table = instrument.correction
+        if isinstance(table, CalibrationTable) and (
+            outside := _outside(values, table.readings[0], table.readings[-1], _MARGIN)
+        ):
             message = (
                 f"Its calibration table does not reach {listed(outside)}. The correction of the nearest row is used "
                 "there, and may be wrong. Calibrate it over the range of the test."
             )
             ledger.find("warning", "extrapolated", f"instruments.{name}", message)
+
+
+def _outside(values: dict[str, float], low: float, high: float, margin: float) -> list[str]:
+    slack = margin * (high - low)
+    return [label for label, value in values.items() if not low - slack <= value <= high + slack]

@@ -15,7 +15,7 @@ from ..ledger import Ledger
 from ..protocol.instruments import Instrument
 from ..protocol.schema import Protocol
 from ..steady.points import Point, SteadyRun
-from ..steady.selection import Rows, stretches
+from ..steady.selection import stretches
 from ..units import RELATIVE_HUMIDITY
 
 Marks = NDArray[np.bool_]
@@ -82,30 +82,32 @@ def _kinship(sensor: _Sensor) -> tuple[object, object]:
 
 
 def _check_saturated(sensor: _Sensor, ledger: Ledger) -> bool:
-    values, limits = sensor.values, sensor.instrument.limits if sensor.instrument else None
-    if limits:
-        at_end = (values <= limits.low + 1e-9 * abs(limits.low)) | (values >= limits.high - 1e-9 * abs(limits.high))
+    """Readings that go no further than an end and pile up there. Those that pass it are not clipped."""
+    if limits := sensor.instrument.limits if sensor.instrument else None:
+        ends = limits.low, limits.high
     elif sensor.series.channel.kind is RELATIVE_HUMIDITY and sensor.run.log.elapsed.any():
-        # A probe that can read beyond 0 or 100 %RH is not clipped there.
-        lowest, highest = np.nanmin(values), np.nanmax(values)
-        at_end = ((values == lowest) & (abs(lowest) < 1e-9)) | ((values == highest) & (abs(highest - 1) < 1e-9))
+        ends = 0.0, 1.0
     else:
         return False
-    if points := _points_with(sensor, at_end):
-        reading = sensor.shown(_first(sensor, at_end, points[0].rows))
-        message = (
-            f"{sensor.label} is at or beyond the end of its range ({reading}) "
-            f"in {listed([point.id for point in points])}. The true value may lie further out, which u does not hold. "
-            "Use a sensor with a wider range, or move the test into this one's."
-        )
-        ledger.find("warning", "saturated-sensor", sensor.run.log.run.id, message)
-    return bool(points)
+    for end, extreme in zip(ends, (np.nanmin(sensor.values), np.nanmax(sensor.values)), strict=True):
+        if abs(extreme - end) < 1e-9 * (ends[1] - ends[0]) and (
+            points := _points_with(sensor, sensor.values == extreme)
+        ):
+            message = (
+                f"{sensor.label} sits at the end of its range ({sensor.shown(end)}) in "
+                f"{listed([point.id for point in points])}. The true value may lie further out, which u does not "
+                "hold. Use a sensor with a wider range, or move the test into this one's."
+            )
+            ledger.find("warning", "saturated-sensor", sensor.run.log.run.id, message)
+            return True
+    return False
 
 
 def _check_stuck(sensor: _Sensor, peers: list[_Sensor], ledger: Ledger) -> None:
     if not sensor.run.log.elapsed.any() or not (points := _points_with(sensor, sensor.frozen)):
         return
-    value = _first(sensor, sensor.frozen, points[0].rows)
+    rows = points[0].rows
+    value = float(sensor.values[rows[sensor.frozen[rows]][0]])
     step = sensor.instrument.step(value - sensor.series.unit.offset) if sensor.instrument else 0.0
     if sensor.flicker:
         evidence = f"in {listed([point.id for point in points])}, though it flickers elsewhere in the log"
@@ -123,7 +125,3 @@ def _check_stuck(sensor: _Sensor, peers: list[_Sensor], ledger: Ledger) -> None:
 
 def _points_with(sensor: _Sensor, marked: Marks) -> list[Point]:
     return [point for point in sensor.run.points if marked[point.rows].mean() >= _OF_WINDOW]
-
-
-def _first(sensor: _Sensor, marked: Marks, rows: Rows) -> float:
-    return float(sensor.values[rows[np.argmax(marked[rows])]])

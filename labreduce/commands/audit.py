@@ -6,6 +6,7 @@ from argparse import Namespace
 from ..campaign import reduce_campaign
 from ..errors import nearest
 from ..protocol.load import load_protocol
+from ..quantities import GLOSSARY
 from ..report.audit_text import print_budgets, print_overview
 from ..report.matching import match_report, stored_sampling
 from ..report.terminal import Terminal
@@ -25,7 +26,7 @@ def execute(options: Namespace) -> int:
     elif ids := _matching(wanted, list(results)):
         print_budgets(terminal, campaign, match_report(campaign, folder), ids)
     else:
-        match = nearest(wanted, results)
+        match = nearest(wanted, [*results, *GLOSSARY])
         hint = f'Did you mean "{match}"?' if match else "Leave the id out to see the chief results and the findings."
         print(f'{path} has no result "{wanted}". {hint}', file=sys.stderr)
         return WRONG_CALL
@@ -34,4 +35,8 @@ def execute(options: Namespace) -> int:
 
 def _matching(wanted: str, ids: list[str]) -> list[str]:
     """The id itself, else all that hold these whole parts, as "film.cup" or "eps_L"."""
-    return [wanted] if wanted in ids else [each for each in ids if f".{wanted.strip('.')}." in f".{each}."]
+    return (
+        [wanted]
+        if wanted in ids
+        else [each for each in ids if f".{wanted.strip('.')}.".casefold() in f".{each}.".casefold()]
+    )

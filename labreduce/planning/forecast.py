@@ -7,16 +7,19 @@ from pathlib import Path
 import numpy as np
 from scipy.special import ndtr
 
+from ..audit.calibration import check_due_dates, check_ranges
 from ..audit.cancellation import check_cancellation
-from ..errors import ProtocolError, listed
+from ..errors import ProtocolError
 from ..findings import LEVELS
 from ..ledger import Ledger
 from ..protocol.runs import CupRun
 from ..protocol.schema import Protocol
+from ..reducers.flec_gap import NOT_MEASURED
 from ..reducers.inputs import LONGER
 from ..reduction import Reduction, reduce_points
+from ..steady.points import Point
 from ..uncertainty.budget import Budget
-from ..validator.bookkeeping import check_instruments, check_typed
+from ..validator.bookkeeping import check_instruments, check_sharing, check_typed
 from .changes import variants
 from .intentions import Intentions, complete_plans
 from .points import USUAL_NOISE, expected_points, states_noise
@@ -47,19 +50,21 @@ def forecast(path: Path, protocol: Protocol, progress: Callable[[str], None] = l
         raise ProtocolError(path, intentions.problems)
     # The expected readings are true values already.
     exact = {name: each.model_copy(update={"correction": None}) for name, each in protocol.instruments.items()}
-    protocol = protocol.with_runs(intentions.runs).model_copy(update={"instruments": exact})
+    planned = protocol.with_runs(intentions.runs).model_copy(update={"instruments": exact})
     progress("Reducing the expected points")
-    expected = _reduce(protocol)
+    points = expected_points(planned)
+    expected = _reduce(planned, points, protocol)
     ledger, aims = expected.ledger, _aims(expected)
-    check_typed(protocol, ledger)
-    check_instruments(protocol, ledger)
+    for check in (check_typed, check_instruments, check_sharing):
+        check(planned, ledger)
+    check_due_dates(planned, [point.log for point in points], ledger)
     check_cancellation(expected.leading, expected.inputs, ledger)
     changes = {result_id: _better_sources(ledger, result_id) for result_id in aims}
-    for variant in variants(protocol):
+    for variant in variants(planned):
         progress(f"Trying: {variant.action}")
-        other = _reduce(variant.protocol).ledger
+        other = _reduce(variant.protocol, expected_points(variant.protocol), protocol).ledger
         for result_id, test in aims.items():
-            if test in variant.tests and result_id in other.measurands:
+            if test in variant.tests and _is_fair(result_id, other, ledger):
                 factor = _relative_u(other, result_id) / _relative_u(ledger, result_id)
                 changes[result_id].append(Change(variant.action, factor))
     for result_id, own in changes.items():
@@ -67,12 +72,24 @@ def forecast(path: Path, protocol: Protocol, progress: Callable[[str], None] = l
         if result_id.startswith("membranes.") and not result_id.endswith(".D_va"):
             _warn_if_unresolved(result_id, own, ledger)
     ledger.findings.sort(key=lambda finding: LEVELS.index(finding.level))
-    return Forecast(protocol.name, expected, _assumptions(protocol, intentions), changes)
+    return Forecast(protocol.name, expected, _assumptions(planned, intentions), changes)
 
 
-@np.errstate(all="ignore")
-def _reduce(protocol: Protocol) -> Reduction:
-    return reduce_points(protocol, list(expected_points(protocol)), Ledger())
+def _reduce(planned: Protocol, points: list[Point], as_written: Protocol) -> Reduction:
+    expected = reduce_points(planned, points, Ledger())
+    check_ranges(as_written, expected.inputs, [], expected.ledger)
+    return expected
+
+
+def _is_fair(result_id: str, variant: Ledger, plan: Ledger) -> bool:
+    """A variant gains nothing by leaving an instrument's range, or by assuming the D_va that the plan measures."""
+
+    def lapses(ledger: Ledger) -> set[str]:
+        assumed = {each.where for each in ledger.findings if each.code == "still-air" and ".flec" in result_id}
+        beyond = {each.where for each in ledger.findings if each.code == "saturated-sensor"}
+        return beyond | {where for where in assumed if result_id.startswith(f"{where}.")}
+
+    return result_id in variant.measurands and lapses(variant) <= lapses(plan)
 
 
 def _aims(expected: Reduction) -> dict[str, str]:
@@ -83,7 +100,8 @@ def _aims(expected: Reduction) -> dict[str, str]:
             if result_id := next((each for name in names if (each := f"{membrane.id}.{name}") in known), None):
                 aims[result_id] = test
     aims |= {each: "rig" for each in expected.chief if each.endswith((".eps_s", ".eps_L"))}
-    return {each: test for each, test in aims.items() if known[each].smooth.u and known[each].smooth.value}
+    measured = (each for each in aims if expected.ledger.results[each].note != NOT_MEASURED)
+    return {each: aims[each] for each in measured if known[each].smooth.u and known[each].smooth.value}
 
 
 def _relative_u(ledger: Ledger, result_id: str) -> float:
@@ -125,10 +143,9 @@ def _assumptions(protocol: Protocol, intentions: Intentions) -> list[str]:
     if any(run.test == "rig" and not getattr(run.plan, "exhaust_flows", None) for run in protocol.runs):
         lines.append("[rig.plan] no exhaust_flows, so both meters read the same")
     channels = [channel for run in protocol.runs for channel in run.channels.flat().values() if not channel.value]
-    if usual := {USUAL_NOISE[each.kind.name]: None for each in channels if not states_noise(each, protocol)}:
-        lines.append(
-            f"[instruments] where none is stated, the noise of one reading is {listed(list(usual), len(usual))}"
-        )
+    for kind in dict.fromkeys(each.kind.name for each in channels if not states_noise(each, protocol)):
+        coarser = ", or half the balance's u if that is more" if kind == "mass" else ""
+        lines.append(f"[instruments] noise of {kind} = {USUAL_NOISE[kind]}{coarser}")
     return [*lines, "Specimens are alike, and each channel is one sensor."]
 
 

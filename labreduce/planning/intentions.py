@@ -102,6 +102,8 @@ def _lacking(run: AnyRun, protocol: Protocol) -> list[Problem]:
             "and an isotherm or expected.isotherm too."
         )
         problems.append((f"membranes.{membrane}.expected", f"What you expect of it is missing. {advice}"))
+    if membrane and (expected := protocol.membranes[membrane].expected).D_wm and expected.resistance:
+        problems.append((f"membranes.{membrane}.expected", "This has both D_wm and resistance. Keep one."))
     return problems
 
 

@@ -1,7 +1,6 @@
 """The steady points that a plan expects: true values, with the scatter that its durations leave."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from ..protocol.schema import Protocol
 from ..protocol.terms import parse_terms
 from ..steady.means import Statistic
 from ..steady.points import Point
-from ..units import Unit, unit_for
+from ..units import MASS, Unit, unit_for
 from .intentions import intended_flows
 from .states import State, expected_states
 
@@ -29,10 +28,10 @@ USUAL_NOISE = {
 _CUP_MASS = 0.15  # kg
 
 
-def expected_points(protocol: Protocol) -> Iterator[Point]:
-    for run in protocol.runs:
-        for place, state in enumerate(expected_states(run, protocol)):
-            yield _point(run, place, state, protocol)
+@np.errstate(all="ignore")
+def expected_points(protocol: Protocol) -> list[Point]:
+    states = [(run, *each) for run in protocol.runs for each in enumerate(expected_states(run, protocol))]
+    return [_point(run, place, state, protocol) for run, place, state in states]
 
 
 def states_noise(channel: Channel, protocol: Protocol) -> bool:
@@ -74,4 +73,8 @@ def _unit(run: AnyRun, name: str, channel: Channel, place: int) -> Unit:
 def _noise(channel: Channel, reading: float, protocol: Protocol) -> float:
     if channel.instrument and states_noise(channel, protocol):
         return protocol.instruments[channel.instrument].noise_u(reading)
+    if channel.instrument and channel.kind is MASS:  # a balance's accuracy is a last digit or two
+        return max(
+            protocol.instruments[channel.instrument].accuracy_u(0.0) / 2, parse_terms(USUAL_NOISE["mass"]).absolute
+        )
     return parse_terms(USUAL_NOISE[channel.kind.name]).at(abs(reading))

@@ -3,10 +3,19 @@
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from ..physics.arrays import Real, root_between
-from ..physics.cup import SALTS, air_layer_resistance, salt_humidity
+from ..physics.cup import SALTS, WATER_DENSITY, air_layer_resistance, salt_humidity
 from ..physics.exchanger import Inlets
-from ..physics.moist_air import Air, humidity_ratio_from, saturation_pressure, still_air_diffusivity
+from ..physics.moist_air import (
+    Air,
+    Phase,
+    humidity_ratio_from,
+    saturation_pressure,
+    still_air_diffusivity,
+    vapour_pressure,
+)
 from ..protocol.channels import STATIONS, Channel, Flow
 from ..protocol.runs import AnyRun, CupRun, FlecRun, RigRun, SorptionRun
 from ..protocol.schema import Protocol
@@ -22,7 +31,8 @@ from .specimens import expected_isotherm, expected_specimen
 
 State: TypeAlias = dict[str, Real]  # by channel; a cup's "mass" is its rate
 OPEN_CUP = 7e7  # Pa m² s/kg: about 14 mm of still air
-_COLDEST = 173.15  # K
+_COLDEST, _HOTTEST = 173.15, 358.15  # K
+_ROUNDS = 12
 
 
 def expected_states(run: AnyRun, protocol: Protocol) -> Iterator[State]:
@@ -44,14 +54,16 @@ def _specimen(run: FlecRun | CupRun, protocol: Protocol) -> Specimen | None:
 
 def _reading(air: Air, measure: str, channel: Channel) -> Real:
     """What a humidity channel reads in this air."""
+    over: Phase | None = getattr(channel, "over", None)
     if measure == "humidity_ratio":
         return air.humidity_ratio
+    if measure == "RH":
+        return vapour_pressure(air.humidity_ratio, air.pressure) / saturation_pressure(air.temperature, over or "water")
 
     def excess(reading: Real) -> Real:
-        over = getattr(channel, "over", None)
         return humidity_ratio_from(measure, reading, air.temperature, air.pressure, over) - air.humidity_ratio
 
-    return root_between(excess, *((0.0, 1.5) if measure == "RH" else (_COLDEST, air.temperature + 10)))
+    return root_between(excess, _COLDEST, np.minimum(air.temperature + 40, _HOTTEST))
 
 
 def _sorption(run: SorptionRun, protocol: Protocol) -> Iterator[State]:
@@ -72,10 +84,11 @@ def _flec(run: FlecRun, protocol: Protocol) -> Iterator[State]:
         yield temperatures | {"RH_in": plan.RH.value, "RH_out": outlet.relative_humidity, "flow": flow.value}
 
 
-def _inside(run: CupRun, room: Air) -> float:
+def _inside(run: CupRun) -> float:
     if isinstance(run.inside, Typed):
         return run.inside.value
-    return float(salt_humidity(run.inside, room.temperature)) if run.inside in SALTS else float(run.inside == "water")
+    assert run.plan.T
+    return float(salt_humidity(run.inside, run.plan.T.value)) if run.inside in SALTS else float(run.inside == "water")
 
 
 def _cup(run: CupRun, protocol: Protocol) -> Iterator[State]:
@@ -83,19 +96,27 @@ def _cup(run: CupRun, protocol: Protocol) -> Iterator[State]:
     assert run.area
     room = _air(plan.T, plan.RH, protocol)
     blank = next((each for each in protocol.runs if isinstance(each, CupRun) and each.blank), run)
-    half = _open_resistance(blank, protocol) / 2
-    deeper = run.gap.value - blank.gap.value if run.gap and blank.gap else 0.0
-    diffusivity = still_air_diffusivity(room.temperature, room.pressure)
-    inner = max(half + air_layer_resistance(deeper, diffusivity, room.temperature), 0.0)
-    flux = true_cup(room, _inside(run, room), (inner, half), _specimen(run, protocol)).flux
+    half, open_depth = _open_cup(blank)
+    diffusivity, flux = still_air_diffusivity(room.temperature, room.pressure), 0.0
+    for _ in range(_ROUNDS):  # the flux sets how far the water sinks, which sets the flux
+        deeper = _depth(run, flux) - open_depth if run.gap and blank.gap else 0.0
+        inner = max(half + air_layer_resistance(deeper, diffusivity, room.temperature), 0.0)
+        flux = float(true_cup(room, _inside(run), (inner, half), _specimen(run, protocol)).flux)
     yield {"mass": -flux * run.area.value, "T": room.temperature, "T_water": room.temperature, "RH": plan.RH.value}
 
 
-def _open_resistance(blank: CupRun, protocol: Protocol) -> float:
+def _open_cup(blank: CupRun) -> tuple[float, float]:
+    """Half of its air's resistance, and its gap midway through its run."""
     plan: Any = blank.plan
-    room = _air(plan.T, plan.RH, protocol)
-    difference = abs(_inside(blank, room) - plan.RH.value) * float(saturation_pressure(room.temperature))
-    return difference / plan.open_WVT.value if plan.open_WVT and difference else OPEN_CUP
+    difference = (_inside(blank) - plan.RH.value) * float(saturation_pressure(plan.T.value))
+    resistance = abs(difference) / plan.open_WVT.value if plan.open_WVT and difference else OPEN_CUP
+    return resistance / 2, _depth(blank, difference / resistance)
+
+
+def _depth(run: CupRun, flux: float) -> float:
+    plan: Any = run.plan
+    sunk = flux * plan.duration.value / 2 / WATER_DENSITY if run.inside == "water" else 0.0
+    return run.gap.value + sunk if run.gap else 0.0
 
 
 def _rig(run: RigRun, protocol: Protocol) -> Iterator[State]:

@@ -14,7 +14,7 @@ from .schema import TESTS
 Raw: TypeAlias = dict[str, Any]
 Problem: TypeAlias = tuple[str, str]
 
-_CHANNELS = {
+NEEDED_CHANNELS = {
     "flec": ("time", "T_in", "RH_in", "T_out", "RH_out", "T_water", "flow"),
     "cup": ("time", "mass", "T", "RH"),
     "rig": ("time",),
@@ -95,7 +95,7 @@ def _channel_problems(test: str, settings: Raw, run: Raw) -> Iterator[Problem]:
     given = {*shared, *own, *(["time"] if (settings | run).get("averaged") else [])}
     if test == "sorption" and "mass" in given:
         return  # the table of channels says why it is refused
-    for name in _CHANNELS[test]:
+    for name in NEEDED_CHANNELS[test]:
         if name not in given:
             otherwise = ", or averaged = true if each row is a point" if name == "time" and test != "cup" else ""
             yield f"{test}.channels.{name}", f'This is missing. Name its column, like {name} = "{name}"{otherwise}.'

@@ -62,6 +62,8 @@ class Instrument(Table):
             raise ValueError('Give exactly one of limit, standard and expanded, like { limit = "0.2 K" }.')
         if "k" in self.model_fields_set and self.expanded is None:
             raise ValueError("k goes with expanded alone. Remove it, or state the accuracy as expanded.")
+        if len(self.families) > 1:
+            raise ValueError(f"Its keys mix {' and '.join(sorted(self.families))}. State all in one kind of unit.")
         if not self.full_scale and any(isinstance(terms, Terms) and terms.of_full_scale for _, terms in self):
             raise ValueError('Say what the full scale is, like full_scale = "10 L/min".')
         if self.unshared_beyond and not self.unshared:

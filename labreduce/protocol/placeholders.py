@@ -1,7 +1,7 @@
 """Fills in the files and columns that a protocol with no logs yet cannot name."""
 
 from .channels import STATIONS
-from .completeness import Raw, table
+from .completeness import NEEDED_CHANNELS, Raw, table
 from .schema import TESTS
 
 _SOURCES = {"column", "columns", "formula", "value"}
@@ -14,10 +14,11 @@ def stand_in_for_logs(protocol: Raw) -> None:
         runs = [run for run in runs if isinstance(run, dict)] if isinstance(runs := settings.get("runs"), list) else []
         for run in runs:
             run.setdefault("file", _PLANNED)
+        if runs and isinstance(channels := settings.setdefault("channels", {}), dict):
+            for name in NEEDED_CHANNELS[test]:
+                channels.setdefault(name, {})
         for owner in (settings, *runs):
             _name_columns(table(owner, "channels"))
-        if runs and test != "sorption" and isinstance(channels := settings.setdefault("channels", {}), dict):
-            channels.setdefault("time", _PLANNED)
 
 
 def _name_columns(channels: Raw, station: str = "") -> None:

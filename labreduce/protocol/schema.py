@@ -103,10 +103,8 @@ class Protocol(Table):
 
     def with_runs(self, runs: list[AnyRun]) -> Self:
         """These in place of its own. They have their tests' settings already."""
-        tests = {
-            name: type(getattr(self, name)).model_construct(runs=[run for run in runs if run.test == name])
-            for name in TESTS
-        }
+        own = {name: [run for run in runs if run.test == name] for name in TESTS}
+        tests = {name: getattr(self, name).model_copy(update={"runs": own[name]}) for name in TESTS}
         return self.model_copy(update=tests)
 
 

@@ -67,7 +67,7 @@ def impossible_humidity(air: AirModel, station: str) -> str | None:
     if not rh.finite or rh.value > 1 + margin:
         return (
             f"The air at {station} is wetter than saturation ({100 * rh.value:.0f} %RH). "
-            "Look for a wet probe, fog, or a wrong temperature channel."
+            "Water may condense or freeze there; otherwise look for a wet probe or a wrong temperature channel."
         )
     if rh.value < -margin:
         return f"The air at {station} is drier than dry ({100 * rh.value:.0f} %RH). Check its humidity channel."

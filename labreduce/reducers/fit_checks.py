@@ -25,9 +25,11 @@ def check_fit(
 ) -> None:
     """`tolerance` is the share of unexplained scatter that passes. A `line` needs its points spread along it."""
     if lacks_fit(fit, tolerance * names.size):
+        _, worst = max(zip((abs(miss.value) for miss in fit.misses), points, strict=True))
         message = (
             f"The points scatter about {names.curve} by {100 * fit.excess_scatter / names.size:.1f} % of "
-            f"{names.quantity} more than the instruments explain; the uncertainty includes that. {names.causes}"
+            f"{names.quantity} more than the instruments explain, {worst} most; the uncertainty includes that. "
+            f"{names.causes}"
         )
         ledger.find("warning", "poor-fit", names.where, message)
     if stray := outlier(fit, _LEAST_MISS * names.size):

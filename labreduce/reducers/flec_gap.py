@@ -17,7 +17,7 @@ from .inputs import STILL_AIR_U, Inputs, scale_of
 NOT_MEASURED = "Still air's diffusivity, not measured."
 _SAME_GAP = 0.03
 _MILLIMETRE = 1e-3
-_LACK_OF_FIT = 0.01  # of R_T
+_LACK_OF_FIT = 0.02  # of R_T; a curved isotherm bends a sound line by up to half of that
 _CAUSES = "A gap may be mistyped, the specimens may differ, or a curved isotherm may bend the line."
 
 Setting = Callable[[FlecPoint], float]
@@ -80,7 +80,7 @@ def record_air_diffusivity(prefix: str, measured: Source | None, assumed: Source
         ledger.record_reciprocal(f"{prefix}.D_va", estimate)
         return measured
     ledger.record_reciprocal(f"{prefix}.D_va", propagate_one(assumed), NOT_MEASURED)
-    cause = "R_T does not rise with the gap beyond its uncertainty" if measured else "There is no series of gaps"
+    cause = "R_T does not rise with the gap beyond its uncertainty" if measured else "There is no usable series of gaps"
     message = (
         f"{cause}, so D_va is that of still air (Schirmer's formula, with a standard uncertainty of "
         f"{100 * STILL_AIR_U:g} %). To measure it, run one specimen at one flow and three gaps well apart."

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..ledger import Ledger
 from ..physics.isotherms import resistance_coefficient
-from ..uncertainty.first_order import nominal, propagate_one, value_of
+from ..uncertainty.first_order import nominal, propagate_one, propagate_series, value_of
 from ..uncertainty.fitting import Fit, Residuals, fit
 from ..uncertainty.model import Array, Draw, Source
 from .fit_checks import FitNames, check_fit
@@ -76,6 +76,10 @@ def fit_jointly(series: Series, law: ConvectiveLaw, still_air: Source, membrane:
     if value_of(inverse_diffusivity) > 0:
         membrane.transports.append(Transport("D_wm from the FLEC joint fit", inverse_diffusivity))
         _check_humidity(model, fitted, prefix, ledger)
+    # Where R_m has no value either, its own finding says so.
+    if f"{prefix}.D_wm" not in ledger.estimates and f"{membrane.id}.flec.R_m" in ledger.estimates:
+        message = "The joint fit gives D_wm no value, only a bound at best. Check the gaps; then add gaps and flows."
+        ledger.find("warning", "bound", prefix, message)
     names = FitNames(prefix, "the joint fit", "R_T", series.total_resistance, _CAUSES)
     check_fit(fitted, _LACK_OF_FIT, names, series.ids, ledger)
 
@@ -86,7 +90,8 @@ def _check_humidity(model: _Model, constant: Fit, prefix: str, ledger: Ledger) -
         return
     model = replace(model, middle=float(model.humidities(constant).mean()))
     trended = model.solve(prefix, [*constant.start, 0.0])
-    if (rise := propagate_one(lambda draw: draw(trended)[:, -1])).is_no_chance():
+    resistance, *_, rise = propagate_series(trended)
+    if resistance.interval[0] > 0 and rise.is_no_chance():
         humidities = model.humidities(trended)
         low, high = float(humidities.min()), float(humidities.max())
         note_humidity_dependence(ledger, prefix, (low, high), float(np.exp(rise.value * (high - low))))

@@ -8,7 +8,7 @@ from ..physics.isotherms import resistance_coefficient
 from ..physics.moist_air import Air
 from ..uncertainty.estimate import Estimate, mean_of
 from ..uncertainty.first_order import propagate, propagate_one, propagate_series
-from ..uncertainty.model import Array, Draw, Source
+from ..uncertainty.model import Array, Draw, Scale, Source
 from ..uncertainty.scatter import mean_of_repeats
 from .flec_blank import ConvectiveLaw
 from .flec_gap import flow_series
@@ -64,11 +64,12 @@ def reduce_by_steps(
 def _record_means(series: Series, found: dict[str, Estimate], prefix: str, ledger: Ledger) -> None:
     conductance = propagate_one(series.conductance)
 
-    def mean(name: str, estimates: list[Estimate]) -> Estimate:
+    def mean(name: str, estimates: list[Estimate], inverse: bool = False) -> Estimate:
         """Over each run, then over the runs with the scatter between them."""
         pairs = list(zip(series.runs, estimates, strict=True))
         runs = [mean_of([each for run, each in pairs if run == own]) for own in dict.fromkeys(series.runs)]
-        return mean_of_repeats(f"{prefix}.{name}", runs, scale_of(name))
+        scale = Scale(f"1/({scale_of(name).text})") if inverse else scale_of(name)
+        return mean_of_repeats(f"{prefix}.{name}", runs, scale)
 
     resistance = mean("R_m", [found[f"{point.id}.R_m"] for point in series.points])
     status = ledger.record_positive(f"{prefix}.R_m", resistance.over(conductance))
@@ -80,7 +81,9 @@ def _record_means(series: Series, found: dict[str, Estimate], prefix: str, ledge
                 ledger.record_reciprocal(f"{prefix}.{name}", best.reciprocal().over(conductance))
             else:  # the harmonic mean's bound holds, since the arithmetic mean is never below it
                 note = "R_m cannot be told from zero at some flows." if status == "ok" else ""
-                ledger.record_lower_bound(f"{prefix}.{name}", best, mean(name, inverses).over(conductance), note)
+                ledger.record_lower_bound(
+                    f"{prefix}.{name}", best, mean(name, inverses, inverse=True).over(conductance), note
+                )
 
 
 def bound_barrier(

@@ -18,7 +18,7 @@ from .instrument_errors import InstrumentErrors
 # Published formulas for vapour in still air lie 7 % apart; they do not say which is right.
 STILL_AIR_U = 0.05
 LONGER = "Average each point over four times as many readings"
-_NO_INSTRUMENT, _ASSUMED = "channels with no instrument", "assumptions"
+_NO_INSTRUMENT = "channels with no instrument"
 _WEIGHINGS = Scale("mg/h", 1e-6 / 3600)
 
 
@@ -29,7 +29,7 @@ def scale_of(quantity: str) -> Scale:
 
 def constant(name: str, value: float, u: float, quantity: str | None = None) -> Input:
     """An input that comes from the literature or the method, and not from the protocol."""
-    return Input(name, value, u, scale_of(quantity) if quantity else PURE, group=_ASSUMED)
+    return Input(name, value, u, scale_of(quantity) if quantity else PURE, group=name)
 
 
 class Inputs:
@@ -95,7 +95,7 @@ class Inputs:
     def kink(self, flows: list[Channel]) -> Input:
         """Which of two nearly equal flows is the smaller depends on their meters, so their points share it."""
         meters = tuple((flow.instrument, flow.value) for flow in flows)
-        return self._kinks.setdefault(meters, constant("which stream is the smaller", 0.0, 1.0))
+        return self._kinks.setdefault(meters, constant("which of two equal flows is the smaller", 0.0, 1.0))
 
     def _read_by(self, name: str | None, reading: Reading, unit: Unit) -> Reading:
         if name is None:
@@ -104,7 +104,7 @@ class Inputs:
         parts = {**reading.parts, **errors.parts(reading.value, unit.offset), **errors.anew(reading.name, on_scale)}
         value = reading.value + errors.instrument.correction_at(on_scale, unit.offset)
         read = replace(reading, value=value, parts=_nonzero(parts))
-        errors.readings[read] = unit.family
+        errors.readings[read], errors.as_read[read.name] = unit.family, reading.value
         return read
 
     def _spread(self, point: Point, name: str) -> dict[Input, float]:

@@ -33,6 +33,7 @@ class InstrumentErrors:
             halved_by=f"Halve the uncertainty of {name}, by calibration or a better instrument",
         )
         self.readings: dict[Reading, str] = {}  # with the family of each
+        self.as_read: dict[str, float] = {}  # by the name of each reading, before its correction
         self._knots: dict[int, Input] = {}
 
     def parts(self, value: float, zero: float) -> dict[Input, float]:

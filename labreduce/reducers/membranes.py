@@ -103,9 +103,9 @@ def note_humidity_dependence(ledger: Ledger, where: str, humidities: tuple[float
     if abs(math.log(factor)) > _TREND_WORTH_TELLING:
         message = (
             f"D_wm {'rises' if factor > 1 else 'falls'} by about {100 * abs(factor - 1):.0f} % from "
-            f"{100 * humidities[0]:.0f} to {100 * humidities[1]:.0f} %RH in the membrane, beyond its uncertainty. One "
-            "constant D_wm holds near the middle of that range alone. Check the isotherm, which does the same if it "
-            "is wrong, and test at the humidity of use."
+            f"{100 * humidities[0]:.0f} to {100 * humidities[1]:.0f} %RH in the membrane, beyond its uncertainty. "
+            "A fit that takes it as constant is biased by that, in D_va too, which u does not hold. Check the "
+            "isotherm, which does the same if it is wrong, and test at the humidity of use."
         )
         ledger.find("warning", "humidity-dependent", where, message)
 

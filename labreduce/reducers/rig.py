@@ -120,8 +120,9 @@ def _range_faults(measured: dict[str, Estimate]) -> list[Fault]:
             faults.append(Fault("impossible-state", message, _on_sides((name, "eps_tot"), (side, "mean."))))
         elif beyond > _MOST_MARGIN:
             message = (
-                f"The inlets differ so little in {_POTENTIAL_NAMES[name]} that the probes' errors put {name} "
-                f"outside 0 to 100 % on the {stream} side. Set the inlets further apart."
+                f"The readings are so uncertain against the inlets' difference in {_POTENTIAL_NAMES[name]} that "
+                f"{name} falls outside 0 to 100 % on the {stream} side. Check the sensors, or set the inlets "
+                "further apart."
             )
             faults.append(Fault("no-driving-difference", message, _on_sides((name,), (side, "mean."))))
     return faults

@@ -147,7 +147,7 @@ class Sheet:
         source, scale = line.source, line.scale
         shape = "t" if source.distribution == "normal" and math.isfinite(source.dof) else source.distribution
         return SourceRow(
-            "typed value" if source.name == source.group else source.name.removeprefix(f"{source.group}: "),
+            "as stated" if source.name == source.group else source.name.removeprefix(f"{source.group}: "),
             _shown(source.value, source.scale),
             scale.text,
             shape,

@@ -9,7 +9,7 @@ from .budgets import Sheet
 
 COLUMNS = (
     "result,budget of,result unit,group,source,value,unit,distribution,type,u,"
-    "sensitivity,sensitivity unit,contribution,share of variance,dof"
+    "sensitivity,sensitivity unit,contribution,share of variance,dof,instrument"
 )
 
 
@@ -40,6 +40,7 @@ def budgets_csv(campaign: Campaign) -> str:
                 f"{row.contribution:.5g}",
                 f"{row.share:.5g}",
                 f"{row.dof:.4g}" if math.isfinite(row.dof) else "",
+                group.about if row.name == "calibration" else "",
             )
             for group in sheet.groups
             for row in group.sources

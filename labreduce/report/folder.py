@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 from ..campaign import Campaign, Progress
@@ -9,6 +10,7 @@ from .budgets_csv import budgets_csv
 from .results_json import results_json
 
 RESULTS, REPORT, BUDGETS = "results.json", "index.html", "budgets.csv"
+_SEALED = (REPORT, BUDGETS, RESULTS)
 _SIGNATURES = {RESULTS: b'"labreduce":', REPORT: b'content="labreduce', BUDGETS: b"result,budget of,"}
 
 
@@ -28,18 +30,17 @@ def refusal(folder: Path) -> str | None:
     return None
 
 
-def _seal(page: bytes, results: bytes, budgets: bytes) -> bytes:
-    """The page's last line, which ties it to the files that were written with it."""
-    return f"<!-- {hashlib.sha256(page + results + budgets).hexdigest()} -->\n".encode()
+def _seal(contents: Iterable[bytes]) -> bytes:
+    """The page's last line, with the hash of each of `_SEALED` as it was written."""
+    return f"<!-- {' '.join(hashlib.sha256(content).hexdigest() for content in contents)} -->\n".encode()
 
 
-def is_sealed(folder: Path) -> bool:
-    try:
-        page, results, budgets = ((folder / name).read_bytes() for name in (REPORT, RESULTS, BUDGETS))
-    except OSError:
-        return False
-    start = page.rfind(b"<!--")
-    return page[start:] == _seal(page[:start], results, budgets)
+def unsealed_files(folder: Path) -> list[str]:
+    """The files that are not as they were when the page was written."""
+    contents = {name: (folder / name).read_bytes() if (folder / name).exists() else b"" for name in _SEALED}
+    contents[REPORT], _, seal = contents[REPORT].rpartition(b"<!--")
+    changed = [name for name, content in contents.items() if hashlib.sha256(content).hexdigest().encode() not in seal]
+    return [REPORT] if len(changed) == len(_SEALED) else changed
 
 
 def write_folder(campaign: Campaign, folder: Path, report: bool, progress: Progress) -> list[Path]:
@@ -50,7 +51,7 @@ def write_folder(campaign: Campaign, folder: Path, report: bool, progress: Progr
         progress("Drawing the report")
         page, budgets = (text.encode(errors="replace") for text in (report_page(campaign), budgets_csv(campaign)))
         # The table first: a spreadsheet program may hold it, and then nothing has been replaced yet.
-        contents = {BUDGETS: budgets, REPORT: page + _seal(page, contents[RESULTS], budgets)} | contents
+        contents = {BUDGETS: budgets, REPORT: page + _seal([page, budgets, contents[RESULTS]])} | contents
     folder.mkdir(parents=True, exist_ok=True)
     drafts = {name: folder / f".{name}.{os.getpid()}.part" for name in contents}
     try:

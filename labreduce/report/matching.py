@@ -8,10 +8,15 @@ from typing import Any
 
 from ..campaign import Campaign
 from ..errors import counted, listed
-from .folder import REPORT, RESULTS, is_sealed
+from .folder import BUDGETS, REPORT, RESULTS, unsealed_files
 from .results_json import RESULTS_FORMAT, results_json
 
 _SAME = 1e-3  # of u; another machine may round differently
+_UNSEALED = {
+    REPORT: f"{REPORT} has been edited, or is from an earlier labreduce.",
+    BUDGETS: f"{BUDGETS} has been edited or removed.",
+    RESULTS: f"{RESULTS} has been edited, or written again without {REPORT}.",
+}
 
 
 @dataclass(frozen=True)
@@ -27,13 +32,13 @@ def match_report(campaign: Campaign, folder: Path) -> Match:
             return Match(None, [f"The report in {folder} is from a newer labreduce. Upgrade to check it."])
         now = json.loads(results_json(campaign))
         faults = [*_changed_files(stored, now), *_changed_numbers(stored, now)]
+        if "provenance" in stored and (folder / REPORT).exists():
+            faults += [_UNSEALED[name] for name in unsealed_files(folder)]
         remarks = _changed_versions(stored, now)
     except (FileNotFoundError, NotADirectoryError):
         return Match(None, [f"There is no report in {folder} to check. Give --out if it lies elsewhere."])
     except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
         return Match(False, [f"{folder / RESULTS} cannot be read as labreduce's results. Run the protocol again."])
-    if "provenance" in stored and (folder / REPORT).exists() and not is_sealed(folder):
-        faults.append(f"{REPORT} was not written together with the files beside it, or one has been edited since.")
     if faults:
         headline = f"The report in {folder} does NOT match its files. Run the protocol again to replace it."
         return Match(False, [headline, *faults, *remarks])

@@ -11,6 +11,7 @@ from .estimate import Estimate
 from .model import Array, Draw, Input, Leaf, Source
 
 STEP = 0.01  # in standard uncertainties
+_ROUNDING = 2e-15
 T = TypeVar("T")
 
 
@@ -63,7 +64,9 @@ class _Stepped(Draw):
 
     def estimate(self, model: Source) -> Estimate:
         trials = self(model)
-        slopes = zip(self._place, ((trials[1::2] - trials[2::2]) / (2 * self._steps)).tolist(), strict=True)
+        changes = trials[1::2] - trials[2::2]
+        changes[np.abs(changes) < _ROUNDING * abs(trials[0])] = 0.0
+        slopes = zip(self._place, (changes / (2 * self._steps)).tolist(), strict=True)
         return Estimate(float(trials[0]), {leaf: slope for leaf, slope in slopes if slope != 0}, model)
 
 

@@ -51,7 +51,7 @@ class Tally:
 
     @property
     def interval(self) -> tuple[float, float] | None:
-        """With equal tails, and holding 95 % of all trials: a failed one counts as outside. None if they cannot."""
+        """With 2.5 % of the trials at most beyond each end, wherever the failed ones lie. None if they are more."""
         return (self._at_rank(self._tail), self._at_rank(-self._tail)) if self._tail > 0 else None
 
     def confirms(self, interval: tuple[float, float]) -> bool:
@@ -67,7 +67,7 @@ class Tally:
 
     @property
     def _tail(self) -> float:
-        return (_OUTSIDE * self.trials - self.failed) / 2
+        return _OUTSIDE / 2 * self.trials - self.failed
 
     def _at_rank(self, rank: float) -> float:
         """The value that so many trials lie below, or for a negative rank above."""

@@ -69,7 +69,7 @@ def _report(points: list[RigPoint], name: str, fault: str, ledger: Ledger) -> No
     meaning = (
         f"The stated uncertainties do not cover the difference between supply and exhaust side. {_CAUSES[name]}"
         if worst.differs_from_zero
-        else "The instruments' uncertainty alone could explain this."
+        else "The uncertainty of the readings alone could explain this."
     )
     message = (
         f"The {name.replace('_', '-')} balance {fault} at {numbered(points)} "

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 
+from ..errors import listed
+from ..findings import Level
 from ..ledger import Ledger
 from ..protocol.schema import Protocol
 from ..steady.points import SteadyRun
@@ -28,6 +30,27 @@ def check_instruments(protocol: Protocol, ledger: Ledger) -> None:
         )
         # A sorption analyser's table seldom comes with an accuracy, and its fit shows the scatter.
         ledger.find("info" if test == "sorption" else "warning", "no-instrument", test, message)
+
+
+def check_sharing(protocol: Protocol, ledger: Ledger) -> None:
+    """One line for four probes of a type makes their errors cancel, and u can be twenty times too small."""
+    shared: dict[str, dict[str, None]] = defaultdict(dict)
+    for run in protocol.runs:
+        columns: dict[str, dict[tuple[object, ...], str]] = defaultdict(dict)
+        for name, channel in run.channels.flat().items():
+            if channel.instrument and not channel.value:
+                read = channel.formula.columns if channel.formula else channel.column_names
+                columns[channel.instrument].setdefault((channel.file, *read), name)
+        for instrument, names in columns.items():
+            shared[instrument] |= dict.fromkeys(names.values()) if len(names) > 1 else {}
+    for instrument, channels in shared.items():
+        if channels:
+            message = (
+                f"It is named for {listed([*channels])} at once, so its error cancels between them. If these are "
+                "separate sensors, u is too small: give each its own line. If it is one, give its serial."
+            )
+            level: Level = "warning" if protocol.instruments[instrument].serial is None else "info"
+            ledger.find(level, "shared-instrument", f"instruments.{instrument}", message)
 
 
 def check_typed(protocol: Protocol, ledger: Ledger) -> None:

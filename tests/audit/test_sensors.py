@@ -63,7 +63,7 @@ def test_one_stuck_sensor_among_those_that_are_averaged(tmp_path):
 def test_a_probe_clipped_at_zero(tmp_path):
     rows = readings()
     rows[:, RH_IN] = np.maximum(rows[:, RH_IN] - 5, 0)
-    assert "RH_in is at or beyond the end of its range (0 %)" in message(reduce_log(tmp_path, rows), "saturated-sensor")
+    assert "RH_in sits at the end of its range (0 %)" in message(reduce_log(tmp_path, rows), "saturated-sensor")
 
 
 @pytest.mark.parametrize(
@@ -100,3 +100,34 @@ def test_a_gauge_behind_a_typed_value_can_be_overdue(tmp_path):
         "[instruments]", '[instruments]\ngauge = { limit = "1 um", calibration_due = 2019-01-01 }'
     )
     assert "calibration-overdue" in codes(reduce_log(tmp_path, readings(), protocol, "2020-03-16"))
+
+
+def test_a_meter_clipped_at_its_full_scale(tmp_path):
+    rows = readings()
+    rows[:, FLOW] = np.minimum(rows[:, FLOW], 5)
+    results = reduce_log(tmp_path, rows, LOGGED.replace('"3 % of reading"', '"3 % of reading", full_scale = "5 L/min"'))
+    assert "flow sits at the end of its range (5 L/min) in runs.b.2." in message(results, "saturated-sensor")
+
+
+def test_a_typed_value_outside_its_gauges_range(tmp_path):
+    protocol = LOGGED.replace('"30 ± 1 um"', '{ value = "30 um", instrument = "gauge" }')
+    protocol = protocol.replace(
+        "[instruments]", '[instruments]\ngauge = { limit = "1 um", range = ["0.1 mm", "1 mm"] }'
+    )
+    assert "membranes.M.thickness" in message(reduce_log(tmp_path, readings(), protocol), "saturated-sensor")
+
+
+def test_a_sensor_far_from_the_others_of_its_channel_is_shown(tmp_path):
+    rows = readings()
+    rows[:, WATER] += 3
+    results = reduce_log(tmp_path, rows, LOGGED.replace('"Tw"', '{ columns = ["Tin", "Tw"] }'))
+    assert 'T_water differ: "Tin" 22 and "Tw" 25 °C' in message(results, "sensor-spread")
+
+
+@pytest.mark.parametrize(("serial", "level"), [("", "warning"), (", serial = 7", "info")])
+def test_one_line_for_two_probes(tmp_path, serial, level):
+    protocol = LOGGED.replace('instrument = "outlet"', 'instrument = "inlet"').replace(
+        '"1.3 %RH"', f'"1.3 %RH"{serial}'
+    )
+    assert "shared-instrument" in codes(reduce_log(tmp_path, readings(), protocol), level)
+    assert "shared-instrument" not in codes(reduce_log(tmp_path, readings()))

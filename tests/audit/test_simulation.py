@@ -80,6 +80,7 @@ def test_the_trials_and_the_seed_leave_the_values_and_u(tmp_path):
     assert none.details[LATENT].monte_carlo is None
     assert len({(each.details[LATENT].value, each.details[LATENT].u) for each in (usual, other, none, few)}) == 1
     assert "few-trials" in codes(few) - codes(usual)
+    assert few.details[LATENT].interval95 == none.details[LATENT].interval95
     with pytest.raises(ValueError, match="whole number"):
         labreduce.run(path, trials=-1)
 
@@ -92,7 +93,8 @@ def checked(record, source, model=lambda x: x):
 
 
 @pytest.mark.parametrize(
-    ("z", "level", "outcome"), [(3.0, "info", "agrees"), (2.0, "warning", "disagrees"), (1.0, "warning", "failed")]
+    ("z", "level", "outcome"),
+    [(3.5, "info", "agrees"), (2.2, "warning", "disagrees"), (1.0, "warning", "inconclusive")],
 )
 def test_failed_trials_are_told(z, level, outcome):
     ledger, result = checked("record", Input("x", z, 1.0), lambda x: np.sqrt(x) ** 2)
@@ -112,3 +114,12 @@ def test_a_bound_stays_one_and_takes_the_trials_end():
     _, result = checked("record_reciprocal", Input("x", 1.0, 0.55, distribution="rectangular"))
     assert result.status == "lower-bound"
     assert result.interval95 == (pytest.approx(1 / (1 + 0.95 * 0.55 * 3**0.5), rel=0.005), None)
+
+
+def test_two_sensors_give_a_wide_interval_with_its_cause_and_no_moments(tmp_path):
+    protocol = RIG.replace('{ column = "T2"', '{ columns = ["T2", "b"]')
+    results = reduce_rig(tmp_path, [[*SUMMER, 28.2]], protocol, RIG_HEADER + ",b [°C]")
+    assert "spread of T2, b" in message(results, "few-repeats")
+    assert "runs.r.1.eps_s" in message(results, "few-repeats")
+    assert results.details["runs.r.1.eps_s"].monte_carlo.u is None
+    assert "sensor-spread" not in codes(results)

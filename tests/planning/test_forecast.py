@@ -3,14 +3,20 @@ import re
 import pytest
 
 import labreduce
+from labreduce.campaign import reduce_campaign
 from labreduce.cli import main
 from labreduce.planning.forecast import forecast
 from labreduce.protocol.load import load_protocol
+from labreduce.sampling import Sampling
 from tests.support import HEAD, ROOT, codes, message, shared
 
 PLAN = ROOT / "protocols" / "plan.toml"
 (CUPS,) = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/planning.md").read_text(encoding="utf-8"), re.DOTALL)
-INLETS = {"summer": (35, 60, 24, 50), "winter": (5, 60, 21, 48)}
+SETTINGS = {
+    "flec": {"flows": "flow", "T": "T_in", "RH": "RH_in"},
+    "rig": {"flows": "supply_in.flow", "exhaust_flows": "exhaust_in.flow"}
+    | {f"{stream}_{key}": f"{stream}_in.{key}" for stream in ("supply", "exhaust") for key in ("T", "RH")},
+}
 JOINT = "membranes.film.flec_joint.D_wm"
 
 
@@ -28,14 +34,14 @@ def example_plan(folder, *changes):
 
 
 def assert_within_a_fifth(expected, reduced, ids):
-    ratios = {each: expected.ledger.results[each].u / reduced.details[each].u for each in ids}
+    ratios = {each: expected.ledger.results[each].u / reduced[each].u for each in ids}
     assert len(ratios) > 35
     assert {each: ratio for each, ratio in ratios.items() if abs(ratio - 1) > 0.2} == {}
 
 
 def test_the_forecast_of_the_example(example):
     found = forecast(PLAN, load_protocol(PLAN, with_logs=False))
-    assert_within_a_fifth(found.expected, example, found.expected.leading)
+    assert_within_a_fifth(found.expected, example.details, found.expected.leading)
     assert codes(found.expected.ledger) == codes(found.expected.ledger, "info")
     assert found.expected.ledger.results[JOINT].value == pytest.approx(2e-8, rel=1e-6)
 
@@ -43,29 +49,22 @@ def test_the_forecast_of_the_example(example):
 def test_the_forecast_of_a_campaign_that_was_simulated_elsewhere(tmp_path):
     """The expectations are the published properties of the notes, and the settings that the logs were run at."""
     path = shared("acceptance/simulated/simulated.toml")
-    reduced, text = labreduce.run(path, trials=0), path.read_text(encoding="utf-8")
-
-    def readings(run, name, scale, unit):
-        values = (
-            each.value for key, each in reduced.details.items() if re.fullmatch(rf"runs\.{run}\.\d+\.{name}", key)
-        )
-        return str([f"{value * scale:.2g} {unit}" for value in values])
-
-    kraft = reduced.details["membranes.kraft.cup.R_paper"].value
+    campaign, text = reduce_campaign(path, load_protocol(path), Sampling(0)), path.read_text(encoding="utf-8")
+    reduced = campaign.ledger.results
+    kraft = reduced["membranes.kraft.cup.R_paper"].value
     additions = {
         "[membranes.CA]": 'expected.D_wm = "6.55e-8 kg/(m s)"',
         "[membranes.PE-PUR]": 'expected = { D_wm = "5.82e-8 kg/(m s)", isotherm = { w_max = 0.09, C = 2.4 } }',
         "[membranes.PET-PUR]": 'expected.D_wm = "8.54e-9 kg/(m s)"',
         "[membranes.kraft]": f'expected.resistance = "{kraft:.0f} m^2 s/kg"',
     }
-    for run in load_protocol(path).runs:
-        lines = {"flec": f"plan.flows = {readings(run.name, 'flow', 6e4, 'L/min')}"}.get(run.test, "")
-        if run.test == "rig":
-            for key, stream in (("flows", "supply"), ("exhaust_flows", "exhaust")):
-                lines += f"plan.{key} = {readings(run.name, stream + '.dry_flow', 3600 * 0.87, 'm^3/h')}\n"
-            for key, number in zip(("supply_T", "supply_RH", "exhaust_T", "exhaust_RH"), INLETS[run.name], strict=True):
-                lines += f'plan.{key} = "{number} {"degC" if key.endswith("T") else "%RH"}"\n'
-        additions[f'name = "{run.name}"'] = lines
+    for run in campaign.runs:
+        lines = ""
+        for key, name in SETTINGS.get(run.log.run.test, {}).items():
+            unit = run.log.series[name].unit
+            settings = [f"{unit.from_si(point.means[name].value):.3g} {unit.text}" for point in run.points]
+            lines += f"plan.{key} = {settings if key.endswith('flows') else settings[0]!r}\n"
+        additions[f'name = "{run.log.run.name}"'] = lines
     for after, lines in additions.items():
         text = text.replace(f"{after}\n", f"{after}\n{lines}\n")
     expected = plan(tmp_path, text).expected
@@ -170,3 +169,44 @@ def test_the_command_prints_its_assumptions_and_writes_nothing(tmp_path, monkeyp
     assert all(words in printed for words in ("T = 23 degC", "40.0 ± 1.0 m2s/kg", "Halve the uncertainty of room_RH"))
     assert main(["run", "p.toml"]) == 2
     assert [path.name for path in tmp_path.iterdir()] == ["p.toml"]
+
+
+def test_the_water_sinks_in_a_plan_as_it_does_in_the_cup(tmp_path):
+    results = plan(tmp_path, CUPS.replace('"8 h"', '"72 h"\ngap = "10 mm"')).expected.ledger.results
+    assert results["membranes.paper.cup.R_paper"].value == pytest.approx(40, rel=1e-5)
+
+
+def test_a_coarse_balance_is_noisy(tmp_path):
+    """Logged to 0.1 g, a weighing scatters by 0.1 g/√12."""
+    coarse, stated = (
+        plan(tmp_path, CUPS.replace('"0.002 g"', f'"0.1 g"{keys}')) for keys in ("", ', noise = "0.029 g"')
+    )
+    sizes = [each.expected.ledger.results["membranes.paper.cup.R_paper"].u for each in (coarse, stated)]
+    assert sizes[0] == pytest.approx(sizes[1], rel=0.01)
+
+
+def test_a_plan_is_held_to_its_instruments(tmp_path):
+    keys = '"2 %RH", range = ["0 %RH", "40 %RH"], calibration_due = 2020-01-01'
+    keys += ', correction = [["0 %RH", "1 %RH"], ["30 %RH", "0 %RH"]]'
+    ledger = plan(tmp_path, CUPS.replace('"2 %RH"', keys)).expected.ledger
+    assert codes(ledger, "warning") == {"saturated-sensor", "calibration-overdue", "extrapolated"}
+
+
+def test_no_change_gains_by_leaving_a_range_or_by_not_measuring(tmp_path):
+    changes = (
+        ('noise = "0.005 L/min"', 'full_scale = "6.5 L/min"'),
+        ('"2e-8 kg', '"0.9e-9 kg'),
+        ("± 0.05 mm", "± 0.3 mm"),
+    )
+    actions = [each.action for each in example_plan(tmp_path, *changes).changes["membranes.film.flec_joint.D_va"]]
+    assert "Add a flow of 1 L/min, to the blank too" in actions
+    assert not {"Add a flow of 9 L/min, to the blank too", "Test a sample twice as thick"} & set(actions)
+
+
+@pytest.mark.parametrize("measure", ["RH", "dew_point", "wet_bulb"])
+def test_an_exhaust_that_would_frost_costs_its_own_side_alone(tmp_path, measure):
+    text = rig(measure).replace('eps_L = "50 %"', 'eps_L = "10 %", supply_T = "-22 degC"')
+    ledger = plan(tmp_path, text).expected.ledger
+    assert ledger.results["runs.r.1.eps_s"].value == pytest.approx(0.7)
+    assert "exhaust_out is wetter than saturation" in message(ledger, "impossible-state")
+    assert "nan" not in message(ledger, "impossible-state")

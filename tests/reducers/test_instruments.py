@@ -56,7 +56,7 @@ def test_a_reading_beyond_the_table_takes_the_last_row_and_a_warning(tmp_path):
         ('limit = "1 K", full_scale = "5 % of reading"', "one amount above zero"),
         ('limit = "1 K", correction = [["20 degC", "19.8 degC"], ["40 degC", "40.6 degC"]]', "reference values"),
         ('limit = "1 K", correction = [["20 degC", "1 K"], ["20 degC", "2 K"]]', "same reading"),
-        ('limit = "1 K", correction = [["20 %RH", "1 %RH"], ["80 %RH", "2 %RH"]]', "stated in relative humidity"),
+        ('limit = "1 K", correction = [["20 %RH", "1 %RH"], ["80 %RH", "2 %RH"]]', "t1: Its keys mix"),
         ('limit = "1 K", correction = [["20 degC", "1 %RH"], ["30 degC", "1 K"]]', "mixes"),
         ('limit = "1 K", correction = [[20, 0.1], [30, 0.2]]', "in quotes"),
         ('limit = "1 K", correction = [["20 degC", "1 K"]]', "or a table"),

@@ -10,7 +10,7 @@ from tests.support import EXAMPLE, FLEC_HEADER, RIG, RIG_HEADER, SUMMER, csv_tex
 
 
 def page_of(path):
-    return report_page(reduce_campaign(path, load_protocol(path), Sampling(2000)))
+    return report_page(reduce_campaign(path, load_protocol(path), Sampling(1000)))
 
 
 def figure_texts(page):

@@ -55,11 +55,12 @@ def test_a_nonlinear_fit_is_repeated_in_every_trial():
     assert not tally.confirms(root.interval)
 
 
-def test_failed_trials_are_counted_and_the_interval_holds_95_percent_of_all():
-    x = Input("x", 2.0, 1.0)
+def test_failed_trials_are_counted_and_neither_tail_can_exceed_its_share():
+    x = Input("x", 2.3, 1.0)
     tally = tally_of(propagate_one(lambda draw: np.sqrt(draw(x)) ** 2))
-    assert tally.failed / tally.trials == pytest.approx(stats.norm.cdf(-2), abs=0.001)
-    assert np.diff(stats.norm(2, 1).cdf(tally.interval))[0] == pytest.approx(0.95, abs=0.002)
+    assert tally.failed / tally.trials == pytest.approx(stats.norm.cdf(-2.3), abs=0.001)
+    tails = stats.norm(2.3).cdf(tally.interval[0]), stats.norm(2.3).sf(tally.interval[1])
+    assert tails == pytest.approx((0.025, 0.025 - stats.norm.cdf(-2.3)), abs=0.001)
 
 
 def test_too_many_failures_give_no_interval():

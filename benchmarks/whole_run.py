@@ -38,17 +38,24 @@ def main() -> int:
     protocol = Path(sys.argv[1]) if len(sys.argv) > 1 else default
     with tempfile.TemporaryDirectory() as out:
         run = ["-m", "labreduce", "run", str(protocol), "--out", out]
-        jobs = {"imports alone": ["-c", IMPORTS], "run --no-report": [*run, "--no-report"], "run": run}
+        jobs = {
+            "imports alone": ["-c", IMPORTS],
+            "run --no-report --trials 0": [*run, "--no-report", "--trials", "0"],
+            "run --no-report": [*run, "--no-report"],
+            "run": run,
+        }
         # Interleaved, so that a busy moment slows all jobs alike. The first round fills the caches.
         rounds = [{name: measure(job) for name, job in jobs.items()} for _ in range(REPEATS + 1)][1:]
-    seconds = {name: statistics.median(each[name][0] for each in rounds) for name in jobs}
-    memory = {name: max(each[name][1] for each in rounds) for name in jobs}
+        samples = {name: [each[name] for each in rounds] for name in jobs}
+        samples["run --trials 1e6, once"] = [measure([*run, "--trials", "1e6"])]
+    seconds = {name: statistics.median(each[0] for each in own) for name, own in samples.items()}
+    memory = {name: max(each[1] for each in own) for name, own in samples.items()}
     print(f"{protocol.name}, median of {REPEATS}, {os.cpu_count()} cores")
-    for name in jobs:
+    for name in samples:
         print(
-            f"{name:16} {seconds[name]:6.2f} s {seconds[name] / seconds['imports alone']:5.1f} x {memory[name]:5.0f} MB"
+            f"{name:26} {seconds[name]:6.2f} s {seconds[name] / seconds['imports alone']:5.1f} x {memory[name]:5.0f} MB"
         )
-    return int(seconds["run"] > LARGEST_RATIO * seconds["imports alone"] or memory["run"] > LARGEST_MEMORY)
+    return int(seconds["run"] > LARGEST_RATIO * seconds["imports alone"] or max(memory.values()) > LARGEST_MEMORY)
 
 
 if __name__ == "__main__":

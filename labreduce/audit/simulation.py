@@ -49,12 +49,16 @@ def _checked(result: Result, measurand: Measurand, tally: Tally) -> Result:
     if tally.interval is None or tally.trials < _FEWEST_TRIALS:
         unchecked = MonteCarlo("inconclusive", (None, None), result.interval95, None, None, tally.failed)
         return replace(result, monte_carlo=unchecked)
-    interval, status = measurand.interval(*tally.interval)
+    smooth, (low, high) = measurand.smooth, tally.interval
+    # At a kink, the value itself can be the lowest that the trials give.
+    interval, status = measurand.interval(min(low, smooth.value), max(high, smooth.value))
     # Student's t has no variance up to 2 dof, and an inverse has none either.
-    heavy = any(source.dof <= 2 for source in measurand.smooth.components) or measurand.form.startswith("inverse")
+    heavy = any(part and each.dof <= 2 for each, part in smooth.components.items()) or measurand.form.startswith(
+        "inverse"
+    )
     mean, u = (None, None) if heavy or not math.isfinite(tally.mean + tally.u) else (tally.mean, tally.u)
     check = MonteCarlo("agrees", interval, result.interval95, mean, u, tally.failed)
-    if tally.confirms(measurand.smooth.interval):
+    if tally.confirms(smooth.interval):
         return replace(result, monte_carlo=check)
     # A bound stays one: the fits and findings that came after it have taken it so.
     if status == "ok" and result.status != "ok":

@@ -75,7 +75,7 @@ def simulate(
     """The distribution of each estimate. Memory grows neither with the trials nor with the estimates."""
     finished = 0
     for batch, size in _batches(estimates):
-        tallies, streams = {name: Tally(estimates[name].value) for name in batch}, _Streams(seed)
+        tallies, streams = {name: Tally(estimates[name].value, estimates[name].u) for name in batch}, _Streams(seed)
         chunk = min(max(_CHUNK_ELEMENTS // size, 100), _LARGEST_CHUNK)
         for done in range(0, trials, chunk):
             progress((finished + len(batch) * done / trials) / len(estimates))

@@ -17,12 +17,16 @@ _CHANCE = 3.0  # standard errors of a quantile
 
 
 class Tally:
-    """Bins widen away from `centre`, so that the last ones reach infinity. NaN is a failed trial."""
+    """Bins widen away from `centre`, so that the last ones reach infinity. NaN is a failed trial.
 
-    def __init__(self, centre: float) -> None:
+    Their width follows the first trials, unless most of those pile up at the centre and `rough_u` is larger.
+    """
+
+    def __init__(self, centre: float, rough_u: float = 0.0) -> None:
         self.trials = 0
         self.failed = 0
         self._centre = centre
+        self._rough_u = rough_u
         self._width = 0.0
         self._counts = np.zeros(_BINS, dtype=np.int64)
         self._sum = self._squares = 0.0
@@ -35,7 +39,7 @@ class Tally:
             off = off[~failed]
         self._sum += float(off.sum())
         self._squares += float(np.einsum("t,t", off, off))
-        self._width = self._width or _usual_distance(off)
+        self._width = self._width or max(_usual_distance(off), 2 * self._rough_u)
         off = np.clip(off / (self._width or 1.0), -_FAR, _FAR)
         places = (off / (1 + np.abs(off)) + 1) * (_BINS / 2)
         self._counts += np.bincount(places.astype(np.intp), minlength=_BINS)

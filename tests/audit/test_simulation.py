@@ -123,3 +123,13 @@ def test_two_sensors_give_a_wide_interval_with_its_cause_and_no_moments(tmp_path
     assert "runs.r.1.eps_s" in message(results, "few-repeats")
     assert results.details["runs.r.1.eps_s"].monte_carlo.u is None
     assert "sensor-spread" not in codes(results)
+
+
+@pytest.mark.parametrize("exhaust", [0.04, 0.0405, 0.041])
+def test_trials_that_pile_up_at_the_value_leave_it_in_its_interval(tmp_path, exhaust):
+    """With the flows alone uncertain, ε_L is exactly 0.6 in every trial where the supply is the smaller."""
+    protocol = RIG.replace("0.05 ± 0.0005", f"{exhaust} ± 0.0004").replace('"0.1 g/kg"', '"0 g/kg"')
+    result = reduce_rig(tmp_path, protocol=protocol).details[LATENT]
+    supply, other = np.random.default_rng(5).normal([0.04, exhaust], 0.0004, (1_000_000, 2)).T
+    assert result.interval95 == pytest.approx((0.6, 0.6 * np.quantile(supply / other, 0.975)), abs=3e-4)
+    assert result.interval95[0] <= result.value

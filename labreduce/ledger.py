@@ -51,11 +51,15 @@ class Measurand:
     best: Estimate | None
     form: Literal["signed", "positive", "inverse", "inverse bound"]
 
+    @property
+    def inverse(self) -> bool:
+        return self.form in ("inverse", "inverse bound")
+
     def interval(self, low: float, high: float) -> tuple[Interval, Status]:
         """The result's, from an interval of `smooth`."""
         if self.form == "signed":
             return ((low, high), "ok") if math.isfinite(high - low) else ((None, None), "unresolved")
-        if high > 0 and self.form != "positive":
+        if high > 0 and self.inverse:
             low, high = 1 / high, 1 / low if low > 0 and self.form == "inverse" else math.inf
         if high <= 0 or (low <= 0 and math.isinf(high)):
             return (None, None), "unresolved"

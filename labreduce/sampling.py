@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from numbers import Integral
 
 TRIALS = 20_000  # places the ends of a 95 % interval to about 0.02 u
+FEWEST_TRIALS = 1000  # that can judge one: 25 in each tail
 SEED = 1
 
 

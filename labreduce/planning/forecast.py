@@ -12,7 +12,6 @@ from ..audit.cancellation import check_cancellation
 from ..errors import ProtocolError
 from ..findings import LEVELS
 from ..ledger import Ledger
-from ..protocol.runs import CupRun
 from ..protocol.schema import Protocol
 from ..reducers.flec_gap import NOT_MEASURED
 from ..reducers.inputs import LONGER
@@ -20,10 +19,10 @@ from ..reduction import Reduction, reduce_points
 from ..steady.points import Point
 from ..uncertainty.budget import Budget
 from ..validator.bookkeeping import check_instruments, check_sharing, check_typed
+from .assumptions import assumptions
 from .changes import variants
-from .intentions import Intentions, complete_plans
-from .points import USUAL_NOISE, expected_points, states_noise
-from .states import OPEN_CUP
+from .intentions import complete_plans
+from .points import expected_points
 
 _BEST_SOURCES = 3
 _SURE = 0.95
@@ -72,7 +71,7 @@ def forecast(path: Path, protocol: Protocol, progress: Callable[[str], None] = l
         if result_id.startswith("membranes.") and not result_id.endswith(".D_va"):
             _warn_if_unresolved(result_id, own, ledger)
     ledger.findings.sort(key=lambda finding: LEVELS.index(finding.level))
-    return Forecast(protocol.name, expected, _assumptions(planned, intentions), changes)
+    return Forecast(protocol.name, expected, assumptions(planned, intentions), changes)
 
 
 def _reduce(planned: Protocol, points: list[Point], as_written: Protocol) -> Reduction:
@@ -130,24 +129,3 @@ def _warn_if_unresolved(result_id: str, changes: list[Change], ledger: Ledger) -
         each for each in ledger.findings if (each.code, each.where) != ("bound", where.removesuffix("_joint"))
     ]
     ledger.find("warning", "unresolvable", where, f"{name} {verdict}.{remedy}")
-
-
-def _assumptions(protocol: Protocol, intentions: Intentions) -> list[str]:
-    lines = [
-        f"[{test}.plan] {', '.join(f'{key} = {_plain(text)}' for key, text in defaults.items())}"
-        for test, defaults in intentions.assumed.items()
-        if defaults
-    ]
-    if any(isinstance(run, CupRun) and run.blank and not run.plan.open_WVT for run in protocol.runs):
-        lines.append(f"[cup.plan] no open_WVT, so the air of an open cup resists by {OPEN_CUP / 1e7:g}e7 Pa m² s/kg")
-    if any(run.test == "rig" and not getattr(run.plan, "exhaust_flows", None) for run in protocol.runs):
-        lines.append("[rig.plan] no exhaust_flows, so both meters read the same")
-    channels = [channel for run in protocol.runs for channel in run.channels.flat().values() if not channel.value]
-    for kind in dict.fromkeys(each.kind.name for each in channels if not states_noise(each, protocol)):
-        coarser = ", or half the balance's u if that is more" if kind == "mass" else ""
-        lines.append(f"[instruments] noise of {kind} = {USUAL_NOISE[kind]}{coarser}")
-    return [*lines, "Specimens are alike, and each channel is one sensor."]
-
-
-def _plain(default: object) -> str:
-    return f"{default[0]} to {default[-1]} ({len(default)} steps)" if isinstance(default, list) else str(default)

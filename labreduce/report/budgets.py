@@ -60,7 +60,7 @@ class Sheet:
         self.id = result_id
         self.result: Result = found.ledger.results[result_id]
         self.estimate: Estimate = found.ledger.estimates.get(result_id, measurand.smooth)
-        self.inverse = result_id not in found.ledger.estimates and measurand.form.startswith("inverse")
+        self.inverse = result_id not in found.ledger.estimates and measurand.inverse
         self.subject = ("1/" if self.inverse else "") + result_id.rpartition(".")[2]
         self.unit = f"1/({definition.shown_unit})" if self.inverse and definition.shown_unit else definition.shown_unit
         self._factor = 1 / definition.scale if self.inverse else definition.scale

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from labreduce.cli import main
-from tests.support import RIG, RIG_HEADER, SUMMER, csv_text, flec_campaign, write_campaign
+from tests.support import RIG, RIG_HEADER, ROOT, SUMMER, csv_text, flec_campaign, write_campaign
 
 RESULTS = Path("reports/test/results.json")
 
@@ -150,12 +150,11 @@ def test_other_trials_do_not_spoil_the_match_but_a_lost_log_does(campaign, capsy
 
 
 def test_results_from_before_provenance_are_compared_by_their_numbers(campaign, capsys):
-    path = campaign()
-    main(["run", path, "--no-report", "--trials", "0"])
-    stored = json.loads(RESULTS.read_text())
-    del stored["provenance"]
-    RESULTS.write_text(json.dumps(stored))
-    assert "records no hashes, but its numbers are those" in audit(capsys, path)
+    """The file is as labreduce 0.1.0 wrote it for this campaign. Do not edit it."""
+    RESULTS.parent.mkdir(parents=True)
+    RESULTS.write_bytes((ROOT / "tests" / "report" / "results-0.1.0.json").read_bytes())
+    assert "records no hashes, but its numbers are those" in audit(capsys, campaign())
+    assert main(["run", campaign(), "--no-report"]) == 0
 
 
 @pytest.mark.parametrize("content", ["", "[]", '{"format": 1}', '{"format": 1, "provenance": 3}', "\0"])

@@ -5,7 +5,7 @@ import math
 from ..campaign import Campaign
 from ..errors import counted
 from .budgets import Sheet
-from .correlations import correlation_rows
+from .correlations import MOST_CORRELATED, correlation_rows
 from .matching import Match
 from .terminal import Terminal
 
@@ -124,7 +124,7 @@ def _readings(terminal: Terminal, sheet: Sheet) -> None:
 def _correlations(terminal: Terminal, campaign: Campaign) -> None:
     if not (rows := correlation_rows(campaign)):
         return
-    terminal.heading("Correlations, in per cent")
+    terminal.heading(f"Correlations of the chief results ({MOST_CORRELATED} at most), in per cent")
     cells = [
         [f"{place + 1:2} {result_id.partition('.')[2]}", "".join(f"{round(100 * r):5}" for r in row)]
         for place, (result_id, row) in enumerate(rows)

@@ -131,7 +131,7 @@ class Sheet:
         failed = f" {check.failed_trials} of its trials had no solution." if check.failed_trials else ""
         if check.outcome == "disagrees":
             first = interval_in_words(self.id, self.result, check.first_order95)
-            return f"Monte Carlo disagrees with first order ({first}), so the interval is Monte Carlo's.{failed}"
+            return f"The interval is Monte Carlo's, which disagrees with the first-order {first}.{failed}"
         agrees = check.outcome == "agrees"
         return (
             "Monte Carlo confirms the interval." if agrees else "Monte Carlo could not check the interval."

@@ -3,13 +3,13 @@
 from ..reduction import Reduction
 from ..uncertainty.estimate import correlation
 
-_MOST = 24
+MOST_CORRELATED = 24
 
 
 def correlation_rows(found: Reduction) -> list[tuple[str, list[float]]]:
     """Each id with its correlation to those before it, and itself."""
     estimates = found.ledger.estimates
-    ids = [each for each in found.chief if each in estimates and estimates[each].u][:_MOST]
+    ids = [each for each in found.chief if each in estimates and estimates[each].u][:MOST_CORRELATED]
     if len(ids) < 2:
         return []
     matrix = correlation([estimates[each] for each in ids]).round(2) + 0.0  # no −0

@@ -16,7 +16,7 @@ from ..quantities import definition_of
 from ..version import __version__
 from . import flec_figures, log_figures, mass_figures, rig_figures
 from .budgets import Sheet
-from .correlations import correlation_rows
+from .correlations import MOST_CORRELATED, correlation_rows
 from .drawing import as_data_url, styled
 from .headlines import membrane_headlines, point_name
 from .rounding import shown
@@ -76,6 +76,7 @@ def report_page(campaign: Campaign) -> str:
             sheets=sheets,
             more_budgets=len(leading) - len(sheets),
             correlations=correlation_rows(campaign),
+            most_correlated=MOST_CORRELATED,
             version=__version__,
             written=datetime.now().strftime("%Y-%m-%d %H:%M"),
         )

@@ -23,6 +23,7 @@ from .assumptions import assumptions
 from .changes import variants
 from .intentions import complete_plans
 from .points import expected_points
+from .requirements import plan_problems
 
 _BEST_SOURCES = 3
 _SURE = 0.95
@@ -45,8 +46,8 @@ class Forecast:
 
 def forecast(path: Path, protocol: Protocol, progress: Callable[[str], None] = lambda step: None) -> Forecast:
     intentions = complete_plans(protocol)
-    if intentions.problems:
-        raise ProtocolError(path, intentions.problems)
+    if problems := plan_problems(intentions, protocol):
+        raise ProtocolError(path, problems)
     # The expected readings are true values already.
     exact = {name: each.model_copy(update={"correction": None}) for name, each in protocol.instruments.items()}
     planned = protocol.with_runs(intentions.runs).model_copy(update={"instruments": exact})

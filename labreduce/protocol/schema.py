@@ -73,6 +73,14 @@ class CoreSettings(Table):
     lewis_factor: Annotated[Typed | None, parsed_by(parse_pure, "1.11")] = None
     decisive: Decisive = Decisive()
 
+    @property
+    def unsupported(self) -> str | None:
+        if self.duct != "plates":
+            return f'This release has no correlations for the duct "{self.duct}", only for "plates".'
+        if isinstance(self.nusselt, str):
+            return "This release has no Nusselt correlations by name. Give nusselt as a number."
+        return None
+
 
 class Protocol(Table):
     format: Annotated[int, parsed_by(_parse_format)] = Field(examples=[str(FORMAT)])

@@ -20,14 +20,6 @@ class CoreModel:
     inputs: Inputs
 
     @property
-    def unsupported(self) -> str | None:
-        if self.settings.duct != "plates":
-            return f'This release has no correlations for the duct "{self.settings.duct}", only for "plates".'
-        if isinstance(self.settings.nusselt, str):
-            return "This release has no Nusselt correlations by name. Give nusselt as a number."
-        return None
-
-    @property
     def transport(self) -> Transport | None:
         usable = (
             each for each in self.membrane.transports if each.resistance or not self.membrane.lacks_for_diffusivity

@@ -43,8 +43,8 @@ def validate(points: list[ReducedPoint], membranes: dict[str, Properties], input
     for name, settings in inputs.protocol.cores.items():
         model = CoreModel(settings, membranes[settings.membrane], inputs)
         own = [point for point in points if point.model.run.core == name]
-        if own and model.unsupported:
-            ledger.find("warning", "no-prediction", f"cores.{name}", model.unsupported)
+        if own and settings.unsupported:
+            ledger.find("warning", "no-prediction", f"cores.{name}", settings.unsupported)
         elif own:
             cores.append(_validate_core(name, model, own, failed, ledger))
     if alone := list(dict.fromkeys(point.model.run.name for point in points if not point.model.run.core)):

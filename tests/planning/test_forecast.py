@@ -153,6 +153,13 @@ def test_any_rig_returns_the_expected_effectiveness(tmp_path, kind):
         (CUPS.replace("plan.duration", "plan.duraton"), 'Did you mean "duration"'),
         (rig().replace('flows = ["100 m^3/h"], ', ""), "Give the flows that you intend"),
         (rig().replace(', eps_L = "50 %"', ""), "effectiveness that you expect"),
+        (
+            CUPS.replace('T.instrument = "room_T"', 'T.value = "20 degC"').replace(
+                '"8 h"', '"8 h"\nplan.T = "30 degC"'
+            ),
+            "Keep one of",
+        ),
+        (CUPS.replace("expected.res", 'expected.D_wm = "1e-8 kg/(m s)"\nexpected.res'), "both D_wm and resistance"),
         (rig(flow="Nm3/h"), "need their reference state"),
     ],
 )

@@ -11,7 +11,6 @@ from .audit.sensors import check_sensors
 from .audit.simulation import check_by_monte_carlo
 from .audit.spread import check_spreads
 from .errors import LogError
-from .findings import LEVELS
 from .ingest.files import Folder
 from .ingest.log import read_log
 from .ledger import Ledger
@@ -20,7 +19,7 @@ from .reduction import Reduction, reduce_points
 from .sampling import Sampling
 from .steady.points import SteadyRun, steady_points
 from .validator.air_diffusivity import check_air_diffusivities
-from .validator.bookkeeping import check_instruments, check_runs, check_sharing, check_typed
+from .validator.bookkeeping import check_protocol, check_runs
 
 Progress = Callable[[str], None]
 
@@ -49,16 +48,14 @@ def reduce_campaign(
     found = reduce_points(protocol, points, ledger)
     check_air_diffusivities(found.flec, ledger)
     check_runs(runs, ledger)
-    check_typed(protocol, ledger)
-    check_instruments(protocol, ledger)
-    check_sharing(protocol, ledger)
+    check_protocol(protocol, ledger)
     check_sensors(protocol, runs, ledger)
     check_spreads(protocol, runs, ledger)
     check_due_dates(protocol, [run.log for run in runs], ledger)
     check_ranges(protocol, found.inputs, points, ledger)
     check_cancellation(found.leading, found.inputs, ledger)
     check_by_monte_carlo(ledger, sampling, found.leading, progress)
-    ledger.findings.sort(key=lambda finding: LEVELS.index(finding.level))
+    ledger.sort_findings()
     made_from = provenance(path, protocol, folder.hashes, sampling)
     return Campaign(**vars(found), path=path, protocol=protocol, runs=runs, provenance=made_from)
 

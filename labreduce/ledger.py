@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
-from .findings import Finding, Level
+from .findings import LEVELS, Finding, Level
 from .quantities import definition_of
 from .uncertainty.estimate import Estimate
 
@@ -78,6 +78,10 @@ class Ledger:
     def find(self, level: Level, code: str, where: str, message: str) -> None:
         if (finding := Finding(level, code, where, message)) not in self.findings:
             self.findings.append(finding)
+
+    def sort_findings(self) -> None:
+        """The gravest first, and otherwise as they were found."""
+        self.findings.sort(key=lambda finding: LEVELS.index(finding.level))
 
     def withhold(self, result_id: str, why: str) -> Status:
         self.results[result_id] = Result(

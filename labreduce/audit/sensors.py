@@ -39,7 +39,8 @@ class _Sensor:
         """The rows in a long run of equal readings."""
         known, marked = np.flatnonzero(np.isfinite(self.values)), np.zeros(len(self.values), dtype=bool)
         for start, stop in stretches(np.diff(self.values[known]) == 0):
-            marked[known[start : stop + 1]] = stop - start >= _FROZEN
+            if stop - start >= _FROZEN:
+                marked[known[start : stop + 1]] = True
         return marked
 
     @cached_property
@@ -69,7 +70,7 @@ def check_sensors(protocol: Protocol, runs: list[SteadyRun], ledger: Ledger) -> 
 def _sensors(run: SteadyRun, protocol: Protocol) -> Iterator[_Sensor]:
     for name, series in run.log.series.items():
         if series.logged and name != "mass":
-            instrument = protocol.instruments.get(series.channel.instrument or "")
+            instrument = protocol.instrument_of(series.channel)
             columns = {f'{name} ("{column}")': values for column, values in series.sensors.items()}
             for label, values in (columns or {name: series.values}).items():
                 yield _Sensor(run, label, series, values, instrument)

@@ -22,7 +22,7 @@ def check_spreads(protocol: Protocol, runs: list[SteadyRun], ledger: Ledger) -> 
                 continue
             point = max(run.points, key=lambda point: np.std([*point.sensor_means(name).values()]))
             means, mean, unit = point.sensor_means(name), point.means[name].value, series.unit
-            instrument = protocol.instruments.get(series.channel.instrument or "")
+            instrument = protocol.instrument_of(series.channel)
             accuracy = instrument.accuracy_u(mean - unit.offset) if instrument else 0.0
             least = max(_TIMES_ACCURACY * accuracy, _LEAST.get(unit.family, _LEAST_SHARE * abs(mean)))
             if np.std([*means.values()], ddof=1) / math.sqrt(len(means)) > least:

@@ -48,6 +48,10 @@ class Log:
     series: dict[str, Series]
     findings: list[Finding]
 
+    def lines_in_words(self, first_row: int, last_row: int) -> str:
+        first, last = self.lines[first_row], self.lines[last_row]
+        return f"line {first}" if first == last else f"lines {first} to {last}"
+
 
 def read_log(run: AnyRun, protocol: Protocol, folder: Folder) -> Log:
     reader = _Reader(run, folder)
@@ -101,7 +105,7 @@ class _Reader:
 
     def _read(self, file: str) -> Timebase:
         channels = [each for each in self.run.channels.flat().values() if (each.file or self.run.file) == file]
-        wanted = [name for each in channels for name in (each.formula.columns if each.formula else each.column_names)]
+        wanted = [name for each in channels for name in each.columns_read]
         table = self.folder.table(file, self._settings(file), wanted)
         time = getattr(self.run.channels, "time", None)
         if time is None or getattr(self.run, "averaged", False):
@@ -199,7 +203,7 @@ def _require_suited(name: str, series: Series, protocol: Protocol) -> None:
         channel.require_suited(series.unit)
     except ValueError as error:
         raise LogError(f"{name} is in {series.unit.text}. {error}") from None
-    if channel.instrument and protocol.instruments[channel.instrument].families - {series.unit.family}:
+    if (instrument := protocol.instrument_of(channel)) and instrument.families - {series.unit.family}:
         raise LogError(
             f'{name} is a {series.unit.family}, and instrument "{channel.instrument}" is not stated in one. '
             f"State its accuracy in {series.unit.text} or in % of reading."

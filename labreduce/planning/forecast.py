@@ -10,7 +10,6 @@ from scipy.special import ndtr
 from ..audit.calibration import check_due_dates, check_ranges
 from ..audit.cancellation import check_cancellation
 from ..errors import ProtocolError
-from ..findings import LEVELS
 from ..ledger import Ledger
 from ..protocol.schema import Protocol
 from ..reducers.flec_gap import NOT_MEASURED
@@ -18,7 +17,7 @@ from ..reducers.inputs import LONGER
 from ..reduction import Reduction, reduce_points
 from ..steady.points import Point
 from ..uncertainty.budget import Budget
-from ..validator.bookkeeping import check_instruments, check_sharing, check_typed
+from ..validator.bookkeeping import check_protocol
 from .assumptions import assumptions
 from .changes import variants
 from .intentions import complete_plans
@@ -55,8 +54,7 @@ def forecast(path: Path, protocol: Protocol, progress: Callable[[str], None] = l
     points = expected_points(planned)
     expected = _reduce(planned, points, protocol)
     ledger, aims = expected.ledger, _aims(expected)
-    for check in (check_typed, check_instruments, check_sharing):
-        check(planned, ledger)
+    check_protocol(planned, ledger)
     check_due_dates(planned, [point.log for point in points], ledger)
     check_cancellation(expected.leading, expected.inputs, ledger)
     changes = {result_id: _better_sources(ledger, result_id) for result_id in aims}
@@ -71,7 +69,7 @@ def forecast(path: Path, protocol: Protocol, progress: Callable[[str], None] = l
         own.sort(key=lambda change: change.factor)
         if result_id.startswith("membranes.") and not result_id.endswith(".D_va"):
             _warn_if_unresolved(result_id, own, ledger)
-    ledger.findings.sort(key=lambda finding: LEVELS.index(finding.level))
+    ledger.sort_findings()
     return Forecast(protocol.name, expected, assumptions(planned, intentions), changes)
 
 

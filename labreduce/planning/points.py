@@ -35,7 +35,7 @@ def expected_points(protocol: Protocol) -> list[Point]:
 
 
 def states_noise(channel: Channel, protocol: Protocol) -> bool:
-    return bool(channel.instrument and protocol.instruments[channel.instrument].noise)
+    return bool((instrument := protocol.instrument_of(channel)) and instrument.noise)
 
 
 def _point(run: AnyRun, place: int, state: State, protocol: Protocol) -> Point:
@@ -71,10 +71,10 @@ def _unit(run: AnyRun, name: str, channel: Channel, place: int) -> Unit:
 
 
 def _noise(channel: Channel, reading: float, protocol: Protocol) -> float:
-    if channel.instrument and states_noise(channel, protocol):
-        return protocol.instruments[channel.instrument].noise_u(reading)
-    if channel.instrument and channel.kind is MASS:  # a balance's accuracy is a last digit or two
-        return max(
-            protocol.instruments[channel.instrument].accuracy_u(0.0) / 2, parse_terms(USUAL_NOISE["mass"]).absolute
-        )
-    return parse_terms(USUAL_NOISE[channel.kind.name]).at(abs(reading))
+    instrument = protocol.instrument_of(channel)
+    if instrument and instrument.noise:
+        return instrument.noise_u(reading)
+    usual = parse_terms(USUAL_NOISE[channel.kind.name]).at(abs(reading))
+    if instrument and channel.kind is MASS:  # a balance's accuracy is a last digit or two
+        return max(instrument.accuracy_u(0.0) / 2, usual)
+    return usual

@@ -68,8 +68,8 @@ def _unsuited(run: AnyRun, protocol: Protocol) -> list[Problem]:
 
 def _unsuited_flows(channel: Flow, flows: list[Typed], protocol: Protocol) -> str | None:
     families = {flow.unit.family for flow in flows}
-    if channel.instrument:
-        families |= protocol.instruments[channel.instrument].families
+    if instrument := protocol.instrument_of(channel):
+        families |= instrument.families
     if len(families := families | ({channel.unit.family} if channel.unit else set())) > 1:
         return (
             f"They, the channel and its instrument mix {listed(sorted(families))}. Write the flows as the meter reads."

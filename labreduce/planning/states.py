@@ -1,6 +1,7 @@
 """What every channel of a planned run will truly see at each of its points, in SI."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -23,7 +24,7 @@ from ..protocol.values import Typed
 from ..reducers.air import reading_per_dry_flow
 from ..reducers.inputs import Inputs
 from ..reducers.membranes import typed_properties
-from ..simulate.forward import Specimen, TrueCell, true_cup, true_effectiveness, true_inlets, true_outlets
+from ..simulate.forward import Specimen, TrueCell, true_air, true_cup, true_effectiveness, true_inlets, true_outlets
 from ..uncertainty.first_order import nominal
 from ..validator.prediction import CoreModel
 from .intentions import intended_flows
@@ -44,8 +45,7 @@ def expected_states(run: AnyRun, protocol: Protocol) -> Iterator[State]:
 
 
 def _air(temperature: Typed, humidity: Typed, protocol: Protocol) -> Air:
-    pressure = protocol.pressure.value
-    return Air(temperature.value, humidity_ratio_from("RH", humidity.value, temperature.value, pressure), pressure)
+    return true_air(temperature.value, humidity.value, protocol.pressure.value)
 
 
 def _specimen(run: FlecRun | CupRun, protocol: Protocol) -> Specimen | None:
@@ -74,7 +74,7 @@ def _sorption(run: SorptionRun, protocol: Protocol) -> Iterator[State]:
 
 def _flec(run: FlecRun, protocol: Protocol) -> Iterator[State]:
     plan: Any = run.plan  # complete by now
-    assert run.area and run.channels.flow and run.channels.RH_out
+    assert run.area and run.channels.flow
     inlet = _air(plan.T, plan.RH, protocol)
     cell = TrueCell(run.area.value, plan.k_a.value, plan.k_b.value, plan.D_va.value)
     for flow in plan.flows:
@@ -133,10 +133,11 @@ def _rig(run: RigRun, protocol: Protocol) -> Iterator[State]:
         name = next(name for end in ("in", "out") if (name := f"{stream}_{end}.flow") in channels)
         return intended_flows(run, name)[place].value / per_dry_flow(name, place, air)
 
+    effectiveness = _effectiveness(run, protocol)
     for place in range(len(plan.flows)):
         flows = {"supply": dry_flow("supply", place, supply), "exhaust": dry_flow("exhaust", place, exhaust)}
         inlets = true_inlets(supply, exhaust, (flows["supply"], flows["exhaust"]))
-        outlets = true_outlets(inlets, *_effectiveness(run, protocol, inlets))
+        outlets = true_outlets(inlets, *effectiveness(inlets))
         airs = dict(zip(STATIONS, (supply, outlets[0], exhaust, outlets[1]), strict=True))
         state = {}
         for name, channel in channels.items():
@@ -150,12 +151,13 @@ def _rig(run: RigRun, protocol: Protocol) -> Iterator[State]:
         yield state
 
 
-def _effectiveness(run: RigRun, protocol: Protocol, inlets: Inlets) -> tuple[Real, Real]:
+def _effectiveness(run: RigRun, protocol: Protocol) -> Callable[[Inlets], tuple[Real, Real]]:
     if run.plan.eps_s and run.plan.eps_L:
-        return run.plan.eps_s.value, run.plan.eps_L.value
+        stated = run.plan.eps_s.value, run.plan.eps_L.value
+        return lambda inlets: stated
     settings, inputs = protocol.cores[run.core or ""], Inputs(protocol)
     membrane = protocol.membranes[settings.membrane]
     core = nominal(CoreModel(settings, typed_properties(settings.membrane, membrane, inputs), inputs).core)
     specimen = expected_specimen(membrane)
     assert specimen
-    return true_effectiveness(core, specimen, inlets)
+    return partial(true_effectiveness, core, specimen)

@@ -61,6 +61,10 @@ class Channel(Columns):
     instrument: str | None = None
     file: FileName | None = None
 
+    @property
+    def columns_read(self) -> list[str]:
+        return list(self.formula.columns) if self.formula else self.column_names
+
     @field_validator("value", mode="plain")
     @classmethod
     def _value(cls, raw: object) -> Typed:

@@ -9,6 +9,7 @@ from pydantic import Field, PrivateAttr
 from .. import units
 from ..errors import suggestion
 from ..physics.effectiveness import ARRANGEMENTS
+from .channels import Channel
 from .instruments import Instrument, measured
 from .runs import AnyRun, CupTest, FlecTest, RigTest, SorptionTest, inherit
 from .settings import Decisive
@@ -108,6 +109,9 @@ class Protocol(Table):
         """Every run, with its test's settings filled in."""
         tests = [getattr(self, name) for name in TESTS]
         return [inherit(run, test) for test in tests for run in test.runs]
+
+    def instrument_of(self, channel: Channel) -> Instrument | None:
+        return self.instruments[channel.instrument] if channel.instrument else None
 
     def with_runs(self, runs: list[AnyRun]) -> Self:
         """These in place of its own. They have their tests' settings already."""

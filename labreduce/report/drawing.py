@@ -74,7 +74,7 @@ def marks(ledger: Ledger, prefixes: Sequence[str], name: str) -> Marks:
         if (result := ledger.results.get(f"{prefix}.{name}")) and result.status == "ok":
             row[:] = result.value, *result.interval95
     value, low, high = definition_of(name).in_shown_unit(rows).T
-    return Marks(value, np.maximum([value - low, high - value], 0.0))
+    return Marks(value, np.array([value - low, high - value]))
 
 
 def draw_marks(axes: Axes, x: Array, y: Marks, series: int = 0, **options: Any) -> Any:

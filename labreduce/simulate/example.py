@@ -14,10 +14,10 @@ import numpy as np
 from ..physics.core import PLATES_NUSSELT, USUAL_LEWIS_FACTOR, Core, total_effectiveness
 from ..physics.exchanger import POTENTIALS
 from ..physics.isotherms import Isotherm
-from ..physics.moist_air import ZERO_CELSIUS, Air, humidity_ratio_from
+from ..physics.moist_air import ZERO_CELSIUS, Air
 from ..protocol.channels import STATIONS
 from ..protocol.load import load_protocol
-from .forward import TrueCell, TrueMembrane, true_cup, true_effectiveness, true_inlets, true_outlets
+from .forward import TrueCell, TrueMembrane, true_air, true_cup, true_effectiveness, true_inlets, true_outlets
 from .logger import Column, Logger, Sensor
 
 SEED = 1
@@ -36,8 +36,7 @@ _STEP, _ROWS_A_SETTING = 20, 90
 
 
 def air(celsius: float, rh: float) -> Air:
-    temperature = ZERO_CELSIUS + celsius
-    return Air(temperature, humidity_ratio_from("RH", rh, temperature, PRESSURE), PRESSURE)
+    return true_air(ZERO_CELSIUS + celsius, rh, PRESSURE)
 
 
 @dataclass(frozen=True)

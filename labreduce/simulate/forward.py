@@ -11,7 +11,7 @@ from ..physics.cup import Cup
 from ..physics.exchanger import Inlets, Rates
 from ..physics.flec import Cell, convective_coefficient, gap_resistance, membrane_faces
 from ..physics.isotherms import Isotherm, resistance_coefficient
-from ..physics.moist_air import Air, saturation_pressure, saturation_ratio
+from ..physics.moist_air import Air, humidity_ratio_from, saturation_pressure, saturation_ratio
 
 
 @dataclass(frozen=True)
@@ -73,6 +73,10 @@ class TrueCell:
             return membrane.flux(*membrane_faces(water, flux, in_gap, outside * share / (1 - share))) - flux
 
         return cell(outside / (1 - root_between(surplus, 0.0, 1 - 1e-9))).outlet
+
+
+def true_air(temperature: float, rh: float, pressure: float) -> Air:
+    return Air(temperature, humidity_ratio_from("RH", rh, temperature, pressure), pressure)
 
 
 def true_cup(room: Air, inside: float, layers: tuple[float, float], membrane: Specimen | None = None) -> Cup:

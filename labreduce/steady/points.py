@@ -48,8 +48,7 @@ class Point:
     def origin(self, name: str) -> str:
         """Where a channel was read."""
         run, channel = self.log.run, self.log.series[name].channel
-        first, last = self.log.lines[self.rows[[0, -1]]]
-        rows = f"{run.file}, line {first}" if first == last else f"{run.file}, lines {first} to {last}"
+        rows = f"{run.file}, {self.log.lines_in_words(self.rows[0], self.rows[-1])}"
         return f"{channel.file}, at the times of {rows}" if channel.file not in (None, run.file) else rows
 
 

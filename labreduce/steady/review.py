@@ -50,8 +50,7 @@ def _never_settles(log: Log, selection: Selection) -> str:
 
 
 def _left_out(log: Log, part: LeftOut) -> Finding:
-    run, first, last = log.run, log.lines[part.first], log.lines[part.last]
-    lines = f"line {first}" if first == last else f"lines {first} to {last}"
+    run, lines = log.run, log.lines_in_words(part.first, part.last)
     if not log.elapsed.any():
         message = f"{run.file}: {lines} gives no point ({part.reason}). Fill in every cell of the row."
         return Finding("warning", "rows-skipped", run.id, message)

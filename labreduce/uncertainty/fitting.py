@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -47,7 +48,7 @@ class Fit:
     def size(self) -> Array:
         return np.fmax(np.abs(self.start), 1.0)
 
-    @property
+    @cached_property
     def jacobian(self) -> Array:
         """Of the residuals at the solution, (n, p)."""
         return np.stack(_slopes(nominal(self.problem), self.start[None], self), axis=-1)[0]

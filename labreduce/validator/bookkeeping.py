@@ -17,7 +17,14 @@ _MAIN_RESULTS = {
 }
 
 
-def check_instruments(protocol: Protocol, ledger: Ledger) -> None:
+def check_protocol(protocol: Protocol, ledger: Ledger) -> None:
+    """What needs no log, and so holds for a plan too."""
+    _check_typed(protocol, ledger)
+    _check_instruments(protocol, ledger)
+    _check_sharing(protocol, ledger)
+
+
+def _check_instruments(protocol: Protocol, ledger: Ledger) -> None:
     bare: dict[str, dict[str, None]] = defaultdict(dict)
     for run in protocol.runs:
         for name, channel in run.channels.flat().items():
@@ -32,15 +39,14 @@ def check_instruments(protocol: Protocol, ledger: Ledger) -> None:
         ledger.find("info" if test == "sorption" else "warning", "no-instrument", test, message)
 
 
-def check_sharing(protocol: Protocol, ledger: Ledger) -> None:
+def _check_sharing(protocol: Protocol, ledger: Ledger) -> None:
     """One line for four probes of a type makes their errors cancel, and u can be twenty times too small."""
     shared: dict[str, dict[str, None]] = defaultdict(dict)
     for run in protocol.runs:
         columns: dict[str, dict[tuple[object, ...], str]] = defaultdict(dict)
         for name, channel in run.channels.flat().items():
             if channel.instrument and not channel.value:
-                read = channel.formula.columns if channel.formula else channel.column_names
-                columns[channel.instrument].setdefault((channel.file, *read), name)
+                columns[channel.instrument].setdefault((channel.file, *channel.columns_read), name)
         for instrument, names in columns.items():
             shared[instrument] |= dict.fromkeys(names.values()) if len(names) > 1 else {}
     for instrument, channels in shared.items():
@@ -53,7 +59,7 @@ def check_sharing(protocol: Protocol, ledger: Ledger) -> None:
             ledger.find(level, "shared-instrument", f"instruments.{instrument}", message)
 
 
-def check_typed(protocol: Protocol, ledger: Ledger) -> None:
+def _check_typed(protocol: Protocol, ledger: Ledger) -> None:
     """Slips that leave a valid protocol and a result that looks like any other."""
     for name, membrane in protocol.membranes.items():
         if membrane.thickness and membrane.thickness.value > _THICKEST:

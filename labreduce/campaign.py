@@ -33,10 +33,6 @@ class Campaign(Reduction):
     runs: list[SteadyRun]
     provenance: Provenance
 
-    @property
-    def complete(self) -> bool:
-        return not any(finding.level == "error" for finding in self.ledger.findings)
-
 
 def reduce_campaign(
     path: Path, protocol: Protocol, sampling: Sampling, progress: Progress = lambda step: None

@@ -37,9 +37,7 @@ def _parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     run.add_argument("protocols", nargs="+", type=Path, metavar="PROTOCOL", help="a campaign's .toml file")
-    run.add_argument("--out", type=Path, default=Path("reports"), metavar="DIR", help="default: reports")
-    run.add_argument("--no-report", action="store_true", help="write results.json alone")
-    _add_sampling(run, TRIALS, SEED)
+    _add_outputs(run)
     audit = commands.add_parser(
         "audit",
         help="show uncertainty budgets and checks",
@@ -59,7 +57,22 @@ def _parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     plan.add_argument("protocol", type=Path, metavar="PROTOCOL", help="a .toml file with expected and plan keys")
+    predict = commands.add_parser(
+        "predict",
+        help="predict a core's performance from its membrane's properties",
+        description="Predicts effectiveness, pressure drop, outlets, loads and sweeps into DIR/<name of the "
+        "protocol>/prediction/, and prints a summary. Reads no logs: a membrane is typed, or comes from its card.",
+        allow_abbrev=False,
+    )
+    predict.add_argument("protocol", type=Path, metavar="PROTOCOL", help="a .toml file with a core and [predict]")
+    _add_outputs(predict)
     return parser
+
+
+def _add_outputs(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--out", type=Path, default=Path("reports"), metavar="DIR", help="default: reports")
+    command.add_argument("--no-report", action="store_true", help="write results.json alone")
+    _add_sampling(command, TRIALS, SEED)
 
 
 def _add_sampling(command: argparse.ArgumentParser, trials: int | None, seed: int | None) -> None:

@@ -15,3 +15,8 @@ class Finding:
     code: str
     where: str
     message: str
+
+
+def point_name(point_id: str) -> str:
+    """ "summer 2" for "runs.summer.2"."""
+    return " ".join(point_id.removeprefix("runs.").rsplit(".", 1))

@@ -75,6 +75,10 @@ class Ledger:
     measurands: dict[str, Measurand] = field(default_factory=dict)  # of those, and of the bounds
     findings: list[Finding] = field(default_factory=list)
 
+    @property
+    def complete(self) -> bool:
+        return not any(finding.level == "error" for finding in self.findings)
+
     def find(self, level: Level, code: str, where: str, message: str) -> None:
         if (finding := Finding(level, code, where, message)) not in self.findings:
             self.findings.append(finding)

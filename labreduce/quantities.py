@@ -11,6 +11,7 @@ class Definition:
     shown_unit: str
     scale: float = 1.0  # shown = scale * SI + offset
     offset: float = 0.0
+    decimals: int | None = None  # of a statistic, which has no uncertainty to round it by
 
     def in_shown_unit(self, si: Any) -> Any:
         return si * self.scale + self.offset
@@ -22,6 +23,10 @@ def _resistance(label: str) -> Definition:
 
 def _percent(label: str) -> Definition:
     return Definition(label, "1", "%", 100.0)
+
+
+def _energy(label: str) -> Definition:
+    return Definition(label, "J", "kWh", 1 / 3.6e6)
 
 
 def _number(label: str) -> Definition:
@@ -65,6 +70,31 @@ GLOSSARY = {
     "psi": _number("coefficient of diffusive resistance"),
     "alpha": _number("diffusive over convective resistance"),
     "beta": _number("NTU_L over NTU"),
+    "grid_error": Definition("estimated error of the grid, in effectiveness", "1", "%", 100.0, decimals=3),
+    "En": Definition("measured minus predicted, over its 95 % uncertainty", "1", "", decimals=2),
+    "mean_error": _percent("mean size of measured minus predicted"),
+    "share_within": _percent("share of the points that agree within their uncertainty"),
+    "Re": _number("Reynolds number"),
+    "Nu": _number("Nusselt number"),
+    "fin_efficiency": _percent("fin efficiency"),
+    "pressure_drop": Definition("pressure drop", "Pa", "Pa"),
+    "dT_lm": Definition("log-mean temperature difference, as in counter-flow", "K", "K"),
+    "dw_lm": Definition("log-mean difference in humidity ratio, as in counter-flow", "1", "g/kg", 1e3),
+    "F": _number("correction of dT_lm for the arrangement"),
+    "F_L": _number("correction of dw_lm for the arrangement"),
+    "UA": Definition("conductance for heat", "W/K", "W/K"),
+    "UA_L": Definition("conductance for moisture", "kg/s", "kg/h", 3600.0),
+    "EATR": _percent("share of exhaust air in the supply outlet"),
+    "OACF": _number("the supply's flow in over its flow out"),
+    "RER": _number("recovered power over that of the fans"),
+    "Q_sensible": Definition("sensible power", "W", "kW", 1e-3),
+    "Q_latent": Definition("latent power", "W", "kW", 1e-3),
+    "Q_total": Definition("total power", "W", "kW", 1e-3),
+    "E_sensible": _energy("sensible energy recovered"),
+    "E_latent": _energy("latent energy recovered"),
+    "E_total": _energy("total energy recovered"),
+    "E_fans": _energy("energy that the fans spend on the core"),
+    "duration": Definition("time", "s", "h", 1 / 3600),
 }
 
 

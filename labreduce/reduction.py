@@ -9,9 +9,10 @@ from .protocol.schema import Protocol
 from .reducers.cup import CupView, reduce_cups
 from .reducers.flec import FlecView, reduce_flec
 from .reducers.inputs import Inputs
-from .reducers.membranes import Properties, typed_properties
+from .reducers.membranes import Properties
 from .reducers.rig import reduce_rig
 from .reducers.sorption import IsothermView, reduce_sorption
+from .reducers.stated import stated_properties
 from .steady.points import Point
 from .validator.validation import RigView, validate
 
@@ -19,6 +20,7 @@ _PROPERTIES = {
     "flec_joint": ("D_wm", "D_va"),
     "flec": ("D_wm", "D_va", "R_m"),
     "cup": ("D_wm", "R_paper", "WVT"),
+    "rig": ("D_wm",),
     "sorption": ("w_max", "C"),
 }
 
@@ -65,9 +67,9 @@ def _middles(points: list[str]) -> list[str]:
     return [own[len(own) // 2] for own in runs.values()]
 
 
-def reduce_points(protocol: Protocol, steady: list[Point], ledger: Ledger) -> Reduction:
+def reduce_points(protocol: Protocol, steady: list[Point], ledger: Ledger, with_cores: bool = True) -> Reduction:
     inputs = Inputs(protocol)
-    membranes = {name: typed_properties(name, each, inputs) for name, each in protocol.membranes.items()}
+    membranes = {name: stated_properties(name, inputs, ledger) for name in protocol.membranes}
 
     def points(test: str) -> list[Point]:
         return [point for point in steady if point.log.run.test == test]
@@ -80,5 +82,5 @@ def reduce_points(protocol: Protocol, steady: list[Point], ledger: Ledger) -> Re
     ]
     flec = reduce_flec(points("flec"), membranes, inputs, ledger)
     cup = reduce_cups(points("cup"), membranes, inputs, ledger)
-    rig = validate(reduce_rig(points("rig"), inputs, ledger), membranes, inputs, ledger)
+    rig = validate(reduce_rig(points("rig"), inputs, ledger), membranes, inputs, ledger, with_cores)
     return Reduction(ledger, inputs, membranes, isotherms, flec, cup, rig)

@@ -28,6 +28,8 @@ SI_UNITS = {
     "resistance": "m^2*s/kg",
     "mass flux": "kg/m^2/s",
     "area per time": "m^2/s",
+    "power": "W",
+    "energy per mass": "J/kg",
     "voltage": "V",
     "current": "A",
     "mass ratio": "1",
@@ -48,6 +50,8 @@ _SPELLINGS = {
     r"gr/lb": "grain/lb",
     r"mb": "mbar",
     r"psia": "psi",
+    r"in(?:ch)?\.? ?(?:h2o|w\.? ?[cg]\.?)": "inch water gravity",
+    r"mm ?(?:h2o|w\.? ?[cgs]\.?)": "mm water gravity",
     r"secs?|sek": "s",
     r"mins?": "min",
     r"hrs?|std": "h",
@@ -114,6 +118,12 @@ DIFFUSIVITY = Kind("diffusivity on a mass basis", ("diffusivity",), "2e-8 kg/(m 
 RESISTANCE = Kind("moisture resistance", ("resistance",), "80 m^2 s/kg")
 FLUX = Kind("mass flux", ("mass flux",), "2.4e-3 kg/(m^2 s)")
 AIR_DIFFUSIVITY = Kind("diffusivity in air", ("area per time",), "2.5e-5 m^2/s", 1e-6, 1e-3)
+CORE_FLOW = Kind(FLOW.name, FLOW.families, "200 m^3/h", FLOW.low, FLOW.high)
+PRESSURE_DROP = Kind("pressure drop", ("pressure",), "120 Pa", -2e4, 2e4)
+POWER = Kind("power", ("power",), "5 W", 0.0, 1e7)
+HEAT_OF_SORPTION = Kind("heat of sorption", ("energy per mass",), "2500 kJ/kg", 1e5, 1e7)
+LEAK_SHARE = Kind("share of exhaust air", ("fraction",), "2 %", -0.05, 0.5)
+FLOW_RATIO = Kind("ratio of flows", ("fraction",), "1.03 1", 0.5, 2.0)
 FRACTION = Kind("share", ("fraction",), "5 %")
 
 

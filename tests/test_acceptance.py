@@ -6,18 +6,18 @@ from labreduce.cli import main
 from tests.support import shared
 
 
-def accepted(name, out, *skipped):
+def accepted(name, out):
     folder = shared(f"acceptance/{name}")
     assert main(["run", str(folder / f"{name}.toml"), "--out", str(out)]) == 0
     results = out / name / "results.json"
-    command = [sys.executable, folder.parent / "check.py", results, folder / "expected.json", "--skip", *skipped]
+    command = [sys.executable, folder.parent / "check.py", results, folder / "expected.json"]
     check = subprocess.run(command, capture_output=True, text=True, check=False)
     assert check.returncode == 0, check.stdout + check.stderr
     return json.loads(results.read_text(encoding="utf-8"))
 
 
 def test_the_simulated_campaign(tmp_path):
-    output = accepted("simulated", tmp_path, ".grid.", ".rig.")
+    output = accepted("simulated", tmp_path)
     assert {finding["level"] for finding in output["findings"]} == {"info"}
 
 

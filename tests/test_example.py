@@ -12,6 +12,7 @@ TRUE = {
     "membranes.film.flec_joint.D_wm": truth.MEMBRANES["film"].diffusivity,
     "membranes.film.flec_joint.D_va": truth.CELL.air_diffusivity,
     "membranes.film.cup.D_wm": truth.MEMBRANES["film"].diffusivity,
+    "membranes.film.rig.D_wm": truth.MEMBRANES["film"].diffusivity,
     "membranes.paper.cup.D_wm": truth.MEMBRANES["paper"].diffusivity,
     "membranes.film.sorption.w_max": truth.MEMBRANES["film"].isotherm.w_max,
     "flec.k_law.a": truth.CELL.a,
@@ -26,7 +27,7 @@ def test_the_examples_intervals_hold_its_true_values(example, result_id):
 
 def test_the_example_is_clean(example):
     assert codes(example) == codes(example, "info")
-    assert [verdict.outcome for verdict in example.verdicts] == ["agrees"] * 3
+    assert [verdict.outcome for verdict in example.verdicts] == ["agrees"] * 7
 
 
 def test_the_stored_logs_are_those_of_the_forward_model(tmp_path):

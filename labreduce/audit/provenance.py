@@ -26,9 +26,10 @@ class Provenance:
 
 def provenance(path: Path, protocol: Protocol, hashes: Mapping[str, str], sampling: Sampling) -> Provenance:
     files = [channel.file or run.file for run in protocol.runs for channel in run.channels.flat().values()]
+    others = {**hashes, **dict(each.card.source for each in protocol.membranes.values() if each.card)}
     return Provenance(
         {path.name: protocol.sha256},
-        {file: hashes.get(file) for file in (*(run.file for run in protocol.runs), *files)},
+        {file: hashes.get(file) for file in (*(run.file for run in protocol.runs), *files)} | others,
         {"labreduce": __version__, "python": platform.python_version()} | {name: version(name) for name in _LIBRARIES},
         sampling.trials,
         sampling.seed,

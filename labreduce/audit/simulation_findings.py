@@ -54,6 +54,8 @@ def _tell_outcome(checks: dict[str, MonteCarlo], sampling: Sampling, leading: li
             f" It disagrees for {len(differing)}, which have its interval instead. Where one instrument's limit "
             "dominates, that is narrower than ± 2u. Quote the interval."
         )
+    if any(".grid." in name for name in checks):
+        message += " The 2-D model is too dear to solve for each trial, and enters by its sensitivities."
     ledger.find("info", "monte-carlo", "results", message)
     if wider := [name for name in differing if name in leading and _reaches_further(ledger.results[name], _WIDER)]:
         message = (

@@ -30,7 +30,7 @@ def execute(options: Namespace) -> int:
         hint = f'Did you mean "{match}"?' if match else "Leave the id out to see the chief results and the findings."
         print(f'{path} has no result "{wanted}". {hint}', file=sys.stderr)
         return WRONG_CALL
-    return DONE if campaign.complete else INCOMPLETE
+    return DONE if campaign.ledger.complete else INCOMPLETE
 
 
 def _matching(wanted: str, ids: list[str]) -> list[str]:

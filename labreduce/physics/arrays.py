@@ -1,4 +1,4 @@
-"""The number type of the physics, and a root finder that broadcasts like the rest."""
+"""The number type of the physics, and root finders that broadcast like the rest."""
 
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -32,3 +32,20 @@ def root_between(function: Callable[[Real], Real], low: Real, high: Real) -> Rea
         older, at_older = np.where(crossed, newer, older), np.where(crossed, at_newer, at_older / 2)
         newer, at_newer = guess, at_guess
     return np.where(moving, np.nan, guess)
+
+
+@np.errstate(all="ignore")
+def falling_root(function: Callable[[Real], tuple[Real, Real]], low: Real, high: Real, start: Real) -> Real:
+    """The root of a falling function that gives its slope too: Newton's method, kept between `low` and `high`."""
+    guess, last, precision = start, np.full(1, np.inf), _ROUNDING * (high - low)
+    for _ in range(_MOST_STEPS):
+        value, slope = function(guess)
+        low, high = np.where(value > 0, guess, low), np.where(value < 0, guess, high)
+        step = np.where(value == 0, 0.0, -value / slope)
+        # Across a kink Newton's steps can swing to and fro without shrinking.
+        sound = (guess + step >= low) & (guess + step <= high) & (np.abs(step) <= 0.7 * last)
+        step = np.where(sound | np.isnan(value) | (np.abs(step) <= precision), step, (low + high) / 2 - guess)
+        guess, last = guess + step, np.abs(step)
+        if not (last > precision).any():
+            break
+    return np.where(last > precision, np.nan, guess)

@@ -1,85 +1,92 @@
-"""A core's effectiveness by the ε-NTU correlations of Zhang and Niu (2002)."""
+"""A core from its parts, and the resistances that its air puts in the way of heat and moisture."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Real, root_between
-from .effectiveness import effectiveness
+from .arrays import Real
+from .ducts import Duct
+from .effectiveness import Arrangement
 from .exchanger import Inlets
-from .moist_air import Air, saturation_ratio, thermal_conductivity
+from .moist_air import CP_DRY_AIR, thermal_conductivity, viscosity
+from .nusselt import Correlation, DuctFlow
 
-PLATES_NUSSELT = 7.541  # fully developed laminar flow, both walls at one temperature
-USUAL_LEWIS_FACTOR = 0.85 ** (-2 / 3)
+HEAT_OF_CONDENSATION = 2.45e6  # J/kg, at 21 °C
+# k·c_p/h. Zhang and Niu (Eq. 8) and Nasif (Eq. 23) take the Lewis number the other way up.
+LEWIS_FACTORS = {"usual": 0.85 ** (-2 / 3), "zhang-niu": 1.2 ** (-1 / 3)}
+
+
+@dataclass(frozen=True)
+class Passage:
+    """One stream's way through the core. NaN stands for a size that is not known."""
+
+    duct: Duct
+    length: Real = np.nan
+    flow_area: Real = np.nan
 
 
 @dataclass(frozen=True)
 class Core:
-    shares: Mapping[str, float]
-    area: Real
-    hydraulic_diameter: Real
-    nusselt: Real
-    lewis_factor: Real  # k·c_p/h
+    arrangement: Arrangement
+    area: Real  # of membrane
+    supply: Passage
+    exhaust: Passage
+    nusselt: Correlation | Real
+    lewis_factor: Real
     wall_resistance: Real = 0.0  # δ/λ, m²K/W
+    heat_of_sorption: Real = HEAT_OF_CONDENSATION
+    nusselt_factor: Real = 1.0
+    fin_conductance: Real = 0.0  # λ·δ of the fins, W/K
+    loss_coefficient: Real | None = None  # of entry and exit together
 
 
 @dataclass(frozen=True)
-class Sensible:
-    heat_coefficient: Real  # h, W/(m² K), on either side
-    ntu: Real
-    effectiveness: Real
+class Film:
+    """The air on one side. Its resistances are per area of membrane."""
+
+    flow: DuctFlow
+    nusselt: Real
+    fin_efficiency: Real
+    heat_resistance: Real  # m²K/W
+    moisture_resistance: Real  # m²s/kg
 
 
 @dataclass(frozen=True)
-class Latent:
-    face: Air  # at the membrane's supply side
-    alpha: Real
-    beta: Real
-    ntu: Real
-    effectiveness: Real
+class Films:
+    supply: Film
+    exhaust: Film
 
 
-def sensible(core: Core, inlets: Inlets) -> Sensible:
-    """Eq. 15 and 16, with the air's conductivity at the mean of the inlets."""
-    mean_temperature = (inlets.supply.temperature + inlets.exhaust.temperature) / 2
-    h = core.nusselt * thermal_conductivity(mean_temperature) / core.hydraulic_diameter
-    ntu = core.area / (2 / h + core.wall_resistance) / inlets.heat.smaller
-    return Sensible(h, ntu, effectiveness(core.shares, ntu, inlets.heat.ratio))
+def films(core: Core, inlets: Inlets) -> Films:
+    """With the air's properties at the mean of the inlets. Fins pass heat, and no moisture (Križo, Eq. 26 to 41)."""
+    temperature = (inlets.supply.temperature + inlets.exhaust.temperature) / 2
+    heat_capacity = (inlets.supply.heat_capacity + inlets.exhaust.heat_capacity) / 2
+    conductivity, stickiness = thermal_conductivity(temperature), viscosity(temperature)
+
+    def film(stream: str) -> Film:
+        passage, air = getattr(core, stream), getattr(inlets, stream)
+        duct, diameter = passage.duct, passage.duct.hydraulic_diameter
+        mass_velocity = getattr(inlets.mass, stream) * (1 + air.humidity_ratio) / passage.flow_area
+        flow = DuctFlow(
+            duct.developed,
+            mass_velocity * diameter / stickiness,
+            stickiness * CP_DRY_AIR / conductivity,
+            passage.length / diameter,
+            air.temperature < temperature,
+        )
+        nusselt = core.nusselt.formula(flow) if isinstance(core.nusselt, Correlation) else core.nusselt
+        nusselt = nusselt * core.nusselt_factor
+        h = nusselt * conductivity / diameter
+        efficiency = fin_efficiency(h, core.fin_conductance, duct.fin_reach)
+        heat_resistance = 1 / (h * (1 + efficiency * duct.fin_ratio))
+        return Film(flow, nusselt, efficiency, heat_resistance, heat_capacity / (core.lewis_factor * h))
+
+    return Films(film("supply"), film("exhaust"))
 
 
-def latent(core: Core, inlets: Inlets, heat: Sensible, membrane_resistance: Callable[[Air], Real]) -> Latent:
-    """Eq. 26 to 40, solved for the humidity at the supply face, on which the resistance depends.
-
-    Each stream is taken at the mean of its inlet and outlet, and the membrane midway between the
-    two in temperature. The face is held at saturation at most.
-    """
-    supply, exhaust, mass = inlets.supply, inlets.exhaust, inlets.mass
-    k = core.lewis_factor * heat.heat_coefficient / ((supply.heat_capacity + exhaust.heat_capacity) / 2)
-    power = heat.effectiveness * inlets.heat.smaller * inlets.difference("temperature")
-    shift = power * (1 / inlets.heat.exhaust - 1 / inlets.heat.supply) / 4
-    temperature = (supply.temperature + exhaust.temperature) / 2 + shift
-    saturated = saturation_ratio(temperature, supply.pressure)
-
-    def given(guess: Real) -> Latent:
-        water = guess * mass.smaller * inlets.difference("humidity_ratio")
-        ratio = supply.humidity_ratio - water / (2 * mass.supply) - water / (core.area * k)  # Eq. 23
-        face = Air(temperature, np.clip(ratio, 0, saturated), supply.pressure)
-        resistance = membrane_resistance(face)
-        ntu = core.area / (2 / k + resistance) / mass.smaller
-        return Latent(face, resistance * k / 2, ntu / heat.ntu, ntu, effectiveness(core.shares, ntu, mass.ratio))
-
-    return given(root_between(lambda guess: guess - given(guess).effectiveness, 0.0, 1.0))
-
-
-def supply_outlet(inlets: Inlets, eps_s: Real, eps_l: Real) -> Air:
-    supply = inlets.supply
-    cooling = eps_s * inlets.heat.smaller / inlets.heat.supply * inlets.difference("temperature")
-    drying = eps_l * inlets.mass.smaller / inlets.mass.supply * inlets.difference("humidity_ratio")
-    return Air(supply.temperature - cooling, supply.humidity_ratio - drying, supply.pressure)
-
-
-def total_effectiveness(inlets: Inlets, eps_s: Real, eps_l: Real) -> Real:
-    """Eq. 11 on the predicted outlet, so that it compares with the measured one; Eq. 13 drops a term."""
-    change = inlets.supply.enthalpy - supply_outlet(inlets, eps_s, eps_l).enthalpy
-    return inlets.mass.supply * change / (inlets.mass.smaller * inlets.difference("enthalpy"))
+def fin_efficiency(h: Real, conductance: Real, reach: Real) -> Real:
+    """Križo, Eq. 26 and 27."""
+    if not np.any(conductance * reach):
+        return 0 * h
+    slenderness = reach * np.sqrt(2 * h / np.maximum(conductance, 1e-30))
+    return np.tanh(slenderness) / slenderness

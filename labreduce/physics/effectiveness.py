@@ -1,11 +1,16 @@
-"""Effectiveness against the number of transfer units and the ratio of the two capacity rates."""
+"""Effectiveness against the number of transfer units and the ratio of the two capacity rates, and back."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import exprel
+from scipy.special import chndtr, exprel
 
-from .arrays import Real
+from .arrays import Real, root_between
+
+_LONGEST_SERIES = 30.0  # NTU
+_CHUNK = 8192  # points; longer arrays fall out of the processor's cache
+_WIDENINGS = 12  # each by a factor of four
 
 
 def cross_flow(ntu: Real, ratio: Real) -> Real:
@@ -13,8 +18,42 @@ def cross_flow(ntu: Real, ratio: Real) -> Real:
     return -np.expm1(-ntu * exprel(-ratio * ntu**0.78))
 
 
+def exact_cross_flow(ntu: Real, ratio: Real) -> Real:
+    """Both streams unmixed, by Mason's series (Zhang and Niu, Eq. A26)."""
+    ntu, ratio = np.broadcast_arrays(ntu, ratio)
+    own, other = ntu.astype(float).ravel(), (ntu * ratio).ravel()
+    found = np.full(own.size, np.nan)
+    short = np.flatnonzero((own >= 0) & (np.maximum(own, np.abs(other)) <= _LONGEST_SERIES))
+    for start in range(0, short.size, _CHUNK):
+        chunk = short[start : start + _CHUNK]
+        found[chunk] = _series(own[chunk], other[chunk])
+    long = np.maximum(own, other) > _LONGEST_SERIES
+    found[long] = _summed_series(own[long], other[long])
+    return found.reshape(ntu.shape)[()]
+
+
+def _series(own: Real, other: Real) -> Real:
+    """Of each stream's NTU. The other's factors are carried divided by it, so that it may be zero."""
+    term, other_term = np.exp(-own), np.exp(-other)
+    tail, other_tail = -np.expm1(-own), exprel(-other)
+    total, largest = tail * other_tail, max(own.max(), other.max())
+    for order in range(1, int(largest + 6 * largest**0.5) + 9):
+        term = term * own / order
+        other_term = other_term / order
+        tail, other_tail = tail - term, other_tail - other_term
+        total += tail * other_tail
+        other_term *= other
+    return total
+
+
+def _summed_series(own: Real, other: Real) -> Real:
+    """The series is the mean of the smaller of two Poisson counts, which non-central chi-squared gives whole."""
+    other = np.maximum(other, 1e-100)
+    return chndtr(2 * own, 2, 2 * other) + chndtr(2 * other, 4, 2 * own) * own / other
+
+
 def counter_flow(ntu: Real, ratio: Real) -> Real:
-    """Written with exprel, so that equal flows need no case of their own."""
+    """Nasif, Eq. 27. Written with exprel, so that equal flows need no case of their own."""
     reduced = ntu * exprel(-ntu * (1 - ratio))
     return reduced / (1 + ratio * reduced)
 
@@ -31,6 +70,35 @@ ARRANGEMENTS: dict[str, Callable[[Real, Real], Real]] = {
 }
 
 
-def effectiveness(shares: Mapping[str, float], ntu: Real, ratio: Real) -> Real:
-    """The mean over arrangements, weighted by their shares of the area (Nasif, Eq. 20)."""
-    return sum(share * ARRANGEMENTS[name](ntu, ratio) for name, share in shares.items())
+@dataclass(frozen=True)
+class Arrangement:
+    """The mean over `ARRANGEMENTS`, weighted by their shares of the area (Nasif, Eq. 20)."""
+
+    shares: Mapping[str, float]
+    exact: bool = False  # cross-flow by the series
+
+    def effectiveness(self, ntu: Real, ratio: Real) -> Real:
+        formulas = ARRANGEMENTS | ({"cross": exact_cross_flow} if self.exact else {})
+        return sum(share * formulas[name](ntu, ratio) for name, share in self.shares.items())
+
+    @np.errstate(all="ignore")
+    def transfer_units(self, effectiveness: Real, ratio: Real) -> Real:
+        """The inverse. NaN for an effectiveness that no such core reaches."""
+        effectiveness = np.where((effectiveness >= 0) & (effectiveness < 1), effectiveness, np.nan)
+        if self.shares.get("counter") == 1:
+            odds = effectiveness / (1 - effectiveness)
+            return odds / exprel(np.log1p((1 - ratio) * odds))
+        if self.shares.get("parallel") == 1:
+            reached = effectiveness * (1 + ratio)
+            return -np.log1p(-np.where(reached < 1, reached, np.nan)) / (1 + ratio)
+
+        def shortfall(ntu: Real) -> Real:
+            return self.effectiveness(ntu, ratio) - effectiveness
+
+        # No core does better than one against an endless stream, which needs -ln(1 - ε).
+        low = -0.75 * np.log1p(-effectiveness) + 0 * ratio
+        for _ in range(_WIDENINGS):
+            if not (short := shortfall(4 * low) < 0).any():
+                break
+            low = np.where(short, 4 * low, low)
+        return root_between(shortfall, low, 4 * low)

@@ -1,12 +1,20 @@
-"""What two streams exchange: their capacity rates, and the measured effectiveness."""
+"""What two streams exchange: their capacity rates, their outlets and the effectiveness."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
 
 from .arrays import Real
 from .moist_air import CP_DRY_AIR, LATENT_HEAT, Air
 
+Minimum: TypeAlias = Callable[[Real, Real], Real]
+STREAMS = ("supply", "exhaust")
 # Each effectiveness, and the property of the air that it compares.
 POTENTIALS = {"eps_s": "temperature", "eps_L": "humidity_ratio", "eps_tot": "enthalpy"}
+# Between inlets any closer, it has no meaning: K, kg/kg and J/kg.
+LEAST_DIFFERENCE = {"eps_s": 0.1, "eps_L": 2e-5, "eps_tot": 100.0}
 
 
 @dataclass(frozen=True)
@@ -38,10 +46,45 @@ class Inlets:
         return LATENT_HEAT * self.difference("humidity_ratio") / (CP_DRY_AIR * self.difference("temperature"))
 
 
-def measured_effectiveness(inlets: Inlets, supply_out: Air, exhaust_out: Air, potential: str) -> tuple[Real, Real]:
-    """From the supply side (Zhang and Niu, Eq. 9 to 11) and from the exhaust side."""
+@dataclass(frozen=True)
+class Outlets:
+    supply: Air
+    exhaust: Air
+
+
+def inlets_of(supply: Air, exhaust: Air, flows: tuple[Real, Real], minimum: Minimum = np.minimum) -> Inlets:
+    """For these flows of dry air."""
+    heats = flows[0] * supply.heat_capacity, flows[1] * exhaust.heat_capacity
+    return Inlets(supply, exhaust, Rates(*flows, minimum(*flows)), Rates(*heats, minimum(*heats)))
+
+
+def supply_outlet(inlets: Inlets, eps_s: Real, eps_l: Real) -> Air:
+    cooling = eps_s * inlets.heat.smaller / inlets.heat.supply * inlets.difference("temperature")
+    drying = eps_l * inlets.mass.smaller / inlets.mass.supply * inlets.difference("humidity_ratio")
+    return inlets.supply.less(cooling, drying)
+
+
+def balanced_outlets(inlets: Inlets, supply_out: Air) -> Outlets:
+    """The exhaust takes up the water and the energy that the supply gives."""
+    share = inlets.mass.supply / inlets.mass.exhaust
+    water, energy = (
+        getattr(inlets.supply, name) - getattr(supply_out, name) for name in ("humidity_ratio", "enthalpy")
+    )
+    return Outlets(supply_out, inlets.exhaust.changed_by(share * water, share * energy))
+
+
+def side_effectiveness(inlets: Inlets, stream: str, outlet: Air, potential: str) -> Real:
+    """Zhang and Niu, Eq. 9 to 11, for either stream."""
     rates = inlets.heat if potential == "temperature" else inlets.mass
-    most = rates.smaller * inlets.difference(potential)
-    given = rates.supply * (getattr(inlets.supply, potential) - getattr(supply_out, potential))
-    taken = rates.exhaust * (getattr(exhaust_out, potential) - getattr(inlets.exhaust, potential))
-    return given / most, taken / most
+    loss = getattr(rates, stream) * (getattr(getattr(inlets, stream), potential) - getattr(outlet, potential))
+    return (loss if stream == "supply" else -loss) / (rates.smaller * inlets.difference(potential))
+
+
+def effectivenesses(inlets: Inlets, supply_out: Air) -> dict[str, Real]:
+    return {name: side_effectiveness(inlets, "supply", supply_out, each) for name, each in POTENTIALS.items()}
+
+
+def without_leak(supply_out: Air, exhaust_in: Air, eatr: Real) -> Air:
+    """The supply outlet less the share `eatr` of it that is exhaust air."""
+    water, energy = (getattr(supply_out, name) - getattr(exhaust_in, name) for name in ("humidity_ratio", "enthalpy"))
+    return supply_out.changed_by(water * eatr / (1 - eatr), energy * eatr / (1 - eatr))

@@ -34,6 +34,15 @@ class Air:
         """J per kg of dry air (Zhang and Niu, Eq. 12)."""
         return self.heat_capacity * (self.temperature - ZERO_CELSIUS) + LATENT_HEAT * self.humidity_ratio
 
+    def less(self, cooling: Real, drying: Real) -> "Air":
+        return Air(self.temperature - cooling, self.humidity_ratio - drying, self.pressure)
+
+    def changed_by(self, water: Real, energy: Real) -> "Air":
+        """After it has gained this much, in kg and J per kg of dry air."""
+        ratio = self.humidity_ratio + water
+        sensible = energy - water * vapour_enthalpy(self.temperature)
+        return Air(self.temperature + sensible / (CP_DRY_AIR + CP_VAPOUR * ratio), ratio, self.pressure)
+
     @property
     def heat_capacity(self) -> Real:
         """J/K per kg of dry air."""
@@ -45,9 +54,19 @@ class Air:
         return R_DRY_AIR * self.temperature * (1 + self.humidity_ratio / MOLAR_MASS_RATIO) / self.pressure
 
     @property
+    def density(self) -> Real:
+        """Of the moist air."""
+        return (1 + self.humidity_ratio) / self.specific_volume
+
+    @property
     def relative_humidity(self) -> Real:
         """Over liquid water, also below 0 °C."""
         return vapour_pressure(self.humidity_ratio, self.pressure) / saturation_pressure(self.temperature)
+
+
+def vapour_enthalpy(temperature: Real) -> Real:
+    """J/kg, over liquid water at 0 °C."""
+    return LATENT_HEAT + CP_VAPOUR * (temperature - ZERO_CELSIUS)
 
 
 def saturation_pressure(temperature: Real, over: Phase = "water") -> Real:
@@ -125,3 +144,8 @@ def still_air_diffusivity(temperature: Real, pressure: Real) -> Real:
 def thermal_conductivity(temperature: Real) -> Real:
     """Of dry air, W/(m K), in Sutherland's form. Within 1 % of CoolProp from −30 to 60 °C."""
     return 0.02436 * (temperature / ZERO_CELSIUS) ** 1.5 * (ZERO_CELSIUS + 170) / (temperature + 170)
+
+
+def viscosity(temperature: Real) -> Real:
+    """Of dry air, Pa s, by Sutherland's law. Within 1 % of CoolProp from −30 to 60 °C."""
+    return 1.458e-6 * temperature**1.5 / (temperature + 110.4)

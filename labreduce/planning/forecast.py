@@ -60,7 +60,7 @@ def forecast(path: Path, protocol: Protocol, progress: Callable[[str], None] = l
     changes = {result_id: _better_sources(ledger, result_id) for result_id in aims}
     for variant in variants(planned):
         progress(f"Trying: {variant.action}")
-        other = _reduce(variant.protocol, expected_points(variant.protocol), protocol).ledger
+        other = _reduce(variant.protocol, expected_points(variant.protocol), protocol, with_cores=False).ledger
         for result_id, test in aims.items():
             if test in variant.tests and _is_fair(result_id, other, ledger):
                 factor = _relative_u(other, result_id) / _relative_u(ledger, result_id)
@@ -73,8 +73,8 @@ def forecast(path: Path, protocol: Protocol, progress: Callable[[str], None] = l
     return Forecast(protocol.name, expected, assumptions(planned, intentions), changes)
 
 
-def _reduce(planned: Protocol, points: list[Point], as_written: Protocol) -> Reduction:
-    expected = reduce_points(planned, points, Ledger())
+def _reduce(planned: Protocol, points: list[Point], as_written: Protocol, with_cores: bool = True) -> Reduction:
+    expected = reduce_points(planned, points, Ledger(), with_cores)
     check_ranges(as_written, expected.inputs, [], expected.ledger)
     return expected
 

@@ -1,5 +1,6 @@
 """What a plan lacks that only the user can supply, and settings that do not go together."""
 
+from ..cores.geometry import core_problems
 from ..errors import listed
 from ..protocol.channels import Flow
 from ..protocol.completeness import Problem
@@ -26,8 +27,8 @@ def _lacking(run: AnyRun, protocol: Protocol) -> list[Problem]:
     membrane = None if getattr(run, "blank", False) else getattr(run, "membrane", None)
     if isinstance(run, RigRun) and not (run.plan.eps_s and run.plan.eps_L):
         core = protocol.cores.get(run.core or "")
-        if run.plan.eps_s or run.plan.eps_L or not core or core.unsupported:
-            advice = 'Give both, like plan.eps_s = "70 %" and plan.eps_L = "50 %", or neither and a core of plates.'
+        if run.plan.eps_s or run.plan.eps_L or not core or core_problems(core):
+            advice = 'Give both, like plan.eps_s = "70 %" and plan.eps_L = "50 %", or neither and a sound core.'
             problems.append(("rig.plan.eps_s", f"The effectiveness that you expect is missing. {advice}"))
         else:
             membrane = core.membrane

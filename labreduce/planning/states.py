@@ -6,9 +6,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from ..cores.model import CoreModel
+from ..ledger import Ledger
 from ..physics.arrays import Real, root_between
 from ..physics.cup import SALTS, WATER_DENSITY, air_layer_resistance, salt_humidity
-from ..physics.exchanger import Inlets
+from ..physics.exchanger import Inlets, Outlets, balanced_outlets, inlets_of, supply_outlet
+from ..physics.membrane import Law
 from ..physics.moist_air import (
     Air,
     Phase,
@@ -23,16 +26,16 @@ from ..protocol.schema import Protocol
 from ..protocol.values import Typed
 from ..reducers.air import reading_per_dry_flow
 from ..reducers.inputs import Inputs
-from ..reducers.membranes import typed_properties
-from ..simulate.forward import Specimen, TrueCell, true_air, true_cup, true_effectiveness, true_inlets, true_outlets
+from ..reducers.stated import stated_properties
+from ..simulate.forward import TrueCell, true_air, true_cup, true_outlets
 from ..uncertainty.first_order import nominal
-from ..validator.prediction import CoreModel
 from .intentions import intended_flows
 from .specimens import expected_isotherm, expected_specimen
 
 State: TypeAlias = dict[str, Real]  # by channel; a cup's "mass" is its rate
 OPEN_CUP = 7e7  # Pa m² s/kg: about 14 mm of still air
 _COLDEST, _HOTTEST = 173.15, 358.15  # K
+_ANALYSER = 296.15  # K
 _ROUNDS = 12
 
 
@@ -48,7 +51,7 @@ def _air(temperature: Typed, humidity: Typed, protocol: Protocol) -> Air:
     return true_air(temperature.value, humidity.value, protocol.pressure.value)
 
 
-def _specimen(run: FlecRun | CupRun, protocol: Protocol) -> Specimen | None:
+def _specimen(run: FlecRun | CupRun, protocol: Protocol) -> Law | None:
     return expected_specimen(protocol.membranes[run.membrane]) if run.membrane and not run.blank else None
 
 
@@ -69,7 +72,7 @@ def _reading(air: Air, measure: str, channel: Channel) -> Real:
 def _sorption(run: SorptionRun, protocol: Protocol) -> Iterator[State]:
     isotherm = expected_isotherm(protocol.membranes[run.membrane or ""])
     assert isotherm and run.plan.humidities
-    return ({"RH": each.value, "uptake": isotherm.uptake(each.value)} for each in run.plan.humidities)
+    return ({"RH": each.value, "uptake": isotherm.uptake(each.value, _ANALYSER)} for each in run.plan.humidities)
 
 
 def _flec(run: FlecRun, protocol: Protocol) -> Iterator[State]:
@@ -133,12 +136,11 @@ def _rig(run: RigRun, protocol: Protocol) -> Iterator[State]:
         name = next(name for end in ("in", "out") if (name := f"{stream}_{end}.flow") in channels)
         return intended_flows(run, name)[place].value / per_dry_flow(name, place, air)
 
-    effectiveness = _effectiveness(run, protocol)
+    exchange = _exchange(run, protocol)
     for place in range(len(plan.flows)):
         flows = {"supply": dry_flow("supply", place, supply), "exhaust": dry_flow("exhaust", place, exhaust)}
-        inlets = true_inlets(supply, exhaust, (flows["supply"], flows["exhaust"]))
-        outlets = true_outlets(inlets, *effectiveness(inlets))
-        airs = dict(zip(STATIONS, (supply, outlets[0], exhaust, outlets[1]), strict=True))
+        outlets = exchange(inlets_of(supply, exhaust, (flows["supply"], flows["exhaust"])))
+        airs = dict(zip(STATIONS, (supply, outlets.supply, exhaust, outlets.exhaust), strict=True))
         state = {}
         for name, channel in channels.items():
             station, _, measure = name.partition(".")
@@ -151,13 +153,13 @@ def _rig(run: RigRun, protocol: Protocol) -> Iterator[State]:
         yield state
 
 
-def _effectiveness(run: RigRun, protocol: Protocol) -> Callable[[Inlets], tuple[Real, Real]]:
+def _exchange(run: RigRun, protocol: Protocol) -> Callable[[Inlets], Outlets]:
     if run.plan.eps_s and run.plan.eps_L:
         stated = run.plan.eps_s.value, run.plan.eps_L.value
-        return lambda inlets: stated
-    settings, inputs = protocol.cores[run.core or ""], Inputs(protocol)
-    membrane = protocol.membranes[settings.membrane]
-    core = nominal(CoreModel(settings, typed_properties(settings.membrane, membrane, inputs), inputs).core)
-    specimen = expected_specimen(membrane)
+        return lambda inlets: balanced_outlets(inlets, supply_outlet(inlets, *stated))
+    assert run.core
+    name, inputs = protocol.cores[run.core].membrane, Inputs(protocol)
+    core = nominal(CoreModel(run.core, stated_properties(name, inputs, Ledger()), inputs).core)
+    specimen = expected_specimen(protocol.membranes[name])
     assert specimen
-    return partial(true_effectiveness, core, specimen)
+    return partial(true_outlets, core, specimen)

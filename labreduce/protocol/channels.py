@@ -11,7 +11,7 @@ from ..units import Kind, Unit, unit_for
 from .formula import Formula, parse_formula
 from .instruments import require_instrument
 from .table import FileName, Table, parsed_by
-from .values import Typed, parse_exact, parse_typed
+from .values import Typed, parse_exact, parse_pure, parse_typed
 
 STATIONS = ("supply_in", "supply_out", "exhaust_in", "exhaust_out")
 NEEDS_REFERENCE = (
@@ -107,6 +107,25 @@ class Pressure(Channel):
     kind = units.PRESSURE
 
 
+class PressureDrop(Channel):
+    kind = units.PRESSURE_DROP
+
+
+class LeakShare(Channel):
+    kind = units.LEAK_SHARE
+
+
+class FlowRatio(Channel):
+    kind = units.FLOW_RATIO
+
+    @field_validator("value", mode="plain")
+    @classmethod
+    def _value(cls, raw: object) -> Typed:
+        if not cls.kind.low <= (typed := parse_pure(raw, "1.03")).value <= cls.kind.high:
+            raise ValueError("This is the supply's flow in over its flow out, a number near 1. Write it like 1.03.")
+        return typed
+
+
 class Mass(Channel):
     kind = units.MASS
 
@@ -192,12 +211,15 @@ class CupChannels(TimedChannels):
         return mass
 
 
-class Station(ChannelSet):
+class AirState(ChannelSet):
     T: Temperature | None = None
     RH: RelativeHumidity | None = None
     dew_point: DewOrWetBulb | None = None
     wet_bulb: DewOrWetBulb | None = None
     humidity_ratio: HumidityRatio | None = None
+
+
+class Station(AirState):
     probe_T: Temperature | None = None
     flow: Flow | None = None
     pressure: Pressure | None = None
@@ -209,6 +231,10 @@ class RigChannels(TimedChannels):
     exhaust_in: Station | None = None
     exhaust_out: Station | None = None
     pressure: Pressure | None = None
+    supply_pressure_drop: PressureDrop | None = None
+    exhaust_pressure_drop: PressureDrop | None = None
+    EATR: LeakShare | None = None
+    OACF: FlowRatio | None = None
 
 
 class SorptionChannels(ChannelSet):

@@ -39,6 +39,12 @@ def missing_pieces(protocol: Raw, unknown_keys: set[str]) -> Iterator[Problem]:
             yield key, message
 
 
+def no_tests(protocol: Raw) -> Iterator[Problem]:
+    if not any(table(protocol, test) for test in TESTS):
+        otherwise = " For its [predict] table, use labreduce predict." if "predict" in protocol else ""
+        yield "", f"There is nothing to reduce. Add a [flec], [cup], [rig] or [sorption] test with its runs.{otherwise}"
+
+
 def _problems(protocol: Raw) -> Iterator[Problem]:
     names: list[str] = []
     for test in TESTS:
@@ -55,8 +61,6 @@ def _problems(protocol: Raw) -> Iterator[Problem]:
             names.append(run.get("name", ""))
             yield from _run_problems(test, key, settings | run, run)
             yield from _channel_problems(test, settings, run)
-    if not any(table(protocol, test) for test in TESTS):
-        yield "", "There is nothing to reduce. Add a [flec], [cup], [rig] or [sorption] test with its runs."
     for name in table(protocol, "cores"):
         core = table(protocol["cores"], name)
         if core and "area" not in core and not core.keys() >= {"length", "width", "channels"}:

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from ..decoding import decode
 from ..errors import ProtocolError
-from .completeness import Raw, missing_pieces, table
+from .completeness import Raw, missing_pieces, no_tests, table
 from .instruments import Instrument
 from .messages import explain, unknown_keys
 from .placeholders import stand_in_for_logs
@@ -19,20 +19,25 @@ from .table import Defined
 LARGEST_PROTOCOL = 5_000_000  # bytes
 
 
-def load_protocol(path: Path, with_logs: bool = True) -> Protocol:
-    """Without logs, as for a plan, it need name no files and no columns."""
+def load_protocol(path: Path, with_logs: bool = True, with_tests: bool = True) -> Protocol:
+    """Without logs, as for a plan, it need name no files and no columns. A prediction needs no tests either."""
     data = _read(path)
     raw = _parse_toml(path, data)
     if not with_logs:
         stand_in_for_logs(raw)
     instruments = {name: _instrument(entry) for name, entry in table(raw, "instruments").items()}
-    defined = Defined(instruments, tuple(table(raw, "membranes")), tuple(table(raw, "cores")), sha256(data).hexdigest())
+    names = tuple(table(raw, "membranes")), tuple(table(raw, "cores"))
+    defined = Defined(instruments, *names, sha256(data).hexdigest(), path.parent)
     errors = []
     try:
         protocol = Protocol.model_validate(raw, context=defined)
     except ValidationError as invalid:
         errors = invalid.errors()
-    if problems := [*explain(errors, raw), *missing_pieces(raw, unknown_keys(errors))]:
+    if problems := [
+        *explain(errors, raw),
+        *missing_pieces(raw, unknown_keys(errors)),
+        *(no_tests(raw) if with_tests else ()),
+    ]:
         raise ProtocolError(path, list(dict.fromkeys(problems)))
     return protocol
 

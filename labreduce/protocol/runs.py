@@ -10,7 +10,7 @@ from ..physics.moist_air import HUMIDITY_MEASURES
 from .channels import Columns, CupChannels, FlecChannels, RigChannels, SorptionChannels, Station
 from .instruments import measured
 from .plans import CupPlan, FlecPlan, RigPlan, SorptionPlan
-from .settings import Balances, CupSteady, FlecSteady, Moment, RigSteady, parse_inside, parse_windows
+from .settings import Balances, CupSteady, Fans, FlecSteady, Moment, RigSteady, parse_inside, parse_windows
 from .table import CoreName, FileName, MembraneName, Table, parsed_by
 from .values import Typed
 
@@ -88,6 +88,7 @@ class RigSettings(Windowed):
     averaged: bool = False
     steady: RigSteady = RigSteady()
     balances: Balances = Balances()
+    fans: Fans | None = None
     channels: RigChannels = RigChannels()
     plan: RigPlan = RigPlan()
 

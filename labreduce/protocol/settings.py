@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime, time
 from typing import Annotated, TypeAlias
 
+from pydantic import Field
+
 from .. import units
 from ..errors import suggestion
 from ..physics.cup import SALTS
@@ -104,6 +106,17 @@ class Decisive(Table):
     eps_s: _Share = Tolerance(0.05, "fraction")
     eps_L: _Share = Tolerance(0.07, "fraction")
     eps_tot: _Share = Tolerance(0.07, "fraction")
+
+
+def parse_share(raw: object) -> Typed:
+    if not 0 < (typed := parse_typed(raw, units.FRACTION)).value <= 1:
+        raise ValueError('This lies above 0, up to 100 %. Write it like "60 %".')
+    return typed
+
+
+class Fans(Table):
+    efficiency: Annotated[Typed, parsed_by(parse_share)] = Field(examples=['"60 %"'])
+    auxiliary_power: Annotated[Typed | None, parsed_by(parse_typed, units.POWER)] = None
 
 
 def parse_inside(raw: object) -> str | Typed:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Annotated, Any, TypeAlias
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, PlainValidator, ValidationInfo
@@ -22,6 +23,7 @@ class Defined:
     membranes: tuple[str, ...]
     cores: tuple[str, ...]
     sha256: str  # of the file
+    folder: Path  # from which its paths count
 
 
 def parsed_by(parse: Callable[..., Any], *arguments: Any) -> PlainValidator:
@@ -35,7 +37,7 @@ def require_defined(section: str, name: str, info: ValidationInfo) -> str:
     return name
 
 
-def _file_name(text: str) -> str:
+def file_name(text: str) -> str:
     if not text.strip() or not text.isprintable():
         raise ValueError('Write the path of a file with forward slashes, like "logs/run1.csv".')
     return text.strip().replace("\\", "/")
@@ -43,4 +45,4 @@ def _file_name(text: str) -> str:
 
 MembraneName: TypeAlias = Annotated[str, AfterValidator(partial(require_defined, "membranes"))]
 CoreName: TypeAlias = Annotated[str, AfterValidator(partial(require_defined, "cores"))]
-FileName: TypeAlias = Annotated[str, AfterValidator(_file_name)]
+FileName: TypeAlias = Annotated[str, AfterValidator(file_name)]

@@ -26,14 +26,18 @@ class AirChannels:
     pressure: str = "pressure"
 
 
+def wick_phase(wet_bulb: float, stated: Phase | None) -> Phase:
+    """One phase for all trials: the formulas for a wet and a frozen wick do not meet at 0 °C."""
+    return "ice" if wet_bulb < ZERO_CELSIUS and stated != "water" else "water"
+
+
 def air_at(inputs: Inputs, point: Point, channels: AirChannels) -> AirModel:
     temperature = inputs.reading(point, channels.temperature)
     at_probe = inputs.reading(point, channels.probe_temperature or channels.temperature)
     humidity, pressure = inputs.reading(point, channels.humidity), inputs.pressure(point, channels.pressure)
     over: Phase | None = getattr(point.log.series[channels.humidity].channel, "over", None)
     if channels.measure == "wet_bulb":
-        # One phase for all trials: the formulas for a wet and a frozen wick do not meet at 0 °C.
-        over = "ice" if value_of(humidity) < ZERO_CELSIUS and over != "water" else "water"
+        over = wick_phase(value_of(humidity), over)
 
     def air(draw: Draw) -> Air:
         ratio = humidity_ratio_from(channels.measure, draw(humidity), draw(at_probe), draw(pressure), over)

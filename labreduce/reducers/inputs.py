@@ -36,6 +36,7 @@ class Inputs:
     def __init__(self, protocol: Protocol) -> None:
         self.protocol = protocol
         self.still_air = constant("diffusivity of still air, over Schirmer's formula", 1.0, STILL_AIR_U)
+        self.grid_error = constant("error of the 2-D model's grid", 0.0, 1.0)
         self.instruments = {name: InstrumentErrors(name, each) for name, each in protocol.instruments.items()}
         self._typed = {typed: _typed_input(key, typed) for key, typed in reversed(list(typed_values(protocol)))}
         self._kinks: dict[object, Input] = {}

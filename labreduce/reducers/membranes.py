@@ -5,15 +5,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ..ledger import NEGATIVE, Ledger
-from ..physics.isotherms import Isotherm, resistance_coefficient
+from ..physics.isotherms import AnyIsotherm, resistance_coefficient
+from ..physics.membrane import Diffusion, FixedResistance, Law
 from ..physics.moist_air import Air
-from ..protocol.schema import Membrane
 from ..uncertainty.estimate import Estimate
-from ..uncertainty.first_order import propagate
+from ..uncertainty.first_order import nominal, propagate, settled
 from ..uncertainty.model import Array, Draw, Source
-from .inputs import Inputs
 
-IsothermModel = Callable[[Draw], Isotherm]
+IsothermModel = Callable[[Draw], AnyIsotherm]
+LawModel = Callable[[Draw], Law]
 _TREND_WORTH_TELLING = 0.05
 
 
@@ -24,6 +24,7 @@ class Transport:
     origin: str
     inverse_diffusivity: Source | None = None
     resistance: Source | None = None
+    fitted_to: frozenset[str] = frozenset()  # the rig points that it was fitted to, and so cannot be checked on
 
 
 @dataclass
@@ -32,6 +33,7 @@ class Properties:
     thickness: Source | None
     density: Source | None
     conductivity: Source | None
+    heat_of_sorption: Source | None = None
     isotherm: IsothermModel | None = None
     isotherm_origin: str = ""
     transports: list[Transport] = field(default_factory=list)  # the most trusted first
@@ -46,15 +48,36 @@ class Properties:
         needs = {"a thickness": self.thickness, "an isotherm (typed, or from a sorption run)": self.isotherm}
         return " and ".join(need for need, known in needs.items() if known is None)
 
+    @property
+    def transport(self) -> Transport | None:
+        """The most trusted that can be used."""
+        return next((each for each in self.transports if each.resistance or not self.lacks_for_diffusivity), None)
+
+    def law(self, transport: Transport) -> LawModel:
+        if transport.resistance:
+            resistance = settled(transport.resistance)
+            return lambda draw: FixedResistance(draw(resistance))
+        thickness, inverse, isotherm = self.thickness, transport.inverse_diffusivity, self.settled_isotherm()
+        assert thickness and inverse
+        barrier = settled(lambda draw: draw(thickness) * draw(inverse))
+        return lambda draw: Diffusion(draw(barrier), draw(isotherm))
+
+    def settled_isotherm(self) -> IsothermModel:
+        isotherm = self.isotherm
+        assert isotherm
+        form = type(nominal(isotherm))
+        w_max, shape = settled(lambda draw: draw(isotherm).w_max), settled(lambda draw: draw(isotherm).shape)
+        return lambda draw: form(draw(w_max), draw(shape))
+
     def note_no_diffusivity(self, ledger: Ledger) -> None:
         message = f"There is no D_wm for {self.name}: it needs {self.lacks_for_diffusivity} under [{self.id}]."
         ledger.find("info", "no-diffusivity", self.id, message)
 
-    def record_diffusivity(self, ledger: Ledger, prefix: str, inverse: Source, flux: Estimate) -> None:
+    def record_diffusivity(self, ledger: Ledger, prefix: str, inverse: Source, flux: Estimate, note: str = "") -> None:
         """D_wm in both units, from a model of 1/D_wm, which is something over `flux`."""
         estimates = propagate(lambda draw: self.inverse_diffusivities(draw, draw(inverse)))
         for name, estimate in estimates.items():
-            ledger.record_reciprocal(f"{prefix}.{name}", estimate.over(flux))
+            ledger.record_reciprocal(f"{prefix}.{name}", estimate.over(flux), note)
 
     def inverse_diffusivities(self, draw: Draw, inverse: Array) -> dict[str, Array]:
         """The inverse of D_wm in each unit that can be given. Trials are the last axis."""
@@ -108,18 +131,3 @@ def note_humidity_dependence(ledger: Ledger, where: str, humidities: tuple[float
             "isotherm, which does the same if it is wrong, and test at the humidity of use."
         )
         ledger.find("warning", "humidity-dependent", where, message)
-
-
-def typed_properties(name: str, membrane: Membrane, inputs: Inputs) -> Properties:
-    optional = inputs.optional
-    known = Properties(name, optional(membrane.thickness), optional(membrane.density), optional(membrane.conductivity))
-    if membrane.isotherm:
-        w_max, shape = inputs.typed(membrane.isotherm.w_max), inputs.typed(membrane.isotherm.C)
-        known.isotherm = lambda draw: Isotherm(draw(w_max), draw(shape))
-        known.isotherm_origin = "typed"
-    if membrane.D_wm:
-        diffusivity = inputs.typed(membrane.D_wm)
-        known.transports.append(Transport("the typed D_wm", inverse_diffusivity=lambda draw: 1 / draw(diffusivity)))
-    if membrane.resistance:
-        known.transports.append(Transport("the typed resistance", resistance=inputs.typed(membrane.resistance)))
-    return known

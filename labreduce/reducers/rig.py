@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import groupby, product
 
 from ..ledger import Ledger
-from ..physics.exchanger import POTENTIALS
+from ..physics.exchanger import LEAST_DIFFERENCE, POTENTIALS, STREAMS
 from ..physics.moist_air import ZERO_CELSIUS
 from ..protocol.channels import STATIONS
 from ..steady.points import Point
@@ -12,10 +12,13 @@ from ..uncertainty.estimate import Estimate
 from ..uncertainty.first_order import propagate, value_of
 from .air import impossible_humidity, is_distinct
 from .inputs import Inputs
-from .rig_points import SIDES, RigPoint
+from .rig_fans import record_recovery_ratio
+from .rig_points import RigPoint
 
-_LEAST_DIFFERENCE = {"eps_s": 0.1, "eps_L": 2e-5, "eps_tot": 100.0}  # K, kg/kg, J/kg
 _POTENTIAL_NAMES = {"eps_s": "temperature", "eps_L": "humidity ratio", "eps_tot": "enthalpy"}
+# As they stand in an id; the supply side has no word. "model." stands for each model's prediction.
+_SIDES_OF = {"supply": ("", "net.", "mean."), "exhaust": ("exhaust.", "mean.")}
+_SIDES = (*_SIDES_OF["supply"], "exhaust.")
 _MOIST = ("eps_L", "eps_tot")
 _LEAST_MARGIN = 0.01  # of effectiveness, for instruments with no stated accuracy
 _MOST_MARGIN = 0.05
@@ -52,6 +55,7 @@ def reduce_rig(steady: list[Point], inputs: Inputs, ledger: Ledger) -> list[Redu
         if differences["dry_flow"].u and not differences["dry_flow"].differs_from_zero:
             balanced.append(point)
         _note_phase(point, inputs, ledger)
+        record_recovery_ratio(point, withheld.get("eps_tot"), inputs, ledger)
         reduced.append(ReducedPoint(point, withheld))
     for run_id, points in groupby(balanced, lambda point: point.run.id):
         message = (
@@ -73,34 +77,38 @@ def numbered(points: list[RigPoint]) -> str:
     return f"point{'s' if len(points) > 1 else ''} {', '.join(str(each.point.number) for each in points)}"
 
 
-def _on_sides(names: tuple[str, ...], sides: tuple[str, ...] = SIDES) -> set[str]:
+def _on_sides(names: tuple[str, ...], sides: tuple[str, ...] = _SIDES) -> set[str]:
     return {side + name for side in sides for name in names}
 
 
 def _state_faults(point: RigPoint, conditions: dict[str, Estimate], differences: dict[str, Estimate]) -> list[Fault]:
     faults = []
-    for stream in ("supply", "exhaust"):
+    for stream in STREAMS:
         if not conditions[f"{stream}.dry_flow"].interval[0] > 0:
-            spoils = _on_sides(tuple(POTENTIALS)) | _on_sides(tuple(POTENTIALS), ("ntu.",))
+            spoils = _on_sides(tuple(POTENTIALS)) | _on_sides(tuple(POTENTIALS), ("model.",))
             spoils |= {f"{stream}.dry_flow", "balance.dry_air", "balance.water", "balance.energy"}
             faults.append(Fault("impossible-state", f"No {stream} air flows. Check its flow channel.", spoils))
+    for stream in STREAMS:
+        if (drop := conditions.get(name := f"{stream}.pressure_drop")) and not drop.value > 0:
+            fault = f"The {stream} pressure drop is not above zero. Check its zero, or swap its two taps."
+            faults.append(Fault("impossible-state", fault, {name}))
     for station in STATIONS:
         if message := impossible_humidity(point.air[station], station):
-            sides = {"supply_out": ("", "mean."), "exhaust_out": ("exhaust.", "mean.")}.get(station, (*SIDES, "ntu."))
+            sides = _SIDES_OF.get(station.removesuffix("_out"), (*_SIDES, "model."))
             spoils = _on_sides(_MOIST, sides) | {
                 f"{station}.humidity_ratio",
                 "balance.water",
                 "balance.energy",
             }
-            faults.append(Fault("impossible-state", message, spoils | ({"H_star"} if "ntu." in sides else set())))
-    also = {"eps_s": {"H_star"}, "eps_L": {"balance.water"}, "eps_tot": {"balance.energy", "ntu.eps_tot"}}
+            faults.append(Fault("impossible-state", message, spoils | ({"H_star"} if "model." in sides else set())))
+    also = {"eps_s": {"H_star"}, "eps_L": {"balance.water"}, "eps_tot": {"balance.energy", "model.eps_tot"}}
     for name, potential in _POTENTIAL_NAMES.items():
-        if not is_distinct(differences[name], _LEAST_DIFFERENCE[name]):
+        if not is_distinct(differences[name], LEAST_DIFFERENCE[name]):
             message = (
                 f"The two inlets have the same {potential} within its uncertainty, so {name} has no meaning "
                 "here. Set the inlets further apart."
             )
-            faults.append(Fault("no-driving-difference", message, _on_sides((name,)) | also[name]))
+            faults.append(Fault("no-driving-difference", message, _on_sides((name,), (*_SIDES, "grid.")) | also[name]))
     return faults
 
 
@@ -117,14 +125,14 @@ def _range_faults(measured: dict[str, Estimate]) -> list[Fault]:
                 f"inlets and flows: {name} falls outside 0 to 100 %. Look for swapped channels, a wrong flow, "
                 "or condensation."
             )
-            faults.append(Fault("impossible-state", message, _on_sides((name, "eps_tot"), (side, "mean."))))
+            faults.append(Fault("impossible-state", message, _on_sides((name, "eps_tot"), _SIDES_OF[stream])))
         elif beyond > _MOST_MARGIN:
             message = (
                 f"The readings are so uncertain against the inlets' difference in {_POTENTIAL_NAMES[name]} that "
                 f"{name} falls outside 0 to 100 % on the {stream} side. Check the sensors, or set the inlets "
                 "further apart."
             )
-            faults.append(Fault("no-driving-difference", message, _on_sides((name,), (side, "mean."))))
+            faults.append(Fault("no-driving-difference", message, _on_sides((name,), _SIDES_OF[stream])))
     return faults
 
 

@@ -1,6 +1,6 @@
 """The measurement model of one steady point of an exchanger rig."""
 
-from ..physics.exchanger import POTENTIALS, Inlets, Rates, measured_effectiveness
+from ..physics.exchanger import POTENTIALS, STREAMS, Inlets, Outlets, inlets_of, side_effectiveness, without_leak
 from ..protocol.channels import STATIONS
 from ..protocol.runs import RigRun
 from ..steady.points import Point
@@ -9,7 +9,7 @@ from ..uncertainty.model import Array, Draw
 from .air import AirChannels, air_at, dry_flow_at
 from .inputs import Inputs
 
-SIDES = ("", "exhaust.", "mean.")  # as they stand in an id; the supply side has no word
+_EXTRAS = ("supply_pressure_drop", "exhaust_pressure_drop", "EATR", "OACF")
 
 
 class RigPoint:
@@ -24,21 +24,39 @@ class RigPoint:
             for station in STATIONS
             if f"{station}.flow" in point.log.series
         }
+        self.extras = {name: inputs.reading(point, name) for name in _EXTRAS if name in point.log.series}
         self._kink = inputs.kink([point.log.series[f"{station}.flow"].channel for station in self.metered])
 
     def dry_flow(self, draw: Draw, station: str) -> Array:
-        """A station with no meter has the flow of the other end of its stream."""
-        stream = station.split("_")[0]
-        ends = (station, f"{stream}_in", f"{stream}_out")
-        return draw(next(self.metered[end] for end in ends if end in self.metered))
+        """A station with no meter has the flow of its stream's other end, but for what a given OACF lets across."""
+        if station in self.metered:
+            return draw(self.metered[station])
+        stream, end = station.split("_")
+        other = draw(self.metered[f"{stream}_{'out' if end == 'in' else 'in'}"])
+        if "OACF" not in self.extras:
+            return other
+        if stream == "supply":
+            return other * draw(self.extras["OACF"]) ** (1 if end == "in" else -1)
+        across = self.dry_flow(draw, "supply_in") - self.dry_flow(draw, "supply_out")
+        return other + across if end == "out" else other - across
 
     def inlets(self, draw: Draw) -> Inlets:
-        supply, exhaust = draw(self.air["supply_in"]), draw(self.air["exhaust_in"])
-        # Where a stream is metered at both ends, these two are the flows on the room's side.
+        # Where the two ends of a stream differ, these are the flows on the room's side.
         flows = self.dry_flow(draw, "supply_out"), self.dry_flow(draw, "exhaust_in")
-        heats = flows[0] * supply.heat_capacity, flows[1] * exhaust.heat_capacity
-        mass, heat = (Rates(one, other, draw.minimum(one, other, self._kink)) for one, other in (flows, heats))
-        return Inlets(supply, exhaust, mass, heat)
+        airs = draw(self.air["supply_in"]), draw(self.air["exhaust_in"])
+        return inlets_of(*airs, flows, lambda one, other: draw.minimum(one, other, self._kink))
+
+    def outlets(self, draw: Draw) -> Outlets:
+        """As the membrane left them: less the exhaust air in the supply, where its share was measured."""
+        supply = draw(self.air["supply_out"])
+        if "EATR" in self.extras:
+            supply = without_leak(supply, draw(self.air["exhaust_in"]), draw(self.extras["EATR"]))
+        return Outlets(supply, draw(self.air["exhaust_out"]))
+
+    @property
+    def compared_side(self) -> str:
+        """As it stands in an id. The models know of no leak."""
+        return "net." if "EATR" in self.extras else ""
 
     def conditions(self, draw: Draw) -> dict[str, Array]:
         outputs: dict[str, Array] = {}
@@ -46,17 +64,22 @@ class RigPoint:
             air = draw(self.air[station])
             outputs |= {f"{station}.T": air.temperature, f"{station}.humidity_ratio": air.humidity_ratio}
         mass = draw(self.inlets).mass
-        return outputs | {"supply.dry_flow": mass.supply, "exhaust.dry_flow": mass.exhaust}
+        outputs |= {"supply.dry_flow": mass.supply, "exhaust.dry_flow": mass.exhaust}
+        if self.metered.keys() >= {"supply_in", "supply_out"}:
+            outputs["OACF"] = self.dry_flow(draw, "supply_in") / self.dry_flow(draw, "supply_out")
+        return outputs | {name.replace("_pressure", ".pressure"): draw(each) for name, each in self.extras.items()}
 
     def effectiveness(self, draw: Draw) -> dict[str, Array]:
-        inlets, outlets = draw(self.inlets), (draw(self.air["supply_out"]), draw(self.air["exhaust_out"]))
+        inlets = draw(self.inlets)
         outputs: dict[str, Array] = {}
         for name, potential in POTENTIALS.items():
-            supply, exhaust = measured_effectiveness(inlets, *outlets, potential)
+            supply, exhaust = (
+                side_effectiveness(inlets, stream, draw(self.air[f"{stream}_out"]), potential) for stream in STREAMS
+            )
             # The mean is Nasif's Eq. 1 to 3.
-            outputs |= {
-                side + name: each for side, each in zip(SIDES, (supply, exhaust, (supply + exhaust) / 2), strict=True)
-            }
+            outputs |= {name: supply, f"exhaust.{name}": exhaust, f"mean.{name}": (supply + exhaust) / 2}
+            if "EATR" in self.extras:
+                outputs[f"net.{name}"] = side_effectiveness(inlets, "supply", draw(self.outlets).supply, potential)
         return outputs | {"H_star": inlets.latent_to_sensible}
 
     def differences(self, draw: Draw) -> dict[str, Array]:

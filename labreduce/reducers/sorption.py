@@ -1,5 +1,6 @@
 """Fits w_max and C to a table of uptake against humidity."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..uncertainty.model import Array, Draw
 from .curves import Curve, curve
 from .fit_checks import FitNames, check_fit
 from .inputs import Inputs, scale_of
-from .membranes import IsothermModel, Properties
+from .membranes import Properties
 
 _FEWEST_HUMIDITIES = 3
 _POOR_FIT = 0.05  # scatter about the curve, as a share of the largest uptake
@@ -63,14 +64,15 @@ def reduce_sorption(points: list[Point], membrane: Properties, inputs: Inputs, l
     check_fit(fitted, _POOR_FIT, names, [point.id for point in points], ledger)
     _check_range(humidity, prefix, ledger)
     if membrane.isotherm:
-        ledger.find("info", "typed-wins", prefix, "The models use the typed isotherm, not this fitted one.")
+        message = f"The models use the isotherm that is {membrane.isotherm_origin}, not this fitted one."
+        ledger.find("info", "typed-wins", prefix, message)
     else:
         membrane.isotherm, membrane.isotherm_origin = isotherm, "fitted to the sorption table"
     band = curve(lambda draw, rh: draw(isotherm).uptake(rh[:, None]).T, 0.0, 1.0, 50)
     return IsothermView(membrane.name, humidity, uptake, band)
 
 
-def _model_of(fitted: Fit) -> IsothermModel:
+def _model_of(fitted: Fit) -> Callable[[Draw], Isotherm]:
     """The fit is in logarithms, which keeps both constants above zero."""
     return lambda draw: Isotherm(*np.exp(draw(fitted)).T)
 

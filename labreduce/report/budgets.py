@@ -6,6 +6,7 @@ from functools import cached_property
 
 from ..audit.cancellation import leanings
 from ..ledger import Result
+from ..prediction.pipeline import Prediction
 from ..quantities import definition_of
 from ..reduction import Reduction
 from ..uncertainty.budget import Budget, Group, Improvement, Line
@@ -55,7 +56,7 @@ class GroupRow:
 class Sheet:
     """Of a result with a value or a bound. A bound's budget is that of what the test measures."""
 
-    def __init__(self, found: Reduction, result_id: str) -> None:
+    def __init__(self, found: Reduction | Prediction, result_id: str) -> None:
         measurand, definition = found.ledger.measurands[result_id], definition_of(result_id)
         self.id = result_id
         self.result: Result = found.ledger.results[result_id]

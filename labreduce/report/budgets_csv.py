@@ -7,20 +7,21 @@ import math
 from ..campaign import Campaign
 from .budgets import Sheet
 
+MARK = "\ufeff"  # without it, a spreadsheet takes the file for a code page
 COLUMNS = (
     "result,budget of,result unit,group,source,value,unit,distribution,type,u,"
     "sensitivity,sensitivity unit,contribution,share of variance,dof,instrument"
 )
 
 
-def _as_text(text: str) -> str:
+def as_text(text: str) -> str:
     """A spreadsheet would run a name that starts like a formula."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def budgets_csv(campaign: Campaign) -> str:
     buffer = io.StringIO()
-    buffer.write(f"\ufeff{COLUMNS}\n")  # without the mark, a spreadsheet takes the file for a code page
+    buffer.write(f"{MARK}{COLUMNS}\n")
     writer = csv.writer(buffer, lineterminator="\n")
     for sheet in (Sheet(campaign, result_id) for result_id in campaign.ledger.measurands):
         writer.writerows(
@@ -28,10 +29,10 @@ def budgets_csv(campaign: Campaign) -> str:
                 sheet.id,
                 sheet.subject,
                 sheet.unit,
-                _as_text(group.name),
-                _as_text(row.name),
+                as_text(group.name),
+                as_text(row.name),
                 f"{row.value:.8g}",
-                _as_text(row.unit),
+                as_text(row.unit),
                 row.distribution,
                 row.evaluation,
                 f"{row.u:.5g}",

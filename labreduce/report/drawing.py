@@ -50,10 +50,14 @@ def new_figure(width: float = 5.2, height: float = 3.6) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
 
 
-def as_data_url(figure: Figure) -> str:
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
-    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode("ascii")
+def as_svg(figure: Figure) -> str:
+    buffer = io.StringIO()
+    figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": "labreduce"})
+    return buffer.getvalue()
+
+
+def as_data_url(svg: str) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(svg.encode(errors="replace")).decode("ascii")
 
 
 def axis_label(name: str, text: str | None = None) -> str:
@@ -82,8 +86,8 @@ def draw_marks(axes: Axes, x: Array, y: Marks, series: int = 0, **options: Any) 
     return axes.errorbar(x, y.values, y.errors, fmt=marker, color=colour, ms=4.5, lw=1, capsize=2, **options)
 
 
-def draw_curve(axes: Axes, curve: Curve, x_name: str, y_name: str) -> None:
+def draw_curve(axes: Axes, curve: Curve, x_name: str, y_name: str, colour: str = GREY, label: str = "fit") -> None:
     x, y = GLOSSARY[x_name].in_shown_unit(curve.x), GLOSSARY[y_name].in_shown_unit(curve.y)
     half = curve.half_width * GLOSSARY[y_name].scale
-    axes.plot(x, y, color=GREY, lw=1.2, label="fit")
-    axes.fill_between(x, y - half, y + half, color=GREY, alpha=0.16, lw=0, label="95 % band")
+    axes.plot(x, y, color=colour, lw=1.2, label=label)
+    axes.fill_between(x, y - half, y + half, color=colour, alpha=0.16, lw=0, label="95 % band")

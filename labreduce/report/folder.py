@@ -1,30 +1,46 @@
-"""Writes a campaign's folder, so that no file is ever left half written and no stranger's is replaced."""
+"""Writes a report's folder, so that no file is ever left half written and no stranger's is replaced."""
 
 import hashlib
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from ..campaign import Campaign, Progress
-from .budgets_csv import budgets_csv
+from ..protocol.schema import Protocol
+from .budgets_csv import MARK, budgets_csv
+from .cards import card_files, card_json
 from .results_json import results_json
 
 RESULTS, REPORT, BUDGETS = "results.json", "index.html", "budgets.csv"
 _SEALED = (REPORT, BUDGETS, RESULTS)
-_SIGNATURES = {RESULTS: b'"labreduce":', REPORT: b'content="labreduce', BUDGETS: b"result,budget of,"}
+# What the start of each of our files holds, by its name or else its suffix.
+_SIGNATURES = {
+    BUDGETS: b"result,budget of,",
+    ".csv": f"{MARK}core,".encode(),
+    ".json": b'"labreduce":',
+    ".html": b'content="labreduce',
+    ".svg": b">labreduce<",
+}
 
 
-def refusal(folder: Path) -> str | None:
-    """Why this folder cannot take a campaign, if it cannot."""
+def is_ours(path: Path) -> bool:
+    with path.open("rb") as file:
+        return (_SIGNATURES.get(path.name) or _SIGNATURES[path.suffix]) in file.read(1500)
+
+
+def campaign_files(protocol: Protocol) -> list[str]:
+    return [*_SEALED, *card_files(protocol.membranes).values()]
+
+
+def refusal(folder: Path, names: Iterable[str]) -> str | None:
+    """Why this folder cannot take these files, if it cannot."""
     try:
-        existing = next(place for place in (folder, *folder.absolute().parents) if place.exists())
-        if not existing.is_dir():
-            return f"{existing} is a file, so no report can go under it. Choose another --out."
-        for name, signature in _SIGNATURES.items():
-            if (folder / name).exists():
-                with (folder / name).open("rb") as file:
-                    if signature not in file.read(500):
-                        return f"{folder / name} was not written by labreduce. Move it, or choose another --out."
+        for path in (folder / name for name in names):
+            existing = next(place for place in path.absolute().parents if place.exists())
+            if not existing.is_dir():
+                return f"{existing} is a file, so no report can go under it. Choose another --out."
+            if path.exists() and not is_ours(path):
+                return f"{path} was not written by labreduce. Move it, or choose another --out."
     except OSError as error:
         return f"{folder} cannot be used ({error.strerror}). Choose another --out."
     return None
@@ -52,14 +68,21 @@ def write_folder(campaign: Campaign, folder: Path, report: bool, progress: Progr
         page, budgets = (text.encode(errors="replace") for text in (report_page(campaign), budgets_csv(campaign)))
         # The table first: a spreadsheet program may hold it, and then nothing has been replaced yet.
         contents = {BUDGETS: budgets, REPORT: page + _seal([page, budgets, contents[RESULTS]])} | contents
-    folder.mkdir(parents=True, exist_ok=True)
-    drafts = {name: folder / f".{name}.{os.getpid()}.part" for name in contents}
+        files = card_files(campaign.membranes).items()
+        contents |= {file: card_json(campaign, campaign.membranes[name]).encode() for name, file in files}
+    write_files(folder, contents)
+    return [folder / name for name in contents]
+
+
+def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:
+    """All are written beside their places first, and then take them in order."""
+    drafts = {name: (folder / name).with_name(f".{Path(name).name}.{os.getpid()}.part") for name in contents}
     try:
-        for name, content in contents.items():
-            drafts[name].write_bytes(content)
+        for name, draft in drafts.items():
+            draft.parent.mkdir(parents=True, exist_ok=True)
+            draft.write_bytes(contents[name])
         for name, draft in drafts.items():
             draft.replace(folder / name)
     finally:
         for draft in drafts.values():
             draft.unlink(missing_ok=True)
-    return [folder / name for name in contents]

@@ -8,6 +8,7 @@ _METHODS = {
     "flec_joint": ("FLEC, joint fit", ("D_wm", "D_wm_m2s", "D_va")),
     "flec": ("FLEC, published steps", ("D_wm", "D_wm_m2s", "D_va", "R_m")),
     "cup": ("Cup", ("D_wm", "D_wm_m2s", "R_paper", "WVT", "permeance", "membrane_permeance")),
+    "rig": ("Rig, 2-D model", ("D_wm", "D_wm_m2s")),
     "sorption": ("Sorption", ("w_max", "C")),
 }
 
@@ -30,8 +31,3 @@ def membrane_headlines(campaign: Campaign) -> dict[str, list[Headline]]:
         for membrane in campaign.membranes.values()
     }
     return {name: rows for name, rows in headlines.items() if rows}
-
-
-def point_name(point_id: str) -> str:
-    """ "summer 2" for "runs.summer.2"."""
-    return " ".join(point_id.removeprefix("runs.").rsplit(".", 1))

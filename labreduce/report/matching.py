@@ -66,7 +66,9 @@ def _changed_numbers(stored: Any, now: Any) -> list[str]:
     # Other trials give other intervals, and leave the rest.
     alike = all(stored.get("provenance", {}).get(key) == now["provenance"][key] for key in ("trials", "seed"))
     then, today = stored["results"], now["results"]
-    differing = [each for each in today | then if not _same_result(then.get(each), today.get(each), alike)]
+    # A later release may add results, which the stored report is not wrong to lack.
+    ids = today | then if stored["labreduce"] == now["labreduce"] else then
+    differing = [each for each in ids if not _same_result(then.get(each), today.get(each), alike)]
     faults = [f"Reduced again, these results differ: {listed(differing)}."] if differing else []
     if stored["points"] != now["points"]:
         faults.append("The steady points are no longer the same rows.")

@@ -3,8 +3,11 @@
 import json
 from dataclasses import asdict
 
+from ..audit.provenance import Provenance
 from ..campaign import Campaign
 from ..ingest.log import Log
+from ..ledger import Ledger
+from ..protocol.schema import Protocol
 from ..version import __version__
 
 RESULTS_FORMAT = 1
@@ -19,16 +22,28 @@ def _span(log: Log, first: int, last: int) -> dict[str, object]:
     }
 
 
-def results_json(campaign: Campaign) -> str:
-    document = {
+def as_json(document: dict[str, object]) -> str:
+    """In ASCII, so that a Windows program reads it right whatever encoding it assumes."""
+    return json.dumps(document, indent=1, allow_nan=False) + "\n"
+
+
+def common_keys(protocol: Protocol, provenance: Provenance, ledger: Ledger) -> dict[str, object]:
+    """Those that a prediction has too."""
+    return {
         "format": RESULTS_FORMAT,
         "labreduce": __version__,
-        "name": campaign.protocol.name,
-        "provenance": asdict(campaign.provenance),
+        "name": protocol.name,
+        "provenance": asdict(provenance),
         "results": {
             result_id: {key: value for key, value in asdict(result).items() if value or key not in _OPTIONAL}
-            for result_id, result in campaign.ledger.results.items()
+            for result_id, result in ledger.results.items()
         },
+        "findings": [asdict(finding) for finding in ledger.findings],
+    }
+
+
+def results_json(campaign: Campaign) -> str:
+    document = {
         "points": {
             point.id: _span(run.log, point.rows[0], point.rows[-1]) | {"samples": len(point.rows)}
             for run in campaign.runs
@@ -42,7 +57,6 @@ def results_json(campaign: Campaign) -> str:
             for run in campaign.runs
         },
         "verdicts": [asdict(verdict) for verdict in campaign.rig.verdicts],
-        "findings": [asdict(finding) for finding in campaign.ledger.findings],
+        "failed_balances": sorted(campaign.rig.failed_balances),
     }
-    # ASCII, so that a Windows program reads it right whatever encoding it assumes.
-    return json.dumps(document, indent=1, allow_nan=False) + "\n"
+    return as_json(common_keys(campaign.protocol, campaign.provenance, campaign.ledger) | document)

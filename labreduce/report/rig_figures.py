@@ -1,37 +1,83 @@
 """Figures of the rig's effectiveness. Bars are 95 % intervals."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..findings import point_name
 from ..ledger import Ledger
 from ..physics.exchanger import POTENTIALS
 from ..quantities import GLOSSARY
-from .drawing import GREY, axis_label, draw_marks, marks, new_figure
-from .headlines import point_name
+from ..validator.validation import CoreView
+from ..validator.verdicts import MODELS
+from .drawing import COLOURS, GREY, Marks, axis_label, draw_curve, draw_marks, marks, new_figure
 
 _MOST_LABELS = 40
 
 
-def measured_against_predicted(points: list[str], ledger: Ledger) -> Figure | None:
-    names = [name for name in POTENTIALS if any(f"{p}.ntu.difference.{name}" in ledger.estimates for p in points)]
-    if not names:
+def _by_balance(points: list[str], unbalanced: set[str]) -> list[tuple[list[str], dict[str, str]]]:
+    groups = [each for each in points if each not in unbalanced], [each for each in points if each in unbalanced]
+    return [(own, style) for own, style in zip(groups, ({}, {"mfc": "white"}), strict=True) if own]
+
+
+def _measured(ledger: Ledger, points: list[str], name: str) -> Marks:
+    """The net effectiveness, where there is one: that is what the models are set against."""
+    return marks(ledger, [f"{each}.net" if f"{each}.net.{name}" in ledger.results else each for each in points], name)
+
+
+def measured_against_predicted(core: CoreView, unbalanced: set[str], ledger: Ledger) -> Figure | None:
+    if not (names := list(dict.fromkeys(verdict.quantity for verdict in core.verdicts))):
         return None
-    figure = new_figure(10.5, 3.7)
+    figure, handles = new_figure(10.5, 3.9), dict[str, Any]()
     for axes, name in zip(figure.subplots(1, len(names), squeeze=False).flat, names, strict=True):
-        predicted = marks(ledger, points, f"ntu.{name}")
-        draw_marks(axes, predicted.values, marks(ledger, points, name), xerr=predicted.errors)
+        for series, model in enumerate(MODELS):
+            compared = [each for each in core.points if f"{each}.{model}.difference.{name}" in ledger.estimates]
+            for points, style in _by_balance(compared, unbalanced):
+                predicted, measured = marks(ledger, points, f"{model}.{name}"), _measured(ledger, points, name)
+                handle = draw_marks(axes, predicted.values, measured, series, xerr=predicted.errors, **style)
+                handles.setdefault(MODELS[model], handle)
         limits = min(axes.get_xlim()[0], axes.get_ylim()[0]), max(axes.get_xlim()[1], axes.get_ylim()[1])
         axes.plot(limits, limits, color=GREY, lw=0.8)
         axes.set(xlim=limits, ylim=limits, box_aspect=1, title=GLOSSARY[name].label.capitalize())
         axes.set(xlabel=axis_label(name, "predicted"), ylabel=axis_label(name, "measured"))
+    figure.legend(list(handles.values()), list(handles), loc="outside upper center", ncols=len(handles))
     return figure
+
+
+def effectiveness_against_flow(core: CoreView, unbalanced: set[str], ledger: Ledger) -> Figure | None:
+    if not (runs := core.curves()):
+        return None
+    figure, names = new_figure(10.5, 0.8 + 2.4 * len(runs)), core.comparisons[0].quantities
+    rows = figure.subplots(len(runs), len(names), squeeze=False, sharex=True)
+    for row, run in zip(rows, runs, strict=True):
+        for axes, name in zip(row, names, strict=True):
+            for model, colour in zip(("ntu", "grid"), COLOURS, strict=False):
+                draw_curve(axes, run.curves[model, name], "dry_flow", name, colour, MODELS[model])
+            for points, style in _by_balance(run.points, unbalanced):
+                flows = marks(ledger, points, "supply.dry_flow").values
+                measured = _measured(ledger, points, name)
+                axes.errorbar(flows, measured.values, measured.errors, fmt="ko", ms=4, lw=1, label="measured", **style)
+                axes.plot(flows, marks(ledger, points, f"grid.{name}").values, "_", color=COLOURS[1], ms=14, mew=1.5)
+            axes.set_title(f"{GLOSSARY[name].label.split()[0].capitalize()}, as at {_short(point_name(run.point))}")
+        row[0].set_ylabel("effectiveness, %")
+    for axes in rows[-1]:
+        axes.set_xlabel(axis_label("dry_flow", "supply flow of dry air"))
+    entries = {label: handle for handle, label in zip(*rows[0, 0].get_legend_handles_labels(), strict=True)}
+    entries.pop("95 % band")
+    figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=len(entries))
+    return figure
+
+
+def _short(name: str) -> str:
+    return name if len(name) < 20 else f"{name[:9]}…{name[-9:]}"
 
 
 def effectiveness_by_point(points: list[str], ledger: Ledger) -> Figure:
     figure = new_figure(10.5, 3.7)
     places = np.arange(len(points), dtype=float)
     every = len(points) // (_MOST_LABELS // 3) + 1
-    labels = [name if len(name := point_name(point)) < 20 else f"{name[:9]}…{name[-9:]}" for point in points[::every]]
+    labels = [_short(point_name(point)) for point in points[::every]]
     for axes, name in zip(figure.subplots(1, 3, sharey=True), POTENTIALS, strict=True):
         handles = [
             draw_marks(axes, places + 0.12 * (2 * series - 1), marks(ledger, points, side + name), series)

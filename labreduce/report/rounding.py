@@ -51,6 +51,8 @@ def shown(result_id: str, result: Result) -> Shown:
         digits = _digits(bound, _magnitude(bound) - 1, exponent, math.floor if lower else math.ceil)
         return Shown(f"{'at least' if lower else 'at most'} {_scaled(digits, exponent)}", "", unit)
     value, u = converted(result.value), (result.u or 0.0) * definition.scale
+    if definition.decimals is not None:
+        return Shown(f"{round(value, definition.decimals) + 0:.{definition.decimals}f}", "", unit)
     exponent = _exponent(max(abs(value), u))
     if u <= 1e-11 * abs(value):
         return Shown(_scaled(_digits(value, _magnitude(value) - _EXACT_DIGITS + 1, exponent), exponent), "", unit)

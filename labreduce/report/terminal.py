@@ -13,9 +13,11 @@ from rich.text import Text
 
 from ..campaign import Campaign, Progress
 from ..errors import counted
-from ..findings import Finding
+from ..findings import Finding, point_name
+from ..ledger import Ledger
 from ..physics.exchanger import POTENTIALS
-from .headlines import membrane_headlines, point_name
+from ..validator.verdicts import MODELS
+from .headlines import membrane_headlines
 from .rounding import in_words
 
 _IN_SUMMARY = ("D_wm", "D_va", "R_m", "R_paper", "WVT", "w_max", "C")
@@ -70,7 +72,7 @@ class Terminal:
         self._last_step = name
 
     def summary(self, campaign: Campaign, written: list[Path]) -> None:
-        results, findings = campaign.ledger.results, campaign.ledger.findings
+        results = campaign.ledger.results
 
         def cell(result_id: str) -> str:
             return in_words(result_id, results[result_id])
@@ -82,20 +84,27 @@ class Terminal:
         self._table(["Membrane", "Method", "Quantity", "Result"], rows)
         blanks = [[point_name(p), cell(f"{p}.flow"), cell(f"{p}.k")] for p in campaign.flec.blank_points]
         self._table(["FLEC blank", "Flow", "k"], blanks, _MOST_ROWS)
-        points = [[point_name(p), *(cell(f"{p}.{name}") for name in POTENTIALS)] for p in campaign.rig.points]
+        marked = {p: point_name(p) + " (fails a balance)" * (p in campaign.rig.unbalanced) for p in campaign.rig.points}
+        points = [[label, *(cell(f"{p}.{name}") for name in POTENTIALS)] for p, label in marked.items()]
         self._table(["Rig point", "Sensible", "Latent", "Total"], points, _MOST_ROWS)
         for core in campaign.rig.cores:
-            outcomes = (f"{each.quantity} {each.outcome.replace('-', ' ')}" for each in core.verdicts)
-            self.say(f"Core {core.name} against the correlations: {', '.join(outcomes) or 'nothing to compare'}")
-        serious = [finding for finding in findings if finding.level != "info"]
-        if serious:
-            self.findings(serious)
-        if differing := sum(result.by_monte_carlo for result in results.values()):
-            self.say(f"Monte Carlo sets the 95 % interval of {counted(differing, 'result')}, where first order is off.")
-        if notes := len(findings) - len(serious):
-            self.say(f"{counted(notes, 'note')} more among the findings.")
+            for model, title in MODELS.items():
+                if outcomes := [
+                    f"{v.quantity} {v.outcome.replace('-', ' ')}" for v in core.verdicts if v.model == model
+                ]:
+                    self.say(f"Core {core.name} against the {title}: {', '.join(outcomes)}")
+        self.outcome(campaign.ledger)
         for path in written:
             self.say(f"Wrote {path}")
+
+    def outcome(self, ledger: Ledger) -> None:
+        """The errors and warnings, and a count of the rest."""
+        if serious := [finding for finding in ledger.findings if finding.level != "info"]:
+            self.findings(serious)
+        if differing := sum(result.by_monte_carlo for result in ledger.results.values()):
+            self.say(f"Monte Carlo sets the 95 % interval of {counted(differing, 'result')}, where first order is off.")
+        if notes := len(ledger.findings) - len(serious):
+            self.say(f"{counted(notes, 'note')} more among the findings.")
 
     def _table(self, headers: list[str], rows: list[list[str]], most: int | None = None) -> None:
         if not rows:

@@ -1,45 +1,23 @@
 """What each test would read, given the true properties. All in SI."""
 
 from dataclasses import dataclass, replace
-from typing import TypeAlias
 
 import numpy as np
 
-from ..physics import core as correlations
 from ..physics.arrays import Real, root_between
+from ..physics.cell import grid_case
+from ..physics.core import Core, films
 from ..physics.cup import Cup
-from ..physics.exchanger import Inlets, Rates
+from ..physics.exchanger import Inlets, Outlets, balanced_outlets
 from ..physics.flec import Cell, convective_coefficient, gap_resistance, membrane_faces
-from ..physics.isotherms import Isotherm, resistance_coefficient
+from ..physics.grid_accuracy import GRID_ERROR, converged
+from ..physics.membrane import Law
 from ..physics.moist_air import Air, humidity_ratio_from, saturation_pressure, saturation_ratio
+from ..physics.trees import widened
 
 
-@dataclass(frozen=True)
-class TrueMembrane:
-    thickness: float
-    diffusivity: float
-    isotherm: Isotherm
-
-    def flux(self, face: Air, other_face: Air) -> Real:
-        uptakes = [self.isotherm.uptake(each.relative_humidity) for each in (face, other_face)]
-        return self.diffusivity * (uptakes[0] - uptakes[1]) / self.thickness
-
-    def resistance_at(self, face: Air) -> Real:
-        return resistance_coefficient(self.isotherm, face, face) * self.thickness / self.diffusivity
-
-
-@dataclass(frozen=True)
-class FixedResistance:
-    resistance: float
-
-    def flux(self, face: Air, other_face: Air) -> Real:
-        return (face.humidity_ratio - other_face.humidity_ratio) / self.resistance
-
-    def resistance_at(self, face: Air) -> Real:
-        return self.resistance
-
-
-Specimen: TypeAlias = TrueMembrane | FixedResistance
+def _flux(membrane: Law, face: Air, other_face: Air) -> Real:
+    return (face.humidity_ratio - other_face.humidity_ratio) / membrane.resistance(face, other_face)
 
 
 @dataclass(frozen=True)
@@ -49,7 +27,7 @@ class TrueCell:
     b: float
     air_diffusivity: float
 
-    def outlet(self, inlet: Air, flow: Real, membrane: Specimen | None = None, gap: float = 0.0) -> Air:
+    def outlet(self, inlet: Air, flow: Real, membrane: Law | None = None, gap: float = 0.0) -> Air:
         """With the water at the inlet's temperature."""
         water = replace(inlet, humidity_ratio=saturation_ratio(inlet.temperature, inlet.pressure))
         dry_flow = flow / inlet.specific_volume
@@ -70,7 +48,7 @@ class TrueCell:
         def surplus(share: Real) -> Real:
             """`share` is the membrane's of the total resistance."""
             flux = cell(outside / (1 - share)).flux
-            return membrane.flux(*membrane_faces(water, flux, in_gap, outside * share / (1 - share))) - flux
+            return _flux(membrane, *membrane_faces(water, flux, in_gap, outside * share / (1 - share))) - flux
 
         return cell(outside / (1 - root_between(surplus, 0.0, 1 - 1e-9))).outlet
 
@@ -79,7 +57,7 @@ def true_air(temperature: float, rh: float, pressure: float) -> Air:
     return Air(temperature, humidity_ratio_from("RH", rh, temperature, pressure), pressure)
 
 
-def true_cup(room: Air, inside: float, layers: tuple[float, float], membrane: Specimen | None = None) -> Cup:
+def true_cup(room: Air, inside: float, layers: tuple[float, float], membrane: Law | None = None) -> Cup:
     """`inside` is a relative humidity; `layers` the air's resistance inside and outside, in Pa m² s/kg."""
     saturated = saturation_pressure(room.temperature)
     pressures = inside * saturated, room.relative_humidity * saturated
@@ -88,26 +66,14 @@ def true_cup(room: Air, inside: float, layers: tuple[float, float], membrane: Sp
         return uncovered
 
     def shortfall(flux: Real) -> Real:
-        return flux - membrane.flux(*replace(uncovered, flux=flux).faces(*layers))
+        return flux - _flux(membrane, *replace(uncovered, flux=flux).faces(*layers))
 
     return replace(uncovered, flux=root_between(shortfall, 0.0, uncovered.flux))
 
 
-def true_inlets(supply: Air, exhaust: Air, flows: tuple[Real, Real]) -> Inlets:
-    """For these flows of dry air."""
-    heats = flows[0] * supply.heat_capacity, flows[1] * exhaust.heat_capacity
-    return Inlets(supply, exhaust, Rates(*flows, np.minimum(*flows)), Rates(*heats, np.minimum(*heats)))
-
-
-def true_effectiveness(core: correlations.Core, membrane: Specimen, inlets: Inlets) -> tuple[Real, Real]:
-    """Sensible and latent, by the ε-NTU correlations."""
-    heat = correlations.sensible(core, inlets)
-    return heat.effectiveness, correlations.latent(core, inlets, heat, membrane.resistance_at).effectiveness
-
-
-def true_outlets(inlets: Inlets, eps_s: Real, eps_l: Real) -> tuple[Air, Air]:
-    """The supply's and the exhaust's."""
-    supply, exhaust, out = inlets.supply, inlets.exhaust, correlations.supply_outlet(inlets, eps_s, eps_l)
-    warming = (supply.temperature - out.temperature) * inlets.heat.supply / inlets.heat.exhaust
-    wetting = (supply.humidity_ratio - out.humidity_ratio) * inlets.mass.supply / inlets.mass.exhaust
-    return out, Air(exhaust.temperature + warming, exhaust.humidity_ratio + wetting, exhaust.pressure)
+def true_outlets(core: Core, membrane: Law, inlets: Inlets) -> Outlets:
+    """By the 2-D model."""
+    case = widened(grid_case(core, films(core, inlets), inlets, membrane), np.size(inlets.mass.supply))
+    return balanced_outlets(
+        inlets, inlets.supply.less(*converged(case, core.arrangement.shares, GRID_ERROR / 10).change)
+    )

@@ -103,6 +103,10 @@ class Estimate:
         return Estimate(1 / self.value, {leaf: -slope / self.value**2 for leaf, slope in self.slopes.items()}, model)
 
 
+def exact(value: float) -> Estimate:
+    return Estimate(value, {}, lambda draw: np.full(draw.trials, value))
+
+
 def weighted_sum(terms: Sequence[tuple[float, Estimate]]) -> Estimate:
     slopes: dict[Leaf, float] = defaultdict(float)
     for weight, estimate in terms:

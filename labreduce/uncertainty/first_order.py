@@ -26,6 +26,10 @@ class _Nominal(Draw):
         self.read[leaf] = None
         return np.full(1, leaf.value, dtype=float)
 
+    def by_slopes(self, value: float, slopes: Mapping[Leaf, float], model: Source) -> Array:
+        self.read |= dict.fromkeys(slopes)
+        return np.full(1, value)
+
     def minimum(self, a: Array, b: Array, kink: Input) -> Array:
         self(kink)
         return np.minimum(a, b)
@@ -43,6 +47,13 @@ class _Stepped(Draw):
         values, place = np.full(self.trials, leaf.value, dtype=float), self._place[leaf]
         values[2 * place + 1] += self._steps[place]
         values[2 * place + 2] -= self._steps[place]
+        return values
+
+    def by_slopes(self, value: float, slopes: Mapping[Leaf, float], model: Source) -> Array:
+        values, places = np.full(self.trials, value), np.array([self._place[leaf] for leaf in slopes], dtype=int)
+        changes = self._steps[places] * list(slopes.values())
+        values[2 * places + 1] += changes
+        values[2 * places + 2] -= changes
         return values
 
     def minimum(self, a: Array, b: Array, kink: Input) -> Array:
@@ -104,6 +115,12 @@ def propagate_series(model: Callable[[Draw], Array]) -> list[Estimate]:
 @np.errstate(all="ignore")
 def propagate_one(model: Source) -> Estimate:
     return _stepped_for(model).estimate(model)
+
+
+def settled(model: Source) -> Source:
+    """The same model for later stages, which first order then runs once in all and not once for each."""
+    estimate = propagate_one(model)
+    return lambda draw: draw.by_slopes(estimate.value, estimate.slopes, model)
 
 
 def _output(model: Callable[[Draw], Any], key: object, draw: Draw) -> Array:

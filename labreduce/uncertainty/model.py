@@ -111,6 +111,10 @@ class Draw(ABC):
     def values(self, leaf: Leaf) -> Array:
         """Its value in each trial."""
 
+    def by_slopes(self, value: float, slopes: Mapping[Leaf, float], model: Source) -> Array:
+        """A model whose value and sensitivities are known already. First order need not run it again."""
+        return self(model)
+
     def minimum(self, a: Array, b: Array, kink: Input) -> Array:
         """The smaller of two. `kink`, with u = 1, is there for a draw that has to linearise it."""
         return np.minimum(a, b)

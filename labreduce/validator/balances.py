@@ -26,7 +26,8 @@ def imbalances(point: RigPoint, draw: Draw) -> dict[str, Array]:
     inlets = draw(point.inlets)
     flows = {station: (1 if station.endswith("_in") else -1) * point.dry_flow(draw, station) for station in STATIONS}
     outputs = {}
-    if len(point.metered) > 2:  # with one meter a stream, dry air balances by assumption
+    # With one meter a stream, dry air balances by assumption; so it does where OACF fills in the exhaust's other end.
+    if len(point.metered) > 2 and ("OACF" not in point.extras or point.metered.keys() >= {"exhaust_in", "exhaust_out"}):
         outputs["dry_air"] = sum(flows.values()) / inlets.mass.smaller
     for name, potential in (("water", "humidity_ratio"), ("energy", "enthalpy")):
         net = sum(flow * getattr(draw(point.air[station]), potential) for station, flow in flows.items())

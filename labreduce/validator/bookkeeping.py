@@ -19,7 +19,8 @@ _MAIN_RESULTS = {
 
 def check_protocol(protocol: Protocol, ledger: Ledger) -> None:
     """What needs no log, and so holds for a plan too."""
-    _check_typed(protocol, ledger)
+    check_membranes(protocol, ledger)
+    _check_columns(protocol, ledger)
     _check_instruments(protocol, ledger)
     _check_sharing(protocol, ledger)
 
@@ -59,7 +60,7 @@ def _check_sharing(protocol: Protocol, ledger: Ledger) -> None:
             ledger.find(level, "shared-instrument", f"instruments.{instrument}", message)
 
 
-def _check_typed(protocol: Protocol, ledger: Ledger) -> None:
+def check_membranes(protocol: Protocol, ledger: Ledger) -> None:
     """Slips that leave a valid protocol and a result that looks like any other."""
     for name, membrane in protocol.membranes.items():
         if membrane.thickness and membrane.thickness.value > _THICKEST:
@@ -68,6 +69,9 @@ def _check_typed(protocol: Protocol, ledger: Ledger) -> None:
         if membrane.isotherm and membrane.isotherm.w_max.value > 1:
             message = "w_max is more water than membrane. It is in kg/kg: write 20 % as 0.20."
             ledger.find("warning", "implausible", f"membranes.{name}", message)
+
+
+def _check_columns(protocol: Protocol, ledger: Ledger) -> None:
     for run in protocol.runs:
         readers: dict[tuple[str | None, str], str] = {}
         for name, channel in run.channels.flat().items():

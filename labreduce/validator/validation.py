@@ -1,21 +1,29 @@
-"""Measured against predicted effectiveness, for each core."""
+"""Measured against predicted effectiveness, for each core and each model."""
 
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 
-from ..errors import counted
+from ..cores.basis import basis, check_description
+from ..cores.checks import report_doubts
+from ..cores.geometry import core_problems
+from ..cores.grid_model import GridModel, grid_models
+from ..cores.maps import Maps, maps_of
+from ..cores.model import CoreModel
+from ..cores.operation import Operation
+from ..errors import listed
+from ..findings import point_name
 from ..ledger import Ledger
+from ..physics.effectiveness import Arrangement
 from ..physics.exchanger import POTENTIALS
 from ..reducers.inputs import Inputs
 from ..reducers.membranes import Properties
 from ..reducers.rig import ReducedPoint
-from ..reducers.rig_points import RigPoint
-from ..uncertainty.estimate import mean_of
-from ..uncertainty.first_order import propagate
-from ..uncertainty.model import Array, Draw
+from ..uncertainty.estimate import exact
 from .balances import check_balances
-from .prediction import CoreModel
-from .verdicts import Verdict, judge
+from .comparison import Comparison, record_ducts, record_point, summarise
+from .conductance import record_conductances
+from .flow_curves import FlowCurves, flow_curves
+from .rig_fit import fit_diffusivity
+from .verdicts import Verdict
 
 
 @dataclass(frozen=True)
@@ -24,82 +32,129 @@ class CoreView:
     points: list[str]
     basis: list[str]
     verdicts: list[Verdict]
+    comparisons: list[Comparison]
+    grids: dict[str, GridModel]  # of the points that have a solution
+
+    def curves(self) -> list[FlowCurves]:
+        return flow_curves({point: grid.operation for point, grid in self.grids.items()})
+
+    def maps(self) -> Maps | None:
+        """At the point that comes nearest to condensing."""
+        wettest = max(self.grids, key=lambda point: self.grids[point].saturation, default=None)
+        return maps_of(point_name(wettest), self.grids[wettest]) if wettest else None
 
 
 @dataclass(frozen=True)
 class RigView:
     points: list[str]
-    failed_balances: set[str]
+    failed_balances: set[str]  # the ids of the imbalances
     cores: list[CoreView]
 
     @property
     def verdicts(self) -> list[Verdict]:
         return [verdict for core in self.cores for verdict in core.verdicts]
 
+    @property
+    def unbalanced(self) -> set[str]:
+        return {each.rsplit(".balance.", 1)[0] for each in self.failed_balances}
 
-def validate(points: list[ReducedPoint], membranes: dict[str, Properties], inputs: Inputs, ledger: Ledger) -> RigView:
-    failed = check_balances(points, ledger)
-    cores = []
-    for name, settings in inputs.protocol.cores.items():
-        model = CoreModel(settings, membranes[settings.membrane], inputs)
-        own = [point for point in points if point.model.run.core == name]
-        if own and settings.unsupported:
-            ledger.find("warning", "no-prediction", f"cores.{name}", settings.unsupported)
-        elif own:
-            cores.append(_validate_core(name, model, own, failed, ledger))
+
+def validate(
+    points: list[ReducedPoint],
+    membranes: dict[str, Properties],
+    inputs: Inputs,
+    ledger: Ledger,
+    with_cores: bool = True,
+) -> RigView:
+    view = RigView([point.model.id for point in points], check_balances(points, ledger), [])
     if alone := list(dict.fromkeys(point.model.run.name for point in points if not point.model.run.core)):
         message = (
             f"No core is named for {', '.join(alone)}, so the effectiveness is measured but not set against "
-            'the correlations. Describe it under [cores.NAME], and give the run core = "NAME".'
+            'the models. Describe it under [cores.NAME], and give the run core = "NAME".'
         )
         ledger.find("info", "no-prediction", "rig", message)
-    return RigView([point.model.id for point in points], failed, cores)
+    tested = _tested_cores(points, membranes, inputs, ledger) if with_cores else {}
+    for membrane in membranes.values():
+        usable = {
+            core: [point.model for point in own if _can_be_fitted(point, view, ledger)]
+            for core, own in tested.items()
+            if core.membrane is membrane
+        }
+        if usable and (fitted := fit_diffusivity(membrane, usable, ledger)):
+            membrane.transports.append(fitted)
+    return replace(view, cores=[_validate_core(core, own, view.unbalanced, ledger) for core, own in tested.items()])
 
 
-def _compared(model: CoreModel, point: RigPoint, draw: Draw) -> dict[str, Array]:
-    """The difference is one quantity, since both of its terms read the same inlets and flows."""
-    predicted, measured = model.predict(draw, point), draw(point.effectiveness)
-    return predicted | {
-        f"difference.{name}": measured[name] - predicted[name] for name in POTENTIALS if name in predicted
-    }
+def _tested_cores(
+    points: list[ReducedPoint], membranes: dict[str, Properties], inputs: Inputs, ledger: Ledger
+) -> dict[CoreModel, list[ReducedPoint]]:
+    tested = {}
+    for name, settings in inputs.protocol.cores.items():
+        own = [point for point in points if point.model.run.core == name]
+        for point in own:
+            record_conductances(point, Arrangement(settings.arrangement), ledger)
+        problems = core_problems(settings) if own else []
+        for key, message in problems:
+            ledger.find(
+                "warning", "no-prediction", f"cores.{name}", f"Nothing is predicted because of {key}. {message}"
+            )
+        if own and not problems:
+            tested[CoreModel(name, membranes[settings.membrane], inputs)] = own
+    return tested
 
 
-def _record_point(model: CoreModel, point: ReducedPoint, ledger: Ledger) -> None:
-    for name, estimate in propagate(partial(_compared, model, point.model)).items():
-        quantity = name.removeprefix("difference.")
-        rests_on = {"NTU": "eps_s", "eps_s": "eps_s", "eps_tot": "eps_tot"}.get(quantity, "eps_L")
-        why = point.withheld.get(f"ntu.{rests_on}") or (name != quantity and point.withheld.get(quantity))
-        if why:
-            ledger.withhold(f"{point.model.id}.ntu.{name}", why)
-        else:
-            ledger.record(f"{point.model.id}.ntu.{name}", estimate)
-    face = ledger.estimates.get(f"{point.model.id}.ntu.RH_face")
-    if face and face.value > 0.999:
-        message = "The predicted air at the membrane is saturated. The correlations know nothing of condensation."
-        ledger.find("warning", "condensation", point.model.id, message)
+def _can_be_fitted(point: ReducedPoint, view: RigView, ledger: Ledger) -> bool:
+    failed = {f"{point.model.id}.balance.{name}" for name in ("dry_air", "water")} & view.failed_balances
+    return f"{point.model.id}.{point.model.compared_side}eps_L" in ledger.estimates and not failed
 
 
-def _validate_core(
-    name: str, model: CoreModel, points: list[ReducedPoint], failed: set[str], ledger: Ledger
-) -> CoreView:
-    prefix, ids = f"cores.{name}", [point.model.id for point in points]
+def _validate_core(core: CoreModel, points: list[ReducedPoint], unbalanced: set[str], ledger: Ledger) -> CoreView:
+    check_description(core, ledger)
+    operations = {point.model.id: Operation(core, point.model.inlets, core.law) for point in points}
+    grids = dict(zip(operations, grid_models(list(operations.values())), strict=True))
+    transport, fitted = (
+        core.membrane.transport,
+        next((each for each in core.membrane.transports if each.fitted_to), None),
+    )
+    quantities, excluded = (tuple(POTENTIALS), transport.fitted_to) if transport else (("eps_s",), frozenset[str]())
+    comparisons = [
+        Comparison("ntu", {point: each.ntu for point, each in operations.items()}, quantities, excluded),
+        Comparison("grid", {point: each.effectiveness for point, each in grids.items()}, quantities, excluded),
+    ]
+    if fitted and fitted is not transport:
+        law = core.membrane.law(fitted)
+        refitted = grid_models([replace(each, law=law) for each in operations.values()])
+        predictions = {point: each.effectiveness for point, each in zip(operations, refitted, strict=True)}
+        comparisons.append(Comparison("grid_fitted", predictions, ("eps_L",), fitted.fitted_to))
     for point in points:
-        _record_point(model, point, ledger)
-    if model.transport is None:
+        for comparison in comparisons:
+            record_point(comparison, point, ledger)
+        record_ducts(operations[point.model.id], point, ledger)
+    flowing = {point.model.id: grids[point.model.id] for point in points if "model.eps_s" not in point.withheld}
+    for point_id, grid in flowing.items():
+        ledger.record(f"{point_id}.grid.grid_error", exact(grid.effectiveness_error))
+    report_doubts({point_name(point): grid for point, grid in flowing.items()}, core.id, ledger)
+    verdicts = [verdict for each in comparisons for verdict in summarise(each, core, unbalanced, ledger)]
+    fitted_to = [point for point in operations if fitted and point in fitted.fitted_to]
+    lines = basis(core)
+    if fitted_to:
+        _qualify_fit(core, len(fitted_to) == len(points), verdicts, ledger)
+        names = listed([point_name(point) for point in fitted_to])
+        lines.append(f"The rig's D_wm is fitted to {names}. No verdict on that D_wm counts these points.")
+    if any(point.model.compared_side for point in points):
+        lines.append("Where EATR is given, the net effectiveness is compared.")
+    solved = {point: grid for point, grid in flowing.items() if grid.solved}
+    return CoreView(core.name, list(operations), lines, verdicts, comparisons, solved)
+
+
+def _qualify_fit(core: CoreModel, at_every_point: bool, verdicts: list[Verdict], ledger: Ledger) -> None:
+    where = f"{core.membrane.id}.rig"
+    if at_every_point:
+        message = f"D_wm is fitted to every point of {core.name}, so none is left to check it on. Add another flow."
+        ledger.find("info", "unchecked-fit", where, message)
+    if any((each.model, each.quantity, each.outcome) == ("grid", "eps_s", "disagrees") for each in verdicts):
         message = (
-            f"Only eps_s is predicted. For moisture, [{model.membrane.id}] needs a resistance, or a D_wm with a "
-            "thickness and an isotherm; a FLEC or cup test in this campaign can supply them."
+            f"The 2-D model misses the sensible effectiveness of {core.name}, so its resistance on the air side is "
+            "wrong, and the fitted D_wm takes up that error beyond its u. Correct the area or nusselt first."
         )
-        ledger.find("warning", "no-prediction", prefix, message)
-    verdicts = []
-    for quantity in POTENTIALS:
-        found = [ledger.estimates.get(f"{point}.ntu.difference.{quantity}") for point in ids]
-        if differences := [each for each in found if each]:
-            ledger.record(f"{prefix}.ntu.difference.{quantity}", mean_of(differences))
-            verdicts.append(judge(name, quantity, differences, getattr(model.settings.decisive, quantity).size))
-            if verdicts[-1].outcome == "disagrees":
-                ledger.find("warning", "correlation-disagrees", prefix, verdicts[-1].message)
-    basis = model.basis
-    if unbalanced := {result_id.rsplit(".balance.", 1)[0] for result_id in failed} & set(ids):
-        basis.append(f"A balance fails at {counted(len(unbalanced), 'test point')}, which weakens these verdicts.")
-    return CoreView(name, ids, basis, verdicts)
+        ledger.find("warning", "biased-fit", where, message)

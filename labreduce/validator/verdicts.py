@@ -1,4 +1,4 @@
-"""Whether a correlation agrees with a core's measured points, in plain words."""
+"""Whether a model agrees with a core's measured points, in plain words."""
 
 from dataclasses import dataclass
 from statistics import median
@@ -9,6 +9,7 @@ from ..quantities import GLOSSARY
 from ..uncertainty.estimate import Estimate, mean_of
 
 Outcome = Literal["agrees", "disagrees", "too-uncertain"]
+MODELS = {"ntu": "ε-NTU model", "grid": "2-D model", "grid_fitted": "2-D model with the fitted D_wm"}
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class Verdict:
     message: str
 
 
-def judge(core: str, quantity: str, differences: list[Estimate], decisive: float) -> Verdict:
+def judge(model: str, quantity: str, differences: list[Estimate], decisive: float) -> tuple[Outcome, str]:
     """`differences` are measured minus predicted. Agreement within more than `decisive` says little.
 
     Among many points one is bound to miss its own 95 % interval, so each is held to an interval
@@ -37,17 +38,10 @@ def judge(core: str, quantity: str, differences: list[Estimate], decisive: float
         f"uncertainty at {within} of {counted(count, 'test point')}."
     )
     if stray or bias.differs_from_zero:
-        return Verdict(
-            core,
-            "ntu",
-            quantity,
-            "disagrees",
-            f"The correlation disagrees with the measured {label}. {facts}",
-        )
+        return "disagrees", f"The {MODELS[model]} disagrees with the measured {label}. {facts}"
     if usual > decisive:
-        message = (
-            f"The test is too uncertain to judge the correlation for {label}: an error of "
+        return "too-uncertain", (
+            f"The test is too uncertain to judge the {MODELS[model]} for {label}: an error of "
             f"{100 * usual:.0f} percentage points at one test point would not show. {facts}"
         )
-        return Verdict(core, "ntu", quantity, "too-uncertain", message)
-    return Verdict(core, "ntu", quantity, "agrees", f"The correlation agrees with the measured {label}. {facts}")
+    return "agrees", f"The {MODELS[model]} agrees with the measured {label}. {facts}"

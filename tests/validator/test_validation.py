@@ -61,7 +61,7 @@ def test_poor_probes_cannot_confirm_a_correlation(tmp_path):
 
 @pytest.mark.parametrize(
     ("change", "predicted"),
-    [(("resistance =", "#"), {"eps_s"}), (("plates", "sine"), set()), (("7.54", '"hausen"'), set())],
+    [(("resistance =", "#"), {"eps_s"}), (("7.54", '"hauzen"'), set()), (("7.54", '"hausen"'), set())],
 )
 def test_what_cannot_be_predicted_is_said(tmp_path, change, predicted):
     results = reduce_rig(tmp_path, [row()], (RIG + CORE).replace(*change))

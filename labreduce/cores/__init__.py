@@ -1,0 +1,1 @@
+"""A core as a model of its inputs, alike for the validator and for predictions."""

@@ -1,0 +1,78 @@
+"""A core at one set of inlets: its air films, the ε-NTU correlations and the pressure drops."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..physics import correlations
+from ..physics.cell import Case, grid_case
+from ..physics.core import Films, films
+from ..physics.exchanger import STREAMS, Inlets, balanced_outlets, effectivenesses, supply_outlet
+from ..physics.isotherms import resistance_coefficient
+from ..physics.membrane import Diffusion
+from ..physics.moist_air import Air
+from ..physics.pressure_drop import pressure_drop
+from ..reducers.membranes import LawModel
+from ..uncertainty.model import Array, Draw
+from .model import CoreModel
+
+
+@dataclass(frozen=True, eq=False)
+class Operation:
+    model: CoreModel
+    inlets: Callable[[Draw], Inlets]
+    law: LawModel | None
+
+    def films(self, draw: Draw) -> Films:
+        return films(draw(self.model.core), draw(self.inlets))
+
+    def case(self, draw: Draw) -> Case:
+        law = draw(self.law) if self.law else None
+        return grid_case(draw(self.model.core), draw(self.films), draw(self.inlets), law)
+
+    def ducts(self, draw: Draw) -> dict[str, Array]:
+        settings, outputs = self.model.settings, {}
+        for stream in STREAMS:
+            film = getattr(draw(self.films), stream)
+            outputs[f"{stream}.Nu"] = film.nusselt + 0 * film.heat_resistance
+            if settings.fin:
+                outputs[f"{stream}.fin_efficiency"] = film.fin_efficiency
+            if settings.has_passages:
+                outputs[f"{stream}.Re"] = film.flow.reynolds
+                outputs[f"{stream}.pressure_drop"] = self._pressure_drop(draw, stream)
+        return outputs
+
+    def _pressure_drop(self, draw: Draw, stream: str) -> Array:
+        core, inlets = draw(self.model.core), draw(self.inlets)
+        ends = getattr(inlets, stream), getattr(balanced_outlets(inlets, draw(self.ntu_outlet)), stream)
+        flow = getattr(draw(self.films), stream).flow
+        return pressure_drop(getattr(core, stream), flow, getattr(inlets.mass, stream), ends, core.loss_coefficient)
+
+    def _sensible(self, draw: Draw) -> correlations.Sensible:
+        return correlations.sensible(draw(self.model.core), draw(self.films), draw(self.inlets))
+
+    def _latent(self, draw: Draw) -> correlations.Latent:
+        assert self.law
+        state = draw(self.model.core), draw(self.films), draw(self.inlets)
+        return correlations.latent(*state, draw(self._sensible), draw(self.law))
+
+    def ntu_outlet(self, draw: Draw) -> Air:
+        latent = draw(self._latent).effectiveness if self.law else 0.0
+        return supply_outlet(draw(self.inlets), draw(self._sensible).effectiveness, latent)
+
+    def ntu(self, draw: Draw) -> dict[str, Array]:
+        heat = draw(self._sensible)
+        outputs = {"NTU": heat.ntu, "eps_s": heat.effectiveness}
+        if self.law is None:
+            return outputs
+        moisture, law = draw(self._latent), draw(self.law)
+        if isinstance(law, Diffusion):
+            outputs["psi"] = resistance_coefficient(law.isotherm, moisture.face, moisture.face)
+        return outputs | {
+            "RH_face": moisture.face.relative_humidity,
+            "alpha": moisture.alpha,
+            "beta": moisture.beta,
+            "NTU_L": moisture.ntu,
+            "eps_L": moisture.effectiveness,
+            # From the outlet's enthalpy, like the measured one; Zhang and Niu's Eq. 13 drops a term.
+            "eps_tot": effectivenesses(draw(self.inlets), draw(self.ntu_outlet))["eps_tot"],
+        }

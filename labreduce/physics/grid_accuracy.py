@@ -1,0 +1,54 @@
+"""How fine a grid each case needs, and what error is left."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Real
+from .cell import Case
+from .exchanger import LEAST_DIFFERENCE
+from .grid import ORDER, supply_change
+from .trees import taken
+
+GRID_ERROR = 0.001  # in effectiveness
+FEWEST_CELLS, MOST_CELLS = 8, 256
+_LEAST_ACROSS = [[LEAST_DIFFERENCE["eps_s"]], [LEAST_DIFFERENCE["eps_L"]]]
+
+
+@dataclass(frozen=True)
+class Converged:
+    """`change` and its `error` are as `supply_change`. A case beyond the finest grid is NaN."""
+
+    count: Real
+    change: Real
+    error: Real
+    effectiveness_error: Real  # the larger of the sensible and the latent
+
+
+def transfer_units(case: Case) -> Real:
+    """Of heat or of moisture through the air alone, whichever is more, for the smaller stream."""
+    supply, exhaust = case.supply, case.exhaust
+    heat = (supply.heat_resistance + case.wall_resistance + exhaust.heat_resistance) * supply.inlet.heat_capacity
+    moisture = supply.moisture_resistance + exhaust.moisture_resistance
+    return 1 / (np.minimum(heat, moisture) * np.minimum(supply.dry_flow, exhaust.dry_flow))
+
+
+@np.errstate(all="ignore")
+def converged(case: Case, shares: Mapping[str, float], tolerance: float = GRID_ERROR) -> Converged:
+    """Doubles each case's grid until Richardson's estimate of its error is within the tolerance."""
+    supply, exhaust, units = case.supply, case.exhaust, transfer_units(case)
+    across = [getattr(supply.inlet, name) - getattr(exhaust.inlet, name) for name in ("temperature", "humidity_ratio")]
+    most = np.maximum(np.abs(across), _LEAST_ACROSS) * np.minimum(exhaust.dry_flow / supply.dry_flow, 1)
+    counts, change, error = np.zeros(len(units), dtype=int), np.full(most.shape, np.nan), np.full(most.shape, np.nan)
+    count, open_ = FEWEST_CELLS // 2, (units > 0) & np.isfinite(units)
+    while count <= MOST_CELLS:
+        # With over two transfer units a cell, the midpoint rule overshoots.
+        if (now := np.flatnonzero(open_ & (units <= 2 * count))).size:
+            finer = supply_change(taken(case, now), shares, count)
+            error[:, now] = np.abs(finer - change[:, now]) / (2**ORDER - 1)
+            change[:, now], counts[now] = finer, count
+            failed_twice = np.isnan(finer).any(axis=0) & (units[now] <= count / 2)
+            open_[now] = ~((error / most)[:, now] <= tolerance).all(axis=0) & ~failed_twice
+        count *= 2
+    return Converged(counts, np.where(np.isnan(error), np.nan, change), error, (error / most).max(axis=0))

@@ -1,0 +1,1 @@
+"""A core's performance from its membrane's properties, with no logs."""

@@ -1,0 +1,121 @@
+"""The energy that a core recovers over a table of outdoor conditions.
+
+Every row is solved. The uncertainty of the totals comes from groups of like rows, each at its mean air.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ..cores.grid_model import GridModel, grid_models
+from ..cores.model import CoreModel
+from ..cores.operation import Operation
+from ..ledger import Ledger
+from ..physics.arrays import Real
+from ..physics.condensation import wet_shares
+from ..physics.grid_accuracy import converged
+from ..physics.loads import removed
+from ..physics.moist_air import Air
+from ..physics.trees import mapped, taken, widened
+from ..protocol.predictions import Predict
+from ..reducers.rig_fans import spent_power
+from ..uncertainty.estimate import exact
+from ..uncertainty.first_order import nominal, propagate
+from ..uncertainty.model import Array, Draw
+from .conditions import Conditions, fixed_air
+from .performance import known, supply_outlets
+from .weather import Hours
+
+SEASONS = {"heating": -1.0, "cooling": 1.0}  # the sign of what a core then takes out of the supply
+_BY_TEMPERATURE, _BY_HUMIDITY = 4, 2  # groups in each season
+
+
+@dataclass(frozen=True)
+class HourlyResult:
+    hours: Hours
+    supply_out: Air
+    powers: dict[str, Array]  # taken out of the supply, by part
+    heating: Real
+    wet_share: Array
+    frost_share: Array
+
+
+def _operation(core: CoreModel, design: Conditions, outdoors: Air) -> Operation:
+    """The room keeps its temperature and humidity ratio, and both streams their flow of dry air."""
+    conditions = replace(
+        design,
+        supply=fixed_air(outdoors),
+        exhaust=lambda draw: replace(draw(design.exhaust), pressure=outdoors.pressure * np.ones(draw.trials)),
+    )
+    return Operation(core, conditions.inlets, core.law)
+
+
+def _rates(operation: Operation, supply_out: Air, settings: Predict, draw: Draw) -> dict[str, Array]:
+    inlets = draw(operation.inlets)
+    rates = {f"E_{part}": each for part, each in removed(inlets.mass.supply, inlets.supply, supply_out).items()}
+    if settings.fans and operation.model.settings.has_passages:
+        drops = draw(operation.ducts)["supply.pressure_drop"], draw(operation.ducts)["exhaust.pressure_drop"]
+        rates["E_fans"] = spent_power(draw, settings.fans, operation.model.inputs, inlets, drops)
+    return known(rates, bool(operation.law))
+
+
+def hourly(core: CoreModel, design: Conditions, hours: Hours, settings: Predict, ledger: Ledger) -> HourlyResult:
+    operation, shares, outdoors = _operation(core, design, hours.air), core.settings.arrangement, hours.air
+    case = widened(nominal(operation.case), len(hours.lines))
+    solved = converged(case, shares)
+    supply_out = outdoors.less(*solved.change) if settings.model == "grid" else nominal(operation.ntu_outlet)
+    rates = nominal(lambda draw: _rates(operation, supply_out, settings, draw))
+    heating, prefix = outdoors.temperature < nominal(design.exhaust).temperature, f"{core.id}.hourly"
+    for season, rows in zip(SEASONS, (np.flatnonzero(heating), np.flatnonzero(~heating)), strict=True):
+        ledger.record(f"{prefix}.{season}.duration", exact(hours.step * len(rows)))
+        groups = list(_groups(outdoors, rows))
+        grids = grid_models([_operation(core, design, mapped(np.mean, taken(outdoors, each))) for each in groups])
+        totals = _Totals(
+            {name: float(each[rows].sum()) for name, each in rates.items()}, grids, list(map(len, groups)), settings
+        )
+        for name, estimate in propagate(partial(totals.energies, season, hours.step)).items():
+            ledger.record(f"{prefix}.{season}.{name}", estimate)
+    _, wet, frost = wet_shares(case, shares, solved.count)
+    _check(prefix, hours.step, wet, frost, ledger)
+    powers = {name.removeprefix("E_"): each for name, each in rates.items() if name != "E_fans"}
+    return HourlyResult(hours, supply_out, powers, heating, wet, frost)
+
+
+def _groups(air: Air, rows: Real) -> Iterator[Real]:
+    for alike in np.array_split(rows[np.argsort(air.temperature[rows], kind="stable")], _BY_TEMPERATURE):
+        by_humidity = alike[np.argsort(air.humidity_ratio[alike], kind="stable")]
+        yield from (group for group in np.array_split(by_humidity, _BY_HUMIDITY) if group.size)
+
+
+class _Totals:
+    def __init__(self, sums: dict[str, float], grids: list[GridModel], weights: list[int], settings: Predict) -> None:
+        self._grids, self._weights, self._settings, self._names = grids, weights, settings, list(sums)
+        self._offsets = {name: sums[name] - each[0] for name, each in nominal(self._of_groups).items()}
+
+    def _of_groups(self, draw: Draw) -> dict[str, Array]:
+        sums = {name: np.zeros(draw.trials) for name in self._names}
+        for grid, weight in zip(self._grids, self._weights, strict=True):
+            outlet = draw(supply_outlets(grid)[self._settings.model])
+            for name, rate in _rates(grid.operation, outlet, self._settings, draw).items():
+                sums[name] += weight * rate
+        return sums
+
+    def energies(self, season: str, step: float, draw: Draw) -> dict[str, Array]:
+        return {
+            name: (1.0 if name == "E_fans" else SEASONS[season]) * step * (each + self._offsets[name]) + 0.0
+            for name, each in draw(self._of_groups).items()
+        }
+
+
+def _check(prefix: str, step: float, wet: Array, frost: Array, ledger: Ledger) -> None:
+    times = {"condensing": step * np.count_nonzero(wet > frost), "frosting": step * np.count_nonzero(frost > 0)}
+    for name, time in times.items():
+        ledger.record(f"{prefix}.{name}.duration", exact(float(time)))
+    if any(times.values()):
+        message = (
+            f"Water would condense in the core for {times['condensing'] / 3600:.0f} h, and frost would form for "
+            f"{times['frosting'] / 3600:.0f} h. The totals count those hours as if neither happened."
+        )
+        ledger.find("warning", "condensation", prefix, message)

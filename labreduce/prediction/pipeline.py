@@ -1,0 +1,136 @@
+"""From a protocol to each core's points, sweeps, loads and hourly totals."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..audit.provenance import Provenance, provenance
+from ..audit.simulation import check_by_monte_carlo
+from ..cores.basis import basis, check_description
+from ..cores.checks import report_doubts
+from ..cores.grid_model import GridModel, grid_models
+from ..cores.maps import Maps, maps_of
+from ..cores.model import CoreModel
+from ..cores.operation import Operation
+from ..errors import LogError, ProtocolError
+from ..ingest.files import Folder
+from ..ledger import Ledger
+from ..physics.exchanger import POTENTIALS
+from ..protocol.completeness import Problem
+from ..protocol.predictions import Predict
+from ..protocol.schema import Protocol
+from ..reducers.inputs import Inputs
+from ..reducers.stated import stated_properties
+from ..sampling import Sampling
+from ..uncertainty.estimate import exact
+from ..validator.bookkeeping import check_membranes
+from .conditions import Conditions, design, rating_points
+from .hourly import HourlyResult, hourly
+from .loads import loads
+from .performance import performance
+from .requirements import air_problems, geometry_problems, missing_tables, sweep_problems
+from .sweeps import SWEPT, SweepResult, sweep
+from .weather import Hours, read_weather
+
+
+@dataclass(frozen=True)
+class CorePrediction:
+    name: str
+    id: str
+    basis: list[str]
+    grids: dict[str, GridModel]  # by the name of the point
+    sweeps: list[SweepResult]
+    hourly: HourlyResult | None
+
+    def maps(self) -> list[Maps]:
+        """At the design point, and at the wettest point too if that is another and condenses."""
+        solved = {name: grid for name, grid in self.grids.items() if grid.solved}
+        wet = [name for name, grid in solved.items() if grid.wet_share]
+        shown = dict.fromkeys(["design", *sorted(wet, key=lambda name: solved[name].saturation)[-1:]])
+        return [maps_of(point_title(name), solved[name]) for name in shown if name in solved]
+
+
+@dataclass(frozen=True)
+class Prediction:
+    path: Path
+    protocol: Protocol
+    settings: Predict
+    ledger: Ledger
+    inputs: Inputs
+    cores: list[CorePrediction]
+    provenance: Provenance
+
+
+def point_title(name: str) -> str:
+    """ "heating 75 %" for "heating_75"."""
+    season, _, percent = name.partition("_")
+    return f"{season} {percent} %" if percent else season
+
+
+def predict(
+    path: Path, protocol: Protocol, sampling: Sampling, progress: Callable[[str], None] = lambda step: None
+) -> Prediction:
+    def require(problems: list[Problem]) -> None:
+        if problems:
+            raise ProtocolError(path, list(dict.fromkeys(problems)))
+
+    require(missing_tables(protocol))
+    protocol = protocol.with_runs([])
+    settings, ledger, inputs, folder = protocol.predict, Ledger(), Inputs(protocol), Folder(path.parent)
+    assert settings
+    chosen = {name: each for name, each in protocol.cores.items() if settings.core in (None, name)}
+    membranes = {each.membrane: stated_properties(each.membrane, inputs, ledger) for each in chosen.values()}
+    cores = [CoreModel(name, membranes[each.membrane], inputs) for name, each in chosen.items()]
+    require([*air_problems(settings, inputs), *(problem for core in cores for problem in geometry_problems(core))])
+    conditions = design(settings, inputs)
+    require([problem for core in cores for problem in sweep_problems(core, conditions, settings)])
+    check_membranes(protocol, ledger)
+    hours = _hours(settings, protocol, folder, ledger)
+    predicted = []
+    for core in cores:
+        progress(f"Predicting {core.name}")
+        predicted.append(_predict_core(core, conditions, hours, settings, ledger))
+    leading = [f"{core.id}.design.{settings.model}.{name}" for core in cores for name in POTENTIALS]
+    check_by_monte_carlo(ledger, sampling, leading, progress)
+    ledger.sort_findings()
+    return Prediction(
+        path, protocol, settings, ledger, inputs, predicted, provenance(path, protocol, folder.hashes, sampling)
+    )
+
+
+def _hours(settings: Predict, protocol: Protocol, folder: Folder, ledger: Ledger) -> Hours | None:
+    if not settings.hourly:
+        return None
+    try:
+        return read_weather(settings.hourly, protocol, folder, ledger)
+    except LogError as error:
+        ledger.find("error", "unreadable", settings.hourly.id, str(error))
+        return None
+
+
+def _predict_core(
+    core: CoreModel, conditions: Conditions, hours: Hours | None, settings: Predict, ledger: Ledger
+) -> CorePrediction:
+    check_description(core, ledger)
+    points = {"design": conditions} | rating_points(conditions)
+    grids = dict(
+        zip(points, grid_models([Operation(core, each.inlets, core.law) for each in points.values()]), strict=True)
+    )
+    for point, grid in grids.items():
+        for name, found in performance(grid, settings.fans).items():
+            if isinstance(found, str):
+                ledger.withhold(f"{core.id}.{point}.{name}", found)
+                ledger.find(
+                    "info", "no-driving-difference", f"{core.id}.{point}", f"{found} Its effectiveness has no meaning."
+                )
+            else:
+                ledger.record(f"{core.id}.{point}.{name}", found)
+        ledger.record(f"{core.id}.{point}.grid.grid_error", exact(grid.effectiveness_error))
+    report_doubts({point_title(point): grid for point, grid in grids.items()}, core.id, ledger)
+    if f"{core.id}.design.ntu.eps_s" not in ledger.estimates:
+        ledger.find("error", "no-result", core.id, "The design point has no result. The warnings say why.")
+    for name, estimate in loads(grids["design"], settings).items():
+        ledger.record(f"{core.id}.loads.{name}", estimate)
+    sweeps = [swept for name in SWEPT if (swept := sweep(name, core, conditions, settings, ledger))]
+    totals = hourly(core, conditions, hours, settings, ledger) if hours else None
+    return CorePrediction(core.name, core.id, basis(core), grids, sweeps, totals)

@@ -1,0 +1,64 @@
+"""What a prediction lacks, and geometry or air that cannot be."""
+
+from .. import units
+from ..cores.geometry import core_problems
+from ..cores.model import CoreModel
+from ..physics.moist_air import saturation_pressure, vapour_pressure
+from ..protocol.completeness import Problem
+from ..protocol.predictions import Predict, StatedAir
+from ..protocol.schema import Protocol
+from ..reducers.inputs import Inputs
+from ..uncertainty.first_order import nominal, value_of
+from .conditions import Conditions, stated_air
+from .sweeps import SWEPT, impossible, obstacle
+
+_ROUNDING = 1e-9
+
+
+def missing_tables(protocol: Protocol) -> list[Problem]:
+    problems = []
+    if not protocol.cores:
+        problems.append(("cores", "This is missing. Describe the core under [cores.NAME]; see protocols/predict.toml."))
+    if not protocol.predict:
+        advice = (
+            'This is missing. Add a [predict] table with three lines, like flow = "200 m^3/h", '
+            'supply = { T = "35 degC", RH = "50 %RH" } and exhaust = { T = "24 degC", RH = "50 %RH" }.'
+        )
+        problems.append(("predict", advice))
+    return problems
+
+
+def air_problems(settings: Predict, inputs: Inputs) -> list[Problem]:
+    stated = {"supply": settings.supply, "exhaust": settings.exhaust, "loads.delivered": settings.loads.delivered}
+    return [(f"predict.{key}", fault) for key, air in stated.items() if air and (fault := _air_fault(air, inputs))]
+
+
+def _air_fault(stated: StatedAir, inputs: Inputs) -> str | None:
+    air = nominal(stated_air(stated, inputs))
+    ratio, advice = air.humidity_ratio[0], f"Check its T and its {stated.measure}."
+    bulb = stated.dew_point or stated.wet_bulb
+    saturation = (vapour_pressure(ratio, air.pressure) / saturation_pressure(air.temperature))[0]
+    if (bulb and bulb.value > stated.T.value + _ROUNDING and stated.over != "ice") or saturation > 1 + _ROUNDING:
+        return f"This air is wetter than saturation. {advice}"
+    if stated.wet_bulb and ratio < 0:
+        return f"No air is dry enough for a wet bulb this far below its temperature. {advice}"
+    if not 0 <= ratio <= units.HUMIDITY_RATIO.high:
+        return f"This air would hold over 300 g/kg, which is more steam than air for these models. {advice}"
+    return None
+
+
+def geometry_problems(core: CoreModel) -> list[Problem]:
+    problems = [(f"{core.id}.{key}", message) for key, message in core_problems(core.settings)]
+    if core.membrane.thickness and value_of(core.membrane.thickness) > core.settings.spacing.value:
+        problems.append((f"{core.id}.spacing", "This is less than the membrane's thickness. Check the units of both."))
+    return problems
+
+
+def sweep_problems(core: CoreModel, design: Conditions, settings: Predict) -> list[Problem]:
+    problems = []
+    for name in SWEPT:
+        if sweep := getattr(settings.sweeps, name):
+            faults = (impossible(name, value, core, design) for value in sweep.values)
+            if fault := obstacle(name, core, settings) or next(filter(None, faults), None):
+                problems.append((f"predict.sweeps.{name}", fault))
+    return problems

@@ -1,0 +1,115 @@
+"""A membrane's card: the properties that a core needs, with their correlation. docs/results.md has the format."""
+
+from hashlib import sha256
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, ValidationError, ValidationInfo, model_validator
+
+from ..physics.isotherms import ISOTHERMS
+from .table import file_name
+
+CARD_FORMAT = 1
+CARD_UNITS = {
+    "thickness": "m",
+    "density": "kg/m^3",
+    "conductivity": "W/m/K",
+    "heat_of_sorption": "J/kg",
+    "w_max": "1",
+    "C": "1",
+    "gamma": "1/K^2",
+    "D_wm": "kg/m/s",
+    "resistance": "m^2*s/kg",
+}
+SHAPES = {"one-constant": "C", "dubinin-radushkevich": "gamma"}
+_LARGEST_CARD = 5_000_000  # bytes
+_ROUNDING = 1e-6
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class Property(_Part):
+    value: Annotated[float, Field(gt=1e-30, lt=1e30)]
+    unit: str
+    u: Annotated[float, Field(ge=0, lt=1e30)]
+    dof: Annotated[float, Field(gt=0)] | None
+    status: Literal["ok", "lower-bound", "upper-bound"]
+    origin: str
+
+
+class Correlation(_Part):
+    names: list[str]
+    matrix: list[list[float]]
+
+
+class Card(_Part):
+    format: int
+    labreduce: str
+    membrane: str
+    campaign: str
+    protocol: dict[str, str]
+    isotherm: str | None
+    properties: dict[str, Property]
+    correlation: Correlation
+    warnings: list[str]
+    _source: tuple[str, str] = PrivateAttr(("", ""))
+
+    @property
+    def source(self) -> tuple[str, str]:
+        """Its file as the protocol names it, and that file's SHA-256."""
+        return self._source
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        for name, each in self.properties.items():
+            if each.unit != CARD_UNITS.get(name, each.unit):
+                raise ValueError(f"{name} is not in {CARD_UNITS[name]}")
+        if self.isotherm and not (
+            self.isotherm in ISOTHERMS and self.properties.keys() >= {"w_max", SHAPES[self.isotherm]}
+        ):
+            raise ValueError("its isotherm is not known, or lacks a constant")
+        names, matrix = self.correlation.names, np.array(self.correlation.matrix)
+        if sorted(names) != sorted(name for name, each in self.properties.items() if each.u):
+            raise ValueError("its correlations are not those of its properties")
+        if names and not (
+            matrix.shape == (len(names), len(names))
+            and np.allclose(matrix, matrix.T)
+            and np.allclose(np.diag(matrix), 1)
+            and np.linalg.eigvalsh(matrix).min() > -_ROUNDING
+        ):
+            raise ValueError("its correlations are impossible")
+        return self
+
+
+class _Version(_Part):
+    format: int = 0
+
+
+def read_card(raw: object, info: ValidationInfo) -> Card:
+    if not isinstance(raw, str):
+        raise ValueError('Write the path of the card in quotes, like "reports/march/cards/film.json".')
+    context: Any = info.context
+    name = file_name(raw)
+    try:
+        with (context.folder / name).open("rb") as file:
+            data = file.read(_LARGEST_CARD)
+    except OSError as error:
+        raise ValueError(
+            f'"{name}" cannot be opened ({error.strerror}). Paths count from the protocol\'s folder, and '
+            "labreduce run writes each card into its report, as cards/NAME.json."
+        ) from None
+    text = data.decode("utf-8-sig", errors="replace")
+    try:
+        if _Version.model_validate_json(text).format > CARD_FORMAT:
+            raise ValueError(f'"{name}" is from a newer labreduce. Upgrade it.')
+        card = Card.model_validate_json(text)
+    except ValidationError as invalid:
+        first = invalid.errors()[0]
+        fault = f"{'.'.join(map(str, first['loc']))}: {first['msg']}".removeprefix(": ").removeprefix("Value error, ")
+        raise ValueError(
+            f'"{name}" is no card, or has been changed ({fault}). Name a .json file from a report\'s cards folder.'
+        ) from None
+    card._source = name, sha256(data).hexdigest()
+    return card

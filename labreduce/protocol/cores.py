@@ -1,0 +1,75 @@
+"""A core's geometry, and the correlations chosen for it."""
+
+import math
+import re
+from typing import Annotated, Literal, TypeAlias
+
+from pydantic import Field
+
+from .. import units
+from ..errors import suggestion
+from ..physics.core import LEWIS_FACTORS
+from ..physics.effectiveness import ARRANGEMENTS
+from .instruments import measured
+from .settings import Decisive
+from .table import MembraneName, Table, parsed_by
+from .values import Typed, parse_positive, parse_pure
+
+_Length: TypeAlias = Annotated[Typed | None, measured(units.LENGTH)]
+_Area: TypeAlias = Annotated[Typed | None, measured(units.AREA)]
+
+
+def _parse_arrangement(raw: object) -> dict[str, float]:
+    shares = raw if isinstance(raw, dict) else {str(raw): 1.0}
+    for name in shares.keys() - ARRANGEMENTS.keys():
+        raise ValueError(f'"{name}" is not a known arrangement. {suggestion(name, ARRANGEMENTS)}')
+    numbers = all(type(share) in (int, float) and share >= 0 for share in shares.values())
+    if not numbers or not math.isclose(sum(shares.values()), 1, abs_tol=0.011):
+        raise ValueError("The shares of the area have to add up to 1, like { counter = 0.6, cross = 0.4 }.")
+    return {name: share / sum(shares.values()) for name, share in shares.items() if share}
+
+
+def _name_or_number(raw: object, example: str) -> Typed | str:
+    if isinstance(raw, str) and raw[:1].isalpha():
+        return re.sub(r"[\s_–-]+", "-", raw.strip().casefold()).removeprefix("fully-")
+    return parse_pure(raw, example)
+
+
+def _parse_lewis_factor(raw: object) -> Typed | str:
+    if isinstance(found := _name_or_number(raw, "1.11"), str) and found not in LEWIS_FACTORS:
+        raise ValueError(f'"{raw}" is not a known convention. {suggestion(found, LEWIS_FACTORS)} Or write a number.')
+    return found
+
+
+class Fin(Table):
+    thickness: Annotated[Typed, measured(units.THICKNESS)] = Field(examples=['"0.1 mm"'])
+    conductivity: Annotated[Typed, measured(units.CONDUCTIVITY)] = Field(examples=['"200 W/(m K)"'])
+
+
+class CoreSettings(Table):
+    membrane: MembraneName = Field(examples=['"paper"'])
+    arrangement: Annotated[dict[str, float], parsed_by(_parse_arrangement)] = Field(examples=['"cross"'])
+    cross_formula: Literal["approximate", "exact"] = "approximate"
+    duct: Literal["plates", "rectangle", "triangle", "sine"] = Field(examples=['"plates"'])
+    spacing: Annotated[Typed, measured(units.LENGTH)] = Field(examples=['"5 mm"'])
+    length: _Length = None
+    width: _Length = None
+    channels: int | None = Field(None, ge=1, le=100_000)
+    pitch: _Length = None
+    fin: Fin | None = None
+    area: _Area = None
+    hydraulic_diameter: _Length = None
+    heat_area: _Area = None
+    flow_area: _Area = None
+    # An unknown name costs the predictions alone, so that every stored protocol opens.
+    nusselt: Annotated[Typed | str, parsed_by(_name_or_number, "7.54")] = "developed"
+    nusselt_factor: Annotated[Typed | None, parsed_by(parse_pure, "1")] = None
+    lewis_factor: Annotated[Typed | str, parsed_by(_parse_lewis_factor)] = "usual"
+    loss_coefficient: Annotated[Typed | None, parsed_by(parse_pure, "1.5")] = None
+    fit_flow: Annotated[Typed | None, parsed_by(parse_positive, units.FLOW)] = None
+    decisive: Decisive = Decisive()
+
+    @property
+    def has_passages(self) -> bool:
+        """Whether the air's speed and the length of its way are known."""
+        return bool(self.length and self.width)

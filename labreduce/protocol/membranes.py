@@ -1,0 +1,53 @@
+"""What a protocol states of a membrane."""
+
+import re
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, PlainValidator, model_validator
+
+from .. import units
+from .card import Card, read_card
+from .instruments import measured
+from .table import Table, parsed_by
+from .values import Typed, parse_pure
+
+
+def _parse_gamma(raw: object) -> Typed:
+    return parse_pure(re.sub(r"\s*(1? ?/ ?K(\^?2|²)|K(\^?-2|⁻²))$", "", raw) if isinstance(raw, str) else raw, "1.8e-7")
+
+
+class TypedIsotherm(Table):
+    model: Literal["one-constant", "dubinin-radushkevich"] = "one-constant"
+    w_max: Annotated[Typed, parsed_by(parse_pure, "0.23")] = Field(examples=["0.23"])
+    C: Annotated[Typed | None, parsed_by(parse_pure, "2.5")] = None
+    gamma: Annotated[Typed | None, parsed_by(_parse_gamma)] = None
+
+    @model_validator(mode="after")
+    def _has_its_constant(self) -> Self:
+        if (bool(self.C), bool(self.gamma)) != (self.model == "one-constant", self.model != "one-constant"):
+            raise ValueError(
+                'Write it like { w_max = 0.23, C = 2.5 }, or like { model = "dubinin-radushkevich", w_max = 0.19, '
+                'gamma = "1.8e-7 1/K^2" }.'
+            )
+        return self
+
+    @property
+    def shape(self) -> Typed:
+        shape = self.C or self.gamma
+        assert shape
+        return shape
+
+
+class Transfer(Table):
+    isotherm: TypedIsotherm | None = None
+    D_wm: Annotated[Typed | None, measured(units.DIFFUSIVITY)] = None
+    resistance: Annotated[Typed | None, measured(units.RESISTANCE)] = None
+
+
+class Membrane(Transfer):
+    thickness: Annotated[Typed | None, measured(units.THICKNESS)] = None
+    density: Annotated[Typed | None, measured(units.DENSITY)] = None
+    conductivity: Annotated[Typed | None, measured(units.CONDUCTIVITY)] = None
+    heat_of_sorption: Annotated[Typed | None, measured(units.HEAT_OF_SORPTION)] = None
+    card: Annotated[Card | None, PlainValidator(read_card)] = None
+    expected: Transfer = Transfer()  # for a plan alone

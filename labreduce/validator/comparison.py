@@ -1,0 +1,107 @@
+"""One model against a core's measured points: at each point, and over all of them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from statistics import fmean
+
+from ..cores.model import CoreModel
+from ..cores.operation import Operation
+from ..errors import counted
+from ..ledger import Ledger
+from ..physics.exchanger import POTENTIALS, STREAMS
+from ..reducers.rig import ReducedPoint
+from ..reducers.rig_points import RigPoint
+from ..uncertainty.estimate import Estimate, exact, mean_of, weighted_sum
+from ..uncertainty.first_order import propagate
+from ..uncertainty.model import Array, Draw
+from .verdicts import Verdict, judge
+
+Prediction = Callable[[Draw], Mapping[str, Array]]
+_FITTED = "D_wm was fitted to this point, so agreement here checks nothing."
+_RESTS_ON = {"NTU": "eps_s", "eps_s": "eps_s", "eps_tot": "eps_tot"}
+
+
+@dataclass(frozen=True)
+class Comparison:
+    model: str
+    predictions: Mapping[str, Prediction]  # by point
+    quantities: tuple[str, ...]
+    fitted_to: frozenset[str] = frozenset()
+
+    def checks(self, point: str, quantity: str) -> bool:
+        return quantity in self.quantities and (quantity == "eps_s" or point not in self.fitted_to)
+
+
+def _with_differences(comparison: Comparison, point: RigPoint, draw: Draw) -> dict[str, Array]:
+    """Each difference is one quantity, since both of its terms read the same inlets and flows."""
+    predicted, measured = draw(comparison.predictions[point.id]), draw(point.effectiveness)
+    kept = {name: each for name, each in predicted.items() if name in comparison.quantities or name not in POTENTIALS}
+    return kept | {
+        f"difference.{name}": measured[point.compared_side + name] - predicted[name]
+        for name in comparison.quantities
+        if comparison.checks(point.id, name)
+    }
+
+
+def record_point(comparison: Comparison, point: ReducedPoint, ledger: Ledger) -> None:
+    prefix, withheld = f"{point.model.id}.{comparison.model}", point.withheld
+    for name, estimate in propagate(partial(_with_differences, comparison, point.model)).items():
+        quantity = name.removeprefix("difference.")
+        causes = [f"model.{_RESTS_ON.get(quantity, 'eps_L')}"]
+        causes += [f"grid.{quantity}"] * (comparison.model != "ntu") + [quantity] * (name != quantity)
+        if why := next(filter(None, map(withheld.get, causes)), None):
+            ledger.withhold(f"{prefix}.{name}", why)
+        elif name == quantity:
+            fitted = quantity in POTENTIALS and not comparison.checks(point.model.id, quantity)
+            ledger.record(f"{prefix}.{name}", estimate, _FITTED * fitted)
+        else:
+            _record_difference(prefix, quantity, estimate, ledger)
+
+
+def _record_difference(prefix: str, quantity: str, difference: Estimate, ledger: Ledger) -> None:
+    if ledger.record(f"{prefix}.difference.{quantity}", difference) == "ok" and difference.u:
+        ledger.record(f"{prefix}.{quantity}.En", exact(difference.value / difference.expanded()))
+
+
+def record_ducts(operation: Operation, point: ReducedPoint, ledger: Ledger) -> None:
+    prefix = f"{point.model.id}.duct"
+    for name, estimate in propagate(operation.ducts).items():
+        if why := point.withheld.get("model.eps_s"):
+            ledger.withhold(f"{prefix}.{name}", why)
+        else:
+            ledger.record(f"{prefix}.{name}", estimate)
+    for stream in STREAMS:
+        measured, predicted = (
+            ledger.estimates.get(f"{each}.{stream}.pressure_drop") for each in (point.model.id, prefix)
+        )
+        if measured and predicted:
+            _record_difference(
+                f"{prefix}.{stream}", "pressure_drop", weighted_sum([(1, measured), (-1, predicted)]), ledger
+            )
+
+
+def summarise(comparison: Comparison, core: CoreModel, unbalanced: set[str], ledger: Ledger) -> list[Verdict]:
+    verdicts, model = [], comparison.model
+    for quantity in comparison.quantities:
+        found = {
+            point: ledger.estimates.get(f"{point}.{model}.difference.{quantity}") for point in comparison.predictions
+        }
+        if not (differences := {point: each for point, each in found.items() if each}):
+            continue
+        prefix, own = f"{core.id}.{model}", list(differences.values())
+        ledger.record(f"{prefix}.difference.{quantity}", mean_of(own))
+        ledger.record(f"{prefix}.{quantity}.mean_error", exact(fmean(abs(each.value) for each in own)))
+        ledger.record(f"{prefix}.{quantity}.share_within", exact(fmean(not each.differs_from_zero for each in own)))
+        outcome, message = judge(model, quantity, own, getattr(core.settings.decisive, quantity).size)
+        if comparison.fitted_to and quantity != "eps_s":
+            message += (
+                " These are the points at the other flows. An error that all flows share went into D_wm, so this "
+                "checks only how the effectiveness changes from the fitted flow."
+            )
+        if failing := unbalanced & differences.keys():
+            message += f" A balance fails at {counted(len(failing), 'test point')}, which weakens this verdict."
+        verdicts.append(Verdict(core.name, model, quantity, outcome, message))
+        if outcome == "disagrees":
+            ledger.find("warning", "correlation-disagrees", core.id, message)
+    return verdicts

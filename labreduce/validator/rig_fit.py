@@ -1,0 +1,152 @@
+"""D_wm from the measured latent effectiveness, by the 2-D model at one flow, as Zhang and Jiang found it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..cores.grid_model import GridModel, grid_models, typical_coefficient
+from ..cores.model import CoreModel
+from ..cores.operation import Operation
+from ..ledger import Ledger
+from ..physics.exchanger import side_effectiveness
+from ..physics.membrane import Diffusion
+from ..protocol.values import Typed
+from ..reducers.fit_checks import FitNames, check_fit
+from ..reducers.inputs import scale_of
+from ..reducers.membranes import Properties, Transport
+from ..reducers.rig_points import RigPoint
+from ..uncertainty.estimate import mean_of
+from ..uncertainty.first_order import nominal
+from ..uncertainty.fitting import Fit, Residuals, fit
+from ..uncertainty.model import Array, Draw
+
+_SAME_FLOW = 1.15  # one volume flow holds an eighth more dry air in winter than in summer
+_ROUNDS, _SETTLED = 10, 0.005
+_LEAST_BARRIER = 1e-3  # of one that resists as much as the air; at zero, a wet face would leave the flux open
+_LACK_OF_FIT = 0.02  # of effectiveness
+_CAUSES = "D_wm may depend on humidity or temperature, the isotherm may be wrong, or a humidity probe may be off."
+_NOTE = "It rests on the core's Nusselt number and Lewis factor."
+
+
+@dataclass(frozen=True)
+class _Member:
+    point: RigPoint
+    core: CoreModel
+
+
+def fit_diffusivity(
+    membrane: Properties, points: Mapping[CoreModel, list[RigPoint]], ledger: Ledger
+) -> Transport | None:
+    """`points` are those of the membrane's cores that have a latent effectiveness and pass their balances."""
+    prefix, thickness = f"{membrane.id}.rig", membrane.thickness
+    if membrane.lacks_for_diffusivity or not thickness:
+        return None
+    members = [_Member(point, core) for core, own in points.items() for point in _at_one_flow(core, own, ledger)]
+    measured = [ledger.estimates[f"{each.point.id}.{each.point.compared_side}eps_L"] for each in members]
+    if not measured or not mean_of(measured).interval[0] > 0:
+        message = "D_wm is not fitted: no rig point both passes its water balance and shows moisture crossing."
+        ledger.find("info", "no-diffusivity", prefix, message)
+        return None
+    if not (solved := _solve(prefix, members, membrane)):
+        message = "The 2-D model reaches the measured latent effectiveness with no D_wm. Check the core and the flows."
+        ledger.withhold(f"{prefix}.D_wm", message)
+        ledger.find("warning", "impossible-state", prefix, message)
+        return None
+    fitted, size, grids = solved
+
+    def inverse(draw: Draw) -> Array:
+        return size * draw(fitted)[:, 0] / draw(thickness)
+
+    membrane.record_diffusivity(ledger, prefix, inverse, mean_of(measured), _NOTE)
+    ids = [each.point.id for each in members]
+    check_fit(fitted, _LACK_OF_FIT, FitNames(prefix, "the 2-D model", "effectiveness", 1.0, _CAUSES), ids, ledger)
+    _explain(prefix, any(grid.wet_share for grid in grids), ledger)
+    return Transport("D_wm fitted to the rig", inverse, fitted_to=frozenset(ids)) if fitted.start[0] > 0 else None
+
+
+def _at_one_flow(core: CoreModel, points: list[RigPoint], ledger: Ledger) -> list[RigPoint]:
+    """That nearest to `fit_flow`; else the one with the most points, and of several such the lowest."""
+    wanted = core.settings.fit_flow
+    flows = {point: _supply_flow(point, wanted) for point in points}
+
+    def near(flow: float) -> list[RigPoint]:
+        return [point for point, own in flows.items() if 1 / _SAME_FLOW < own / flow < _SAME_FLOW]
+
+    if not points:
+        return []
+    if not wanted:
+        return max(map(near, sorted(flows.values())), key=len)
+    nearest = min(flows.values(), key=lambda flow: abs(math.log(flow / wanted.value)))
+    if not near(wanted.value):
+        shown = f"{wanted.unit.from_si(nearest):.3g} {wanted.unit.text}"
+        ledger.find("warning", "fit-flow", core.id, f"No usable point is near fit_flow, so D_wm is fitted at {shown}.")
+    return near(nearest)
+
+
+def _supply_flow(point: RigPoint, like: Typed | None) -> float:
+    inlets = nominal(point.inlets)
+    by_volume = like and like.unit.family == "volume flow"
+    return float((inlets.mass.supply * (inlets.supply.specific_volume if by_volume else 1))[0])
+
+
+def _solve(name: str, members: list[_Member], membrane: Properties) -> tuple[Fit, float, list[GridModel]] | None:
+    """The parameter is δ/D_wm over the size given with it. The model is linearised again until that stays."""
+    isotherm, cores = membrane.settled_isotherm(), list(dict.fromkeys(each.core for each in members))
+
+    def operations(core: CoreModel, barrier: float) -> list[Operation]:
+        own = (each.point for each in members if each.core is core)
+        return [Operation(core, point.inlets, lambda draw: Diffusion(barrier, draw(isotherm))) for point in own]
+
+    case = nominal(operations(cores[0], 1.0)[0].case)
+    barrier = like_air = float((2 * case.supply.moisture_resistance / typical_coefficient(case))[0])
+    for _ in range(_ROUNDS):
+        grids = [grid for core in cores for grid in grid_models(operations(core, barrier))]
+        size = max(barrier, like_air)
+        fitted = fit(
+            name,
+            _Problem(members, grids, size),
+            [barrier / size],
+            scale_of("eps_L"),
+            [each.core.name for each in members],
+        )
+        if not fitted.misses:
+            return None
+        found = max(size * float(fitted.start[0]), _LEAST_BARRIER * like_air)
+        if abs(found / barrier - 1) < _SETTLED:
+            return fitted, size, grids
+        barrier = found
+    return None
+
+
+@dataclass(frozen=True, eq=False)
+class _Problem:
+    members: list[_Member]
+    grids: list[GridModel]
+    size: float
+
+    def __call__(self, draw: Draw) -> Residuals:
+        def miss(point: RigPoint, grid: GridModel, barrier: Array) -> Array:
+            case = draw(grid.operation.case)
+            assert case.law
+            outlet = grid.outlet_for(draw, replace(case, law=replace(case.law, barrier=barrier)))
+            measured = draw(point.effectiveness)[f"{point.compared_side}eps_L"]
+            return measured - side_effectiveness(draw(point.inlets), "supply", outlet, "humidity_ratio")
+
+        pairs = list(zip(self.members, self.grids, strict=True))
+        return lambda parameters: np.transpose(
+            [miss(each.point, grid, self.size * parameters[:, 0]) for each, grid in pairs]
+        )
+
+
+def _explain(prefix: str, wet: bool, ledger: Ledger) -> None:
+    if (result := ledger.results[f"{prefix}.D_wm"]).status != "ok":
+        message = (
+            "The rig gives D_wm a bound at best: within the uncertainty, the air alone explains all of the resistance "
+            "to moisture, or more. Check the core's area and Nusselt number, or measure the membrane in the FLEC."
+        )
+        ledger.find("info" if result.status == "lower-bound" else "warning", "bound", prefix, message)
+    elif wet:
+        message = "Water would condense at a point to which D_wm is fitted, which biases it. Fit in drier air."
+        ledger.find("warning", "condensation", prefix, message)

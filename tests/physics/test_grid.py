@@ -1,0 +1,118 @@
+from dataclasses import replace
+
+import ht
+import numpy as np
+import pytest
+
+from labreduce.physics.cell import Case, Side
+from labreduce.physics.condensation import wet_shares, wetness
+from labreduce.physics.grid import ORDER, SOLVERS, solve, supply_change
+from labreduce.physics.grid_accuracy import GRID_ERROR, converged
+from labreduce.physics.isotherms import DubininRadushkevich, Isotherm
+from labreduce.physics.membrane import Diffusion, FixedResistance
+from labreduce.physics.trees import taken, widened
+from labreduce.simulate.forward import true_air
+from tests.physics.cell_by_cell import cross_flow_outlet
+from tests.support import PRESSURE
+
+PEERS = {"cross": "crossflow", "counter": "counterflow", "parallel": "parallel"}
+PVC = Diffusion(926.0, Isotherm(0.23, 2.5))
+
+
+def case(law=PVC, supply=(35, 0.6), exhaust=(24, 0.4), flows=(0.003, 0.004), wall=1e-4, count=1):
+    sides = (
+        Side(true_air(273.15 + celsius, rh, PRESSURE), flow, 0.05, 45.0)
+        for (celsius, rh), flow in zip((supply, exhaust), flows, strict=True)
+    )
+    return widened(Case(*sides, wall, law, 2.45e6), count)
+
+
+def random_cases(isotherm, count=60):
+    """From frost to the tropics, with open and tight membranes, at NTU 0.3 to 20."""
+    random = np.random.default_rng(4)
+
+    def spread(low, high):
+        return np.exp(random.uniform(np.log(low), np.log(high), count))
+
+    form = (
+        Isotherm(0.2, spread(0.1, 10)) if isotherm == "one-constant" else DubininRadushkevich(0.2, spread(1e-7, 1e-5))
+    )
+    airs = (random.uniform(-25, 45, count), random.uniform(0, 1, count)), (22, random.uniform(0, 0.7, count))
+    flow = spread(5e-4, 0.03)
+    return case(Diffusion(spread(1, 3e4), form), *airs, (flow, flow * spread(0.5, 2)), spread(1e-5, 3e-3), count)
+
+
+def across(of):
+    return np.array(
+        [getattr(of.supply.inlet, n) - getattr(of.exhaust.inlet, n) for n in ("temperature", "humidity_ratio")]
+    )
+
+
+@pytest.mark.parametrize("name", PEERS)
+def test_a_linear_membrane_converges_to_the_exact_result_at_the_stated_order(name):
+    wet, dry = case(FixedResistance(60.0)), case(None, (35, 0.0), (24, 0.0))
+    for row, each, ntu in ((1, wet, 1 / (150 * 0.003)), (0, dry, 1 / (0.1001 * 1006 * 0.003))):
+        exact = ht.effectiveness_from_NTU(ntu, 0.75, PEERS[name])
+        found = [supply_change(each, {name: 1.0}, count)[row, 0] / across(each)[row, 0] for count in (32, 64, 128)]
+        errors = np.abs(np.array(found) - exact)
+        assert np.log2(errors[:-1] / errors[1:]) == pytest.approx(ORDER, abs=0.01)
+        assert errors[-1] < 1e-4
+
+
+@pytest.mark.parametrize("law", [PVC, Diffusion(42.0, DubininRadushkevich(0.19, 1.8e-7))])
+def test_the_cells_are_those_of_a_plain_solution_of_their_balances(law):
+    thick = case(law, wall=2e-3)
+    outlet = solve(thick, "cross", 6).supply
+    temperature, ratio = cross_flow_outlet(taken(thick, 0), 6)
+    assert (outlet.temperature[0], outlet.humidity_ratio[0]) == pytest.approx((temperature, ratio), rel=1e-8)
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+@pytest.mark.parametrize("isotherm", ["one-constant", "dubinin-radushkevich"])
+def test_water_and_energy_are_conserved_and_the_stated_error_is_the_true_one(name, isotherm):
+    cases = random_cases(isotherm)
+    solution = solve(cases, name, 32)
+    for potential, size in (("humidity_ratio", 1e-2), ("enthalpy", 1e4)):
+        lost = cases.supply.dry_flow * (getattr(cases.supply.inlet, potential) - getattr(solution.supply, potential))
+        gained = cases.exhaust.dry_flow * (
+            getattr(solution.exhaust, potential) - getattr(cases.exhaust.inlet, potential)
+        )
+        assert (lost - gained) / cases.supply.dry_flow == pytest.approx(0, abs=1e-9 * size)
+    found = converged(cases, {name: 1.0})
+    assert (found.effectiveness_error <= GRID_ERROR).all()
+    true_error = np.abs((supply_change(cases, {name: 1.0}, 128) - found.change) / across(cases))
+    assert true_error.max() < 2 * GRID_ERROR
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+def test_the_two_streams_can_change_places(name):
+    one = case()
+    first, second = solve(one, name, 8), solve(replace(one, supply=one.exhaust, exhaust=one.supply), name, 8)
+    assert first.supply.humidity_ratio == pytest.approx(second.exhaust.humidity_ratio, rel=1e-6)
+    assert first.supply.temperature == pytest.approx(second.exhaust.temperature, abs=1e-4)
+
+
+def test_the_heat_of_sorption_warms_the_wetter_stream():
+    outlet = solve(case(FixedResistance(60.0), (25, 0.8), (25, 0.2), (30, 30), 1e-3), "cross", 2, with_field=True)
+    flux, (near, far) = outlet.field.water.mean(), (face.temperature.mean() for face in outlet.field.faces)
+    # The membrane and the two films of air share the heat, as resistances in parallel.
+    assert near - far == pytest.approx(flux * 2.45e6 / (1 / 1e-3 + 1 / 0.1), rel=1e-3)
+    assert outlet.supply.temperature > 298.15 > outlet.exhaust.temperature
+
+
+def test_frost_forms_in_the_corner_where_the_exhaust_meets_the_coldest_supply():
+    cold = case(Diffusion(2e4, Isotherm(0.23, 1.0)), (-15, 0.7), (21, 0.45))
+    cells = taken(wetness(solve(cold, "cross", 16, with_field=True).field), (..., 0))
+    assert cells.wet[0, -1] and cells.freezing[0, -1]
+    assert not cells.wet[-1, 0]
+    saturation, wet, frost = wet_shares(cold, {"cross": 1.0}, np.array([16]))[:, 0]
+    assert (wet, saturation) == (cells.wet.mean(), cells.saturation.max())
+    assert 0 < frost < wet
+    assert wet_shares(case(), {"cross": 1.0}, np.array([16]))[1, 0] == 0
+
+
+def test_a_case_with_no_solution_leaves_the_others_alone():
+    flows = np.array([0.003, 1e-6, np.nan, -0.003]), 0.004
+    found = converged(case(flows=flows, count=4), {"counter": 0.5, "cross": 0.5})
+    assert np.isnan(found.change[0]).tolist() == [False, True, True, True]
+    assert found.change[:, 0] == pytest.approx(converged(case(), {"counter": 0.5, "cross": 0.5}).change[:, 0])

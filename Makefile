@@ -3,10 +3,11 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint benchmark coverage example
+.PHONY: demo test lint benchmark coverage example papers
 
 demo: $(VENV)/has-product
 	$(BIN)/labreduce run protocols/example.toml
+	$(BIN)/labreduce predict protocols/predict.toml
 
 test: $(VENV)/has-test
 	$(BIN)/python -m pytest
@@ -16,15 +17,19 @@ lint: $(VENV)/has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-benchmark: $(VENV)/has-product
+benchmark: $(VENV)/has-test
 	$(BIN)/python benchmarks/whole_run.py $(PROTOCOL)
 	$(BIN)/python benchmarks/monte_carlo.py
+	$(BIN)/python benchmarks/core_models.py
 
 coverage: $(VENV)/has-product
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/interval_coverage.py $(CAMPAIGNS)
 
 example: $(VENV)/has-product
 	$(BIN)/python -m labreduce.simulate.example protocols/example.toml raw_data/example
+
+papers: $(VENV)/has-product
+	$(BIN)/python benchmarks/paper_cores.py
 
 $(VENV)/has-product: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -38,6 +38,7 @@ RESULTS = (
     "membranes.film.flec_joint.D_wm",
     "membranes.film.cup.R_paper",
     "membranes.film.cup.D_wm",
+    "membranes.film.rig.D_wm",
     *(f"runs.{season}.2.{name}" for season in ("summer", "winter") for name in ("eps_s", "eps_L", "eps_tot")),
 )
 WAYS = ("labreduce", "first order", "independent")

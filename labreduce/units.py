@@ -50,8 +50,6 @@ _SPELLINGS = {
     r"gr/lb": "grain/lb",
     r"mb": "mbar",
     r"psia": "psi",
-    r"in(?:ch)?\.? ?(?:h2o|w\.? ?[cg]\.?)": "inch water gravity",
-    r"mm ?(?:h2o|w\.? ?[cgs]\.?)": "mm water gravity",
     r"secs?|sek": "s",
     r"mins?": "min",
     r"hrs?|std": "h",
@@ -62,6 +60,8 @@ _STANDARD_FLOWS = {
     r"scfm": "ft^3/min",
     r"[ns]m\^?3/h": "m^3/h",
 }
+_WATER_COLUMN = re.compile(r"(in(?:ch)?|mm)\.? ?(?:h2o|w\.? ?[cgs]\.?)", re.IGNORECASE)
+_MILLIMETRE_OF_WATER = 9.80665  # Pa
 _RELATIVE_HUMIDITY = re.compile(r"% ?(?:r\.? ?[hf]\.?|hr|p/p[o0])|rh ?%", re.IGNORECASE)
 _PLAIN_UNIT = re.compile(r"(?:[x /*()°]|\^-?\d(?![\d^]))+")  # x stands for a name
 
@@ -138,6 +138,8 @@ def parse_unit(text: str) -> Unit | None:
         return Unit(text, "fraction", 0.01)
     if spelled.lower() in ("1", "fraction"):
         return Unit(text, "fraction", 1.0)
+    if column := _WATER_COLUMN.fullmatch(spelled):  # pint would read the 2 of H2O as a power
+        return Unit(text, "pressure", _MILLIMETRE_OF_WATER * (1 if column[1].lower() == "mm" else 25.4))
     # Lower-case "nl" is a normal litre on every flow meter, and a nanolitre to pint.
     standard = _respell(spelled, _STANDARD_FLOWS) or _respell(spelled, {"nl/min": "L/min", "nl/h": "L/h"})
     return _through_pint(text, standard or _respell(spelled, _SPELLINGS) or spelled, bool(standard))

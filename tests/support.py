@@ -10,6 +10,9 @@ from scipy.optimize import brentq
 from scipy.signal import lfilter
 
 import labreduce
+from labreduce.prediction.pipeline import predict
+from labreduce.protocol.load import load_protocol
+from labreduce.sampling import Sampling
 
 psychrolib.SetUnitSystem(psychrolib.SI)
 
@@ -159,3 +162,40 @@ SUMMER = [35, 20, 28, 14, 25, 10, 30.7, 14.8]
 
 def reduce_rig(folder, rows=(SUMMER,), protocol=RIG, header=RIG_HEADER):
     return reduce(folder, protocol, rig=csv_text(header, rows))
+
+
+PREDICTION = """
+[membranes.M]
+thickness = "20 um"
+isotherm = { w_max = 0.23, C = 2.5 }
+D_wm = "2.16e-8 kg/(m s)"
+[cores.C]
+membrane = "M"
+arrangement = "cross"
+duct = "plates"
+spacing = "3 mm"
+length = "0.5 m"
+width = "0.4 m"
+channels = 20
+[predict]
+flow = { value = "0.03 kg/s", basis = "dry" }
+supply = { T = "35 degC", humidity_ratio = "18 g/kg" }
+exhaust = { T = "24 degC", humidity_ratio = "9 g/kg" }
+"""
+NO_SWEEPS = "sweeps = { flow = false, spacing = false, thickness = false, humidity = false }\n"
+
+
+def changed(text, *pairs):
+    for old, new in pairs:
+        assert old in text, old
+        text = text.replace(old, new)
+    return text
+
+
+def predict_text(folder, protocol=PREDICTION + NO_SWEEPS, trials=0, **files):
+    path = write_campaign(folder, protocol, **files)
+    return predict(path, load_protocol(path, with_logs=False, with_tests=False), Sampling(trials))
+
+
+def predicted(prediction, end, core="C"):
+    return prediction.ledger.results[f"cores.{core}.{end}"]

@@ -14,6 +14,7 @@ from .moist_air import Air
 from .trees import mapped, numbers, taken
 
 ORDER = 2
+ROW_FACTOR = 4  # a row of cells is cheap, and a coarse one can miss where a face turns wet
 _MOST_SWEEPS = 200
 _SETTLED = {"temperature": 1e-10, "humidity_ratio": 1e-13}
 _CELLS_AT_ONCE = 12_000  # longer arrays fall out of the processor's cache
@@ -154,7 +155,8 @@ SOLVERS: dict[str, Callable[[Case, int, bool], Solution]] = {
 
 @np.errstate(all="ignore")
 def solve(case: Case, arrangement: str, count: int, with_field: bool = False) -> Solution:
-    """With `count` cells along each stream."""
+    """With `count` cells along each stream in cross-flow, and `ROW_FACTOR` times as many otherwise."""
+    count *= 1 if arrangement == "cross" else ROW_FACTOR
     total, chunk = len(case.wall_resistance), max(_CELLS_AT_ONCE // count, 1)
     parts = (taken(case, slice(start, start + chunk)) for start in range(0, total, chunk))
     return mapped(

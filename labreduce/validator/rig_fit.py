@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..cores.grid_model import GridModel, grid_models, typical_coefficient
+from ..cores.grid_model import GridModel, grid_models
 from ..cores.model import CoreModel
 from ..cores.operation import Operation
+from ..cores.stand_in import typical_coefficient
 from ..ledger import Ledger
 from ..physics.exchanger import side_effectiveness
 from ..physics.membrane import Diffusion
@@ -23,7 +24,7 @@ from ..uncertainty.fitting import Fit, Residuals, fit
 from ..uncertainty.model import Array, Draw
 
 _SAME_FLOW = 1.15  # one volume flow holds an eighth more dry air in winter than in summer
-_ROUNDS, _SETTLED = 10, 0.005
+_ROUNDS, _SETTLED, _LONGEST_STEP = 15, 0.005, 10.0
 _LEAST_BARRIER = 1e-3  # of one that resists as much as the air; at zero, a wet face would leave the flux open
 _LACK_OF_FIT = 0.02  # of effectiveness
 _CAUSES = "D_wm may depend on humidity or temperature, the isotherm may be wrong, or a humidity probe may be off."
@@ -111,12 +112,12 @@ def _solve(name: str, members: list[_Member], membrane: Properties) -> tuple[Fit
             scale_of("eps_L"),
             [each.core.name for each in members],
         )
-        if not fitted.misses:
-            return None
         found = max(size * float(fitted.start[0]), _LEAST_BARRIER * like_air)
+        if not math.isfinite(found) or (abs(found / barrier - 1) < _SETTLED and not fitted.misses):
+            return None
         if abs(found / barrier - 1) < _SETTLED:
             return fitted, size, grids
-        barrier = found
+        barrier = min(max(found, barrier / _LONGEST_STEP), barrier * _LONGEST_STEP)
     return None
 
 

@@ -71,7 +71,7 @@ def test_the_cells_are_those_of_a_plain_solution_of_their_balances(law):
 @pytest.mark.parametrize("isotherm", ["one-constant", "dubinin-radushkevich"])
 def test_water_and_energy_are_conserved_and_the_stated_error_is_the_true_one(name, isotherm):
     cases = random_cases(isotherm)
-    solution = solve(cases, name, 32)
+    solution = solve(cases, name, 16)
     for potential, size in (("humidity_ratio", 1e-2), ("enthalpy", 1e4)):
         lost = cases.supply.dry_flow * (getattr(cases.supply.inlet, potential) - getattr(solution.supply, potential))
         gained = cases.exhaust.dry_flow * (

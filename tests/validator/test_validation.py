@@ -27,7 +27,7 @@ def row(sensible=SENSIBLE, latent=LATENT):
 
 
 def outcomes(results):
-    return {verdict.quantity: verdict.outcome for verdict in results.verdicts}
+    return {verdict.quantity: verdict.outcome for verdict in results.verdicts if verdict.model == "ntu"}
 
 
 def test_the_prediction_is_that_of_a_hand_calculation(tmp_path):
@@ -37,6 +37,48 @@ def test_the_prediction_is_that_of_a_hand_calculation(tmp_path):
     assert value(results, "runs.r.1.ntu.difference.eps_tot") == pytest.approx(0, abs=1e-3)
     assert set(outcomes(results).values()) == {"agrees"}
     assert "balance" not in codes(results)
+
+
+def test_the_2d_model_agrees_too(tmp_path):
+    results = reduce_rig(tmp_path, [row()], RIG + CORE)
+    assert value(results, "runs.r.1.grid.eps_L") == pytest.approx(LATENT, rel=2e-3)
+    assert 0 < value(results, "runs.r.1.grid.grid_error") <= 0.001
+    assert [verdict.outcome for verdict in results.verdicts if verdict.model == "grid"] == ["agrees"] * 3
+
+
+def test_each_models_statistics(tmp_path):
+    results = reduce_rig(tmp_path, [row(latent=LATENT + off) for off in (0.06, -0.02, 0.0, 0.0)], RIG + CORE)
+    found = [
+        value(results, f"cores.C.ntu.{end}") for end in ("difference.eps_L", "eps_L.mean_error", "eps_L.share_within")
+    ]
+    assert found == pytest.approx([0.01, 0.02, 0.75], abs=1e-3)
+    difference = results.details["runs.r.1.ntu.difference.eps_L"]
+    assert value(results, "runs.r.1.ntu.eps_L.En") == pytest.approx(difference.value / (1.96 * difference.u), rel=1e-3)
+
+
+def test_the_measured_conductances_are_the_cores(tmp_path):
+    results = reduce_rig(tmp_path, [row()], RIG + CORE)
+    assert value(results, "runs.r.1.UA") == pytest.approx(6 * H / 2)
+    assert value(results, "runs.r.1.UA_L") == pytest.approx(6 / (sum(CP) / H + 60))
+    crossed = reduce_rig(tmp_path, [row()], RIG + CORE.replace("counter", "cross"))
+    units = ht.NTU_from_effectiveness(LATENT, 0.8, "crossflow")
+    assert value(crossed, "runs.r.1.UA_L") == pytest.approx(0.04 * units)
+    parallel = reduce_rig(tmp_path, [row()], RIG + CORE.replace("counter", "parallel"))
+    assert "beyond what this arrangement" in parallel.details["runs.r.1.UA"].note
+
+
+def test_a_leak_is_taken_out_before_the_comparison(tmp_path):
+    leaky = row(*(1 - 0.9 * (1 - each) for each in (SENSIBLE, LATENT)))
+    results = reduce_rig(tmp_path, [leaky], RIG + 'channels.EATR = { value = "10 %" }\n' + CORE)
+    assert value(results, "runs.r.1.ntu.difference.eps_L") == pytest.approx(0, abs=2e-3)
+
+
+def test_a_logged_pressure_drop_is_set_against_the_predicted(tmp_path):
+    sizes = 'length = "0.5 m"\nwidth = "0.4 m"\n'
+    results = reduce_rig(tmp_path, [row()], RIG + 'channels.supply_pressure_drop.value = "30 ± 1 Pa"\n' + CORE + sizes)
+    drop = value(results, "runs.r.1.duct.supply.pressure_drop")
+    assert drop == pytest.approx(12 * 1.87e-5 * 0.5 * 0.0357 / (15.5 * 0.4 * 0.003**3), rel=0.08)  # Poiseuille
+    assert value(results, "runs.r.1.duct.supply.difference.pressure_drop") == pytest.approx(30 - drop)
 
 
 def test_the_difference_keeps_what_measurement_and_model_share(tmp_path):

@@ -1,0 +1,125 @@
+"""The rig's states come from the cell-by-cell solution in the tests, not from the product's grid."""
+
+from types import SimpleNamespace as Fields
+
+import psychrolib
+import pytest
+from CoolProp.CoolProp import PropsSI
+
+from labreduce.physics.isotherms import Isotherm
+from tests.physics.cell_by_cell import cross_flow_outlet
+from tests.support import PRESSURE, RIG, RIG_HEADER, changed, codes, message, reduce_rig, value
+
+PROTOCOL = changed(
+    RIG,
+    ('{ value = "0.04 ± 0.0004 kg/s", basis = "dry" }', '{ column = "m1", basis = "dry" }'),
+    ('{ value = "0.05 ± 0.0005 kg/s", basis = "dry" }', '{ column = "m3", basis = "dry" }'),
+)
+PROTOCOL += """core = "C"
+[membranes.M]
+thickness = "20 ± 0.5 um"
+conductivity = "0.2 W/(m K)"
+isotherm = { w_max = 0.23, C = 2.5 }
+[cores.C]
+membrane = "M"
+arrangement = "cross"
+duct = "plates"
+spacing = "3 mm"
+area = "6 m^2"
+lewis_factor = 1.0
+"""
+FITTED = "membranes.M.rig.D_wm"
+
+
+def row(flow, diffusivity=2e-8, area=6.0):
+    h, inlets = 7.541 * PropsSI("L", "T", 303.15, "P", PRESSURE, "Air") / 0.006, ((308.15, 0.02), (298.15, 0.01))
+    supply, exhaust = (
+        Fields(
+            inlet=Fields(temperature=kelvin, humidity_ratio=ratio, pressure=PRESSURE),
+            dry_flow=share * flow / area,
+            heat_resistance=1 / h,
+            moisture_resistance=(1006 + 1860 * 0.015) / h,
+        )
+        for (kelvin, ratio), share in zip(inlets, (1, 1.25), strict=True)
+    )
+    law = Fields(barrier=20e-6 / diffusivity, isotherm=Isotherm(0.23, 2.5))
+    case = Fields(supply=supply, exhaust=exhaust, wall_resistance=1e-4, law=law, heat_of_sorption=2.45e6)
+    kelvin, ratio = cross_flow_outlet(case, 12)
+    enthalpy, wetter = psychrolib.GetMoistAirEnthalpy, 0.01 + (0.02 - ratio) / 1.25
+    warmer = enthalpy(25, 0.01) + (enthalpy(35, 0.02) - enthalpy(kelvin - 273.15, ratio)) / 1.25
+    exhaust_out = psychrolib.GetTDryBulbFromEnthalpyAndHumRatio(warmer, wetter), 1e3 * wetter
+    return [35, 20, kelvin - 273.15, 1e3 * ratio, 25, 10, *exhaust_out, flow, 1.25 * flow]
+
+
+def reduced(folder, rows, protocol=PROTOCOL):
+    return reduce_rig(folder, rows, protocol, RIG_HEADER + ",m1 [kg/s],m3 [kg/s]")
+
+
+def verdicts(results):
+    return {(each.model, each.quantity): each for each in results.verdicts}
+
+
+@pytest.mark.parametrize("diffusivity", [2e-9, 2e-8, 1e-7])
+def test_the_fit_recovers_the_diffusivity_and_is_checked_at_the_other_flows_alone(tmp_path, diffusivity):
+    results = reduced(tmp_path, [row(flow, diffusivity) for flow in (0.05, 0.02, 0.035)])
+    assert value(results, FITTED) == pytest.approx(diffusivity, rel=0.02)
+    for model, quantity in ((model, name) for model in ("grid", "ntu") for name in ("eps_L", "eps_tot")):
+        assert f"runs.r.2.{model}.difference.{quantity}" not in results.details
+        assert "checks nothing" in results.details[f"runs.r.2.{model}.{quantity}"].note
+        assert "of 2 test points" in verdicts(results)[model, quantity].message
+    assert "of 3 test points" in verdicts(results)["grid", "eps_s"].message
+    assert verdicts(results)["grid", "eps_L"].outcome == "agrees"
+
+
+def test_the_fits_uncertainty_is_its_response_to_each_input(tmp_path):
+    point = row(0.02)
+    found, parts = reduced(tmp_path, [point]).details[FITTED], []
+    for column in range(6):  # the readings that have an instrument, each of 0.1
+        ends = ([each + side * (place == column) for place, each in enumerate(point)] for side in (0.02, -0.02))
+        up, down = (value(reduced(tmp_path, [end]), FITTED) for end in ends)
+        parts.append((up - down) * 2.5)
+    assert found.u == pytest.approx(sum(each**2 for each in (*parts, found.value / 40)) ** 0.5, rel=0.02)
+
+
+def test_one_flow_gives_no_verdict_on_moisture(tmp_path):
+    results = reduced(tmp_path, [row(0.02), row(0.021)])
+    assert {quantity for _, quantity in verdicts(results)} == {"eps_s"}
+    assert "unchecked-fit" in codes(results)
+
+
+def test_a_typed_diffusivity_is_judged_at_every_point_and_the_fitted_one_apart(tmp_path):
+    protocol = changed(PROTOCOL, ("[cores.C]", 'D_wm = "4e-8 kg/(m s)"\n[cores.C]')) + 'fit_flow = "160 m^3/h"'
+    results = reduced(tmp_path, [row(0.02), row(0.05)], protocol)
+    assert value(results, FITTED) == pytest.approx(2e-8, rel=0.02)
+    assert verdicts(results)["grid", "eps_L"].outcome == "disagrees"
+    assert verdicts(results)["grid_fitted", "eps_L"].outcome == "agrees"
+    assert [n for n in (1, 2) if f"runs.r.{n}.grid_fitted.difference.eps_L" in results] == [1]
+
+
+def test_a_diffusivity_that_changes_with_the_flow_fails_its_check(tmp_path):
+    results = reduced(tmp_path, [row(0.02), row(0.05, 1e-8)])
+    assert verdicts(results)["grid", "eps_L"].outcome == "disagrees"
+
+
+def test_a_membrane_that_adds_nothing_to_the_air_gives_a_bound(tmp_path):
+    result = reduced(tmp_path, [row(0.02, 2e-6)]).details[FITTED]
+    assert result.status == "lower-bound"
+    assert 1e-7 < result.interval95[0] < 2e-6
+
+
+def test_more_moisture_than_the_air_side_allows_gives_no_diffusivity(tmp_path):
+    results = reduced(tmp_path, [row(0.03, 2e-6, area=12)])
+    assert results.details[FITTED].status == "unresolved"
+    assert "runs.r.1.grid.eps_L" not in results.details
+
+
+def test_a_wrong_air_side_is_said_to_bias_the_fit(tmp_path):
+    assert "biased-fit" in codes(reduced(tmp_path, [row(0.03, area=4.5)]), "warning")
+
+
+def test_a_point_that_loses_water_is_marked_and_not_fitted(tmp_path):
+    leaky = row(0.02)
+    leaky[3] -= 2.5
+    results = reduced(tmp_path, [leaky, row(0.05)])
+    assert value(results, FITTED) == pytest.approx(2e-8, rel=0.02)
+    assert "A balance fails at 1 test point" in message(results, "correlation-disagrees")

@@ -11,6 +11,7 @@ class Definition:
     shown_unit: str
     scale: float = 1.0  # shown = scale * SI + offset
     offset: float = 0.0
+    negligible: float = 1e-11  # a relative u below this is not shown: it would claim digits that no model has
     decimals: int | None = None  # of a statistic, which has no uncertainty to round it by
 
     def in_shown_unit(self, si: Any) -> Any:
@@ -26,7 +27,7 @@ def _percent(label: str) -> Definition:
 
 
 def _energy(label: str) -> Definition:
-    return Definition(label, "J", "kWh", 1 / 3.6e6)
+    return Definition(label, "J", "kWh", 1 / 3.6e6, negligible=1e-4)
 
 
 def _number(label: str) -> Definition:
@@ -77,7 +78,7 @@ GLOSSARY = {
     "Re": _number("Reynolds number"),
     "Nu": _number("Nusselt number"),
     "fin_efficiency": _percent("fin efficiency"),
-    "pressure_drop": Definition("pressure drop", "Pa", "Pa"),
+    "pressure_drop": Definition("pressure drop", "Pa", "Pa", negligible=1e-3),
     "dT_lm": Definition("log-mean temperature difference, as in counter-flow", "K", "K"),
     "dw_lm": Definition("log-mean difference in humidity ratio, as in counter-flow", "1", "g/kg", 1e3),
     "F": _number("correction of dT_lm for the arrangement"),
@@ -87,9 +88,9 @@ GLOSSARY = {
     "EATR": _percent("share of exhaust air in the supply outlet"),
     "OACF": _number("the supply's flow in over its flow out"),
     "RER": _number("recovered power over that of the fans"),
-    "Q_sensible": Definition("sensible power", "W", "kW", 1e-3),
-    "Q_latent": Definition("latent power", "W", "kW", 1e-3),
-    "Q_total": Definition("total power", "W", "kW", 1e-3),
+    "Q_sensible": Definition("sensible power", "W", "kW", 1e-3, negligible=1e-4),
+    "Q_latent": Definition("latent power", "W", "kW", 1e-3, negligible=1e-4),
+    "Q_total": Definition("total power", "W", "kW", 1e-3, negligible=1e-4),
     "E_sensible": _energy("sensible energy recovered"),
     "E_latent": _energy("latent energy recovered"),
     "E_total": _energy("total energy recovered"),

@@ -14,7 +14,6 @@ from tests.support import (
     PREDICTION,
     ROOT,
     changed,
-    message,
     predict_text,
     predicted,
     write_campaign,
@@ -111,7 +110,8 @@ def test_a_stored_card_opens_and_what_is_typed_wins(tmp_path):
     )
     assert list(thinner.provenance.logs) == ["card.json"]
     other = predict_text(tmp_path, changed(FROM_CARD, ("card =", "isotherm = { w_max = 0.4, C = 1 }\ncard =")))
-    assert "its own isotherm alone" in message(other.ledger, "card")
+    assert predicted(other, "design.grid.eps_L") == predicted(predict_text(tmp_path, FROM_CARD), "design.grid.eps_L")
+    assert "the isotherm is on its card" in other.cores[0].basis[0]
 
 
 @pytest.mark.parametrize(
@@ -121,6 +121,7 @@ def test_a_stored_card_opens_and_what_is_typed_wins(tmp_path):
         (('"kg/m/s"', '"m^2/s"'), "D_wm is not in kg/m/s"),
         (("0.6", "1.6"), "correlations are impossible"),
         (('"properties"', '"results"'), "is no card"),
+        (('"conductivity"', '"conductivty"'), "is no property"),
         (("{", "<"), "is no card"),
     ],
 )

@@ -3,22 +3,26 @@
 from ..ledger import Ledger
 from ..physics.core import LEWIS_FACTORS
 from ..physics.nusselt import CORRELATIONS
+from ..reducers.membranes import ON_CARD
 from ..uncertainty.first_order import nominal, value_of
 from .geometry import USUAL_PITCH, stacked_area
 from .model import CoreModel
 
 _LEWIS = {"usual": "Le^(−2/3) at Le = 0.85", "zhang-niu": "Le^(−1/3) at Le = 1.2"}
-_AREA_MARGIN = 1.1
+_LEAST_AREA, _MOST_AREA = 0.6, 1.1  # of the sheets' own; frames and seals take some
 
 
 def basis(model: CoreModel) -> list[str]:
     settings, membrane, transport = model.settings, model.membrane, model.membrane.transport
     core, lines = nominal(model.core), []
     if transport:
-        isotherm = "" if transport.resistance else f"; the isotherm is {membrane.isotherm_origin}"
+        origin = ON_CARD if transport.isotherm else membrane.isotherm_origin
+        isotherm = "" if transport.resistance else f"; the isotherm is {origin}"
         lines.append(f"Moisture through {membrane.name} follows {transport.origin}{isotherm}.")
     if not settings.area:
         lines.append(f"The membrane area is length × width × (2 × channels − 1) = {core.area[0]:.4g} m².")
+    if settings.has_passages and not settings.channels:
+        lines.append("The number of channels follows from the area, the length and the width.")
     if not settings.hydraulic_diameter:
         lines.append(f"The hydraulic diameter is {1e3 * core.supply.duct.hydraulic_diameter[0]:.3g} mm.")
     if isinstance(settings.nusselt, str):
@@ -49,17 +53,25 @@ def check_description(model: CoreModel, ledger: Ledger) -> None:
             "The fins are taken to conduct no heat, which is far from true of metal. Describe them, like "
             'fin = { thickness = "0.1 mm", conductivity = "200 W/(m K)" }.',
         )
-    if settings.area and (stacked := stacked_area(settings)) and settings.area.value > _AREA_MARGIN * stacked:
+    share = settings.area.value / stacked if settings.area and (stacked := stacked_area(settings)) else 1.0
+    if not _LEAST_AREA <= share <= _MOST_AREA:
         warn(
             "implausible",
-            f"The area is {settings.area.value / stacked:.2f} times what flat sheets of this length and width give "
-            f"in {settings.channels} channels a stream. Count each sheet once, and the channels of one stream.",
+            f"The area is {share:.3g} times what flat sheets of this length and width give in {settings.channels} "
+            "channels a stream. Give the area of all the sheets, each counted once, and the channels of one stream.",
         )
     if membrane.thickness and value_of(membrane.thickness) > settings.spacing.value:
         warn("implausible", "The membrane is thicker than the spacing between two. Check the units of both.")
+    stated = [each for each in membrane.transports if each.kind in ("typed", "card")]
+    if unused := [each for each in stated if each not in membrane.usable(("typed", "card"))]:
+        warn(
+            "no-prediction",
+            f"It cannot use {unused[0].origin}: [{membrane.id}] lacks {membrane.lacks_for_diffusivity}.",
+        )
     if not membrane.transport:
+        needs = f" with {membrane.lacks_for_diffusivity}" * bool(membrane.lacks_for_diffusivity)
         warn(
             "no-prediction",
             f"Only eps_s is predicted, as if no moisture passed. For moisture, [{membrane.id}] needs a resistance, or "
-            "a D_wm with a thickness and an isotherm. Type them, or name the card that labreduce run wrote for it.",
+            f"a D_wm{needs}. Type that, or name the card that labreduce run wrote for it.",
         )

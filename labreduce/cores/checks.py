@@ -19,6 +19,8 @@ from ..uncertainty.first_order import nominal
 from .geometry import USUAL_PITCH
 from .grid_model import GridModel
 
+_LARGEST_DROP = 0.05
+
 
 @dataclass(frozen=True)
 class Doubt:
@@ -29,7 +31,7 @@ class Doubt:
 
 def doubts(grid: GridModel) -> dict[Doubt, str]:
     """With how far it goes at this point."""
-    return _ranges(grid) | _wetness(grid) | _accuracy(grid)
+    return _ranges(grid) | _pressure(grid) | _wetness(grid) | _accuracy(grid)
 
 
 def report_doubts(grids: Mapping[str, GridModel], where: str, ledger: Ledger, level: Level = "warning") -> None:
@@ -64,6 +66,15 @@ def _ranges(grid: GridModel) -> dict[Doubt, str]:
             fault = f"The {settings.duct} is solved for a spacing of 1/8 to 8 times the pitch, and lies outside that"
             found[Doubt("correlation-range", fault, "The nearest shape is used. Check the pitch.")] = f"{aspect:.3g}"
     return found
+
+
+def _pressure(grid: GridModel) -> dict[Doubt, str]:
+    drops = [each[0] for name, each in nominal(grid.operation.ducts).items() if name.endswith("pressure_drop")]
+    if not max(drops, default=0.0) > _LARGEST_DROP * grid.case.supply.inlet.pressure:
+        return {}
+    fault = f"The pressure drop is over {100 * _LARGEST_DROP:g} % of the air's pressure"
+    remedy = "No membrane core runs so, and the models do not hold. Check the flow, the sizes and their units."
+    return {Doubt("implausible", fault, remedy): f"{max(drops) / 1e3:.3g} kPa"}
 
 
 def _wetness(grid: GridModel) -> dict[Doubt, str]:

@@ -34,7 +34,7 @@ def core_problems(core: CoreSettings, spacing_factor: float = 1.0) -> list[Probl
             (key, "Fins need their distance. Give the pitch.") for key in ("fin", "heat_area") if getattr(core, key)
         ]
     elif core.fin:
-        pitch = core.pitch.value if core.pitch else USUAL_PITCH[core.duct] * spacing
+        pitch = core.pitch.value if core.pitch else USUAL_PITCH[core.duct] * core.spacing.value
         if DUCTS[core.duct](spacing, pitch, core.fin.thickness.value).open_share < _LEAST_OPEN:
             problems.append(("fin.thickness", "Fins this thick all but fill the passage. Check them, and the pitch."))
     if (area := membrane_area(core)) and core.heat_area and core.heat_area.value < area:

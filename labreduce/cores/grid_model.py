@@ -15,6 +15,7 @@ from ..physics.condensation import wet_shares
 from ..physics.exchanger import effectivenesses
 from ..physics.grid import supply_change
 from ..physics.grid_accuracy import converged
+from ..physics.membrane import Diffusion
 from ..physics.moist_air import Air
 from ..physics.trees import mapped, numbers, stacked, taken
 from ..uncertainty.first_order import nominal
@@ -47,7 +48,9 @@ class GridModel:
         return bool(np.isfinite(self.effectiveness_error + self.saturation))
 
     def outlet_for(self, draw: Draw, case: Case) -> Air:
-        away = np.array(np.broadcast_arrays(*numbers(case))) - np.array(numbers(self.case))[:, None]
+        case = _per_uptake(case)
+        away = np.array(np.broadcast_arrays(*numbers(self.near.levelled(case, self.case))))
+        away -= np.array(numbers(self.case))[:, None]
         change = self.near.supply_change(case) + self.offset[:, None] + self.slopes @ away
         change = change + self.error[:, None] * draw(self.operation.model.inputs.grid_error)
         return case.supply.inlet.less(*change)
@@ -60,13 +63,20 @@ class GridModel:
         return found if self.operation.law else {"eps_s": found["eps_s"]}
 
 
+def _per_uptake(case: Case) -> Case:
+    """The same case with w_max = 1. A measured D_wm errs against w_max, and so their errors cancel at any size."""
+    if not isinstance(law := case.law, Diffusion):
+        return case
+    return replace(case, law=Diffusion(law.barrier / law.isotherm.w_max, replace(law.isotherm, w_max=1.0)))
+
+
 @np.errstate(all="ignore")
 def grid_models(operations: Sequence[Operation]) -> list[GridModel]:
     """Of one core and one kind of law, solved together. Each gets the grid that it needs."""
     if not operations:
         return []
     shares = operations[0].model.settings.arrangement
-    cases = stacked([nominal(each.case) for each in operations])
+    cases = stacked([_per_uptake(nominal(each.case)) for each in operations])
     found, size = converged(cases, shares), len(numbers(cases))
     near = stand_in(cases, shares, found.change[1])
     slopes = np.full((len(operations), 2, size), np.nan)

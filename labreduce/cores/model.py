@@ -102,7 +102,9 @@ class CoreModel:
 
     def _duct(self, draw: Draw, across: Real, area: Real) -> Duct:
         settings, spacing = self.settings, self._spacing(draw)
-        usual = USUAL_PITCH[settings.duct] * spacing if settings.duct in USUAL_PITCH else across
+        usual = (
+            USUAL_PITCH[settings.duct] * self._typed(draw, settings.spacing) if settings.duct in USUAL_PITCH else across
+        )
         fin_thickness = self._typed(draw, settings.fin.thickness) if settings.fin else 0.0
         duct = DUCTS[settings.duct](spacing, self._typed(draw, settings.pitch, usual), fin_thickness)
         return replace(

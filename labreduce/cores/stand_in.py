@@ -33,11 +33,21 @@ class StandIn:
             np.broadcast_arrays(cooling, share * (supply.inlet.humidity_ratio - exhaust.inlet.humidity_ratio))
         )
 
+    def levelled(self, case: Case, middle: Case) -> Case:
+        """With a barrier that moves as the case's does near `middle`, and levels off where the flux dies away."""
+        if not (case.law and middle.law):
+            return case
+        in_air = (middle.supply.moisture_resistance + middle.exhaust.moisture_resistance) / self.coefficient
+        change = (case.law.barrier - middle.law.barrier) * (in_air + middle.law.barrier) / (in_air + case.law.barrier)
+        return replace(case, law=replace(case.law, barrier=middle.law.barrier + change))
+
     def _share(self, resistance: Real, supply: Real, exhaust: Real) -> Real:
         """Smooth where the two rates meet, though it is written with the smaller."""
         smaller = np.minimum(supply, exhaust)
         ratio = smaller / np.maximum(supply, exhaust)
-        return self.arrangement.effectiveness(1 / (resistance * smaller), ratio) * smaller / supply
+        # In a trial, a tight membrane's flux may pass through zero.
+        share = np.sign(resistance) * self.arrangement.effectiveness(1 / np.abs(resistance * smaller), ratio)
+        return share * smaller / supply
 
 
 def stand_in(case: Case, shares: Mapping[str, float], drying: Real) -> StandIn:

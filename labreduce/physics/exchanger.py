@@ -1,7 +1,7 @@
 """What two streams exchange: their capacity rates, their outlets and the effectiveness."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -52,6 +52,21 @@ class Outlets:
     exhaust: Air
 
 
+@dataclass(frozen=True)
+class RigState:
+    """The supply at one steady point, by which that point is known again in another reduction."""
+
+    dry_flow: float
+    T_in: float
+    humidity_ratio_in: float
+    T_out: float
+    humidity_ratio_out: float
+
+    def is_like(self, other: "RigState") -> bool:
+        margins = 0.03 * self.dry_flow, 0.3, 2e-4, 0.3, 2e-4
+        return bool((np.abs(np.subtract(astuple(self), astuple(other))) <= margins).all())
+
+
 def inlets_of(supply: Air, exhaust: Air, flows: tuple[Real, Real], minimum: Minimum = np.minimum) -> Inlets:
     """For these flows of dry air."""
     heats = flows[0] * supply.heat_capacity, flows[1] * exhaust.heat_capacity
@@ -84,7 +99,7 @@ def effectivenesses(inlets: Inlets, supply_out: Air) -> dict[str, Real]:
     return {name: side_effectiveness(inlets, "supply", supply_out, each) for name, each in POTENTIALS.items()}
 
 
-def without_leak(supply_out: Air, exhaust_in: Air, eatr: Real) -> Air:
-    """The supply outlet less the share `eatr` of it that is exhaust air."""
-    water, energy = (getattr(supply_out, name) - getattr(exhaust_in, name) for name in ("humidity_ratio", "enthalpy"))
-    return supply_out.changed_by(water * eatr / (1 - eatr), energy * eatr / (1 - eatr))
+def without_leak(outlet: Air, leaked: Air, share: Real) -> Air:
+    """An outlet less this share of its dry air, which has leaked into it."""
+    water, energy = (getattr(outlet, name) - getattr(leaked, name) for name in ("humidity_ratio", "enthalpy"))
+    return outlet.changed_by(water * share / (1 - share), energy * share / (1 - share))

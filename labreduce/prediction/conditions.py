@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..physics.arrays import Real
 from ..physics.exchanger import Inlets, inlets_of
 from ..physics.moist_air import ZERO_CELSIUS, Air, Phase, humidity_ratio_from
 from ..protocol.predictions import Predict, StatedAir, StatedFlow
@@ -32,13 +33,14 @@ class Conditions:
         return inlets_of(draw(self.supply), draw(self.exhaust), flows, lambda a, b: draw.minimum(a, b, self.kink))
 
 
-def stated_air(stated: StatedAir, inputs: Inputs) -> AirModel:
+def stated_air(stated: StatedAir, inputs: Inputs, other_pressure: Real = None) -> AirModel:
     typed = getattr(stated, stated.measure)
     leaves = [inputs.typed(each) for each in (typed, stated.T, stated.pressure or inputs.protocol.pressure)]
     over: Phase | None = wick_phase(typed.value, stated.over) if stated.measure == "wet_bulb" else stated.over
 
     def air(draw: Draw) -> Air:
         reading, temperature, pressure = map(draw, leaves)
+        pressure = pressure if other_pressure is None else other_pressure * np.ones(draw.trials)
         return Air(temperature, humidity_ratio_from(stated.measure, reading, temperature, pressure, over), pressure)
 
     return air

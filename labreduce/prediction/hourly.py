@@ -24,11 +24,12 @@ from ..reducers.rig_fans import spent_power
 from ..uncertainty.estimate import exact
 from ..uncertainty.first_order import nominal, propagate
 from ..uncertainty.model import Array, Draw
-from .conditions import Conditions, fixed_air
+from .conditions import Conditions, fixed_air, stated_air
 from .performance import known, supply_outlets
 from .weather import Hours
 
 SEASONS = {"heating": -1.0, "cooling": 1.0}  # the sign of what a core then takes out of the supply
+_TIE = 1e-6  # K
 _BY_TEMPERATURE, _BY_HUMIDITY = 4, 2  # groups in each season
 
 
@@ -42,14 +43,11 @@ class HourlyResult:
     frost_share: Array
 
 
-def _operation(core: CoreModel, design: Conditions, outdoors: Air) -> Operation:
-    """The room keeps its temperature and humidity ratio, and both streams their flow of dry air."""
-    conditions = replace(
-        design,
-        supply=fixed_air(outdoors),
-        exhaust=lambda draw: replace(draw(design.exhaust), pressure=outdoors.pressure * np.ones(draw.trials)),
-    )
-    return Operation(core, conditions.inlets, core.law)
+def _operation(core: CoreModel, design: Conditions, settings: Predict, outdoors: Air) -> Operation:
+    """The room keeps its stated air, at the weather's pressure if that has one. Both flows of dry air stay."""
+    assert settings.hourly
+    room = stated_air(settings.exhaust, core.inputs, outdoors.pressure if settings.hourly.channels.pressure else None)
+    return Operation(core, replace(design, supply=fixed_air(outdoors), exhaust=room).inlets, core.law)
 
 
 def _rates(operation: Operation, supply_out: Air, settings: Predict, draw: Draw) -> dict[str, Array]:
@@ -62,16 +60,18 @@ def _rates(operation: Operation, supply_out: Air, settings: Predict, draw: Draw)
 
 
 def hourly(core: CoreModel, design: Conditions, hours: Hours, settings: Predict, ledger: Ledger) -> HourlyResult:
-    operation, shares, outdoors = _operation(core, design, hours.air), core.settings.arrangement, hours.air
+    operation, shares, outdoors = _operation(core, design, settings, hours.air), core.settings.arrangement, hours.air
     case = widened(nominal(operation.case), len(hours.lines))
     solved = converged(case, shares)
     supply_out = outdoors.less(*solved.change) if settings.model == "grid" else nominal(operation.ntu_outlet)
     rates = nominal(lambda draw: _rates(operation, supply_out, settings, draw))
-    heating, prefix = outdoors.temperature < nominal(design.exhaust).temperature, f"{core.id}.hourly"
+    heating, prefix = outdoors.temperature < nominal(design.exhaust).temperature - _TIE, f"{core.id}.hourly"
     for season, rows in zip(SEASONS, (np.flatnonzero(heating), np.flatnonzero(~heating)), strict=True):
         ledger.record(f"{prefix}.{season}.duration", exact(hours.step * len(rows)))
         groups = list(_groups(outdoors, rows))
-        grids = grid_models([_operation(core, design, mapped(np.mean, taken(outdoors, each))) for each in groups])
+        grids = grid_models(
+            [_operation(core, design, settings, mapped(np.mean, taken(outdoors, each))) for each in groups]
+        )
         totals = _Totals(
             {name: float(each[rows].sum()) for name, each in rates.items()}, grids, list(map(len, groups)), settings
         )

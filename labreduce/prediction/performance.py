@@ -56,10 +56,13 @@ def _outputs(grid: GridModel, fans: Fans | None, draw: Draw) -> dict[str, Array]
 def performance(grid: GridModel, fans: Fans | None) -> dict[str, Estimate | str]:
     """By the end of an id. Text says why there is no number."""
     found: dict[str, Estimate | str] = dict(propagate(partial(_outputs, grid, fans)))
+    wet = (name for name, each in found.items() if name.endswith("_out.RH") and getattr(each, "value", 0) > 1 + 1e-9)
+    found |= dict.fromkeys(list(wet), "This air would be past saturation.")
     inlets = grid.operation.inlets
     differences = propagate(lambda draw: {name: draw(inlets).difference(each) for name, each in POTENTIALS.items()})
     for name, potential in POTENTIALS.items():
         if not is_distinct(differences[name], LEAST_DIFFERENCE[name]):
-            why = f"The two inlets have the same {potential.replace('_', ' ')} within its uncertainty."
+            same = potential.replace("_", " ")
+            why = f"The inlets have the same {same} within its uncertainty, so {name} has no meaning."
             found |= dict.fromkeys(found.keys() & {f"grid.{name}", f"ntu.{name}" * (name == "eps_tot")}, why)
     return found

@@ -28,7 +28,7 @@ from .conditions import Conditions, design, rating_points
 from .hourly import HourlyResult, hourly
 from .loads import loads
 from .performance import performance
-from .requirements import air_problems, geometry_problems, missing_tables, sweep_problems
+from .requirements import air_problems, check_conditions, geometry_problems, missing_tables, sweep_problems
 from .sweeps import SWEPT, SweepResult, sweep
 from .weather import Hours, read_weather
 
@@ -85,6 +85,7 @@ def predict(
     conditions = design(settings, inputs)
     require([problem for core in cores for problem in sweep_problems(core, conditions, settings)])
     check_membranes(protocol, ledger)
+    check_conditions(conditions, settings, cores, ledger)
     hours = _hours(settings, protocol, folder, ledger)
     predicted = []
     for core in cores:
@@ -120,14 +121,13 @@ def _predict_core(
         for name, found in performance(grid, settings.fans).items():
             if isinstance(found, str):
                 ledger.withhold(f"{core.id}.{point}.{name}", found)
-                ledger.find(
-                    "info", "no-driving-difference", f"{core.id}.{point}", f"{found} Its effectiveness has no meaning."
-                )
+                if name.rpartition(".")[2] in POTENTIALS:
+                    ledger.find("info", "no-driving-difference", f"{core.id}.{point}", found)
             else:
                 ledger.record(f"{core.id}.{point}.{name}", found)
         ledger.record(f"{core.id}.{point}.grid.grid_error", exact(grid.effectiveness_error))
     report_doubts({point_title(point): grid for point, grid in grids.items()}, core.id, ledger)
-    if f"{core.id}.design.ntu.eps_s" not in ledger.estimates:
+    if f"{core.id}.design.{settings.model}.supply_out.T" not in ledger.estimates:
         ledger.find("error", "no-result", core.id, "The design point has no result. The warnings say why.")
     for name, estimate in loads(grids["design"], settings).items():
         ledger.record(f"{core.id}.loads.{name}", estimate)

@@ -3,6 +3,7 @@
 from .. import units
 from ..cores.geometry import core_problems
 from ..cores.model import CoreModel
+from ..ledger import Ledger
 from ..physics.moist_air import saturation_pressure, vapour_pressure
 from ..protocol.completeness import Problem
 from ..protocol.predictions import Predict, StatedAir
@@ -13,6 +14,7 @@ from .conditions import Conditions, stated_air
 from .sweeps import SWEPT, impossible, obstacle
 
 _ROUNDING = 1e-9
+_FURTHEST_APART = 3e3  # Pa
 
 
 def missing_tables(protocol: Protocol) -> list[Problem]:
@@ -62,3 +64,16 @@ def sweep_problems(core: CoreModel, design: Conditions, settings: Predict) -> li
             if fault := obstacle(name, core, settings) or next(filter(None, faults), None):
                 problems.append((f"predict.sweeps.{name}", fault))
     return problems
+
+
+def check_conditions(design: Conditions, settings: Predict, cores: list[CoreModel], ledger: Ledger) -> None:
+    apart = abs(nominal(design.supply).pressure - nominal(design.exhaust).pressure)[0]
+    if apart > _FURTHEST_APART:
+        message = (
+            f"The supply and the exhaust are {apart / 1e3:.3g} kPa apart, which no membrane core bears. For a site's "
+            "altitude, set the pressure at the top of the file."
+        )
+        ledger.find("warning", "implausible", "predict", message)
+    for core in cores:
+        if settings.fans and not core.settings.has_passages:
+            ledger.find("warning", "no-fans", core.id, "fans needs a pressure drop. Give the core's length and width.")

@@ -17,7 +17,7 @@ from ..protocol.predictions import AIR, Weather
 from ..protocol.schema import Protocol
 
 MOST_ROWS = 100_000
-HOUR, _LONGEST_YEAR = 3600.0, 366 * 24 * 3600.0
+HOUR, _YEARS = 3600.0, (8760, 8784)
 _WETTEST = 1.05  # weather stations read a little past saturation
 
 
@@ -38,7 +38,8 @@ def read_weather(weather: Weather, protocol: Protocol, folder: Folder, ledger: L
         raise LogError(f"{weather.file}: it has {len(log.lines)} rows, and may have {MOST_ROWS}. Take hourly means.")
     measure = next(name for name in HUMIDITY_MEASURES if name in log.series)
     temperature, humidity = log.series["T"].values, log.series[measure]
-    pressure = log.series["pressure"].values if "pressure" in log.series else 0 * temperature + protocol.pressure.value
+    stated = (protocol.predict and protocol.predict.supply.pressure) or protocol.pressure
+    pressure = log.series["pressure"].values if "pressure" in log.series else 0 * temperature + stated.value
     ratio = humidity_ratio_from(
         measure, humidity.values, temperature, pressure, getattr(humidity.channel, "over", None)
     )
@@ -52,11 +53,11 @@ def read_weather(weather: Weather, protocol: Protocol, folder: Folder, ledger: L
             f"that cannot be ({listed_lines(skipped)})."
         )
         ledger.find("warning", "rows-skipped", weather.id, message)
-    if not weather.step and usable.sum() * HOUR > _LONGEST_YEAR:
+    if not weather.step and len(log.lines) not in _YEARS:
         message = (
-            f"{weather.file}: at one hour a row, its {usable.sum()} rows are more than a year. Say what time a row "
-            'stands for, like step = "10 min", or step = "1 h" if that is right.'
+            f"{weather.file}: each of its {len(log.lines)} rows is taken as one hour, and no time is read. Say what "
+            'time a row stands for, like step = "10 min", or step = "1 h" if that is right.'
         )
-        ledger.find("warning", "implausible", weather.id, message)
+        ledger.find("warning", "step-assumed", weather.id, message)
     air = Air(temperature, np.minimum(ratio, np.abs(saturation_ratio(temperature, pressure))), pressure)
     return Hours(weather.file, log.lines[usable], taken(air, usable), weather.step.value if weather.step else HOUR)

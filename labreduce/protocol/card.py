@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, ValidationError, ValidationInfo, model_validator
 
+from ..decoding import decode
+from ..physics.exchanger import RigState
 from ..physics.isotherms import ISOTHERMS
 from .table import file_name
 
@@ -20,6 +22,7 @@ CARD_UNITS = {
     "gamma": "1/K^2",
     "D_wm": "kg/m/s",
     "resistance": "m^2*s/kg",
+    "flux": "1",
 }
 SHAPES = {"one-constant": "C", "dubinin-radushkevich": "gamma"}
 _LARGEST_CARD = 5_000_000  # bytes
@@ -35,7 +38,7 @@ class Property(_Part):
     unit: str
     u: Annotated[float, Field(ge=0, lt=1e30)]
     dof: Annotated[float, Field(gt=0)] | None
-    status: Literal["ok", "lower-bound", "upper-bound"]
+    status: Literal["ok", "lower-bound", "upper-bound", "unresolved"]
     origin: str
 
 
@@ -53,6 +56,7 @@ class Card(_Part):
     isotherm: str | None
     properties: dict[str, Property]
     correlation: Correlation
+    fitted_to: list[RigState]
     warnings: list[str]
     _source: tuple[str, str] = PrivateAttr(("", ""))
 
@@ -64,7 +68,9 @@ class Card(_Part):
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
         for name, each in self.properties.items():
-            if each.unit != CARD_UNITS.get(name, each.unit):
+            if name not in CARD_UNITS:
+                raise ValueError(f'"{name}" is no property')
+            if each.unit != CARD_UNITS[name]:
                 raise ValueError(f"{name} is not in {CARD_UNITS[name]}")
         if self.isotherm and not (
             self.isotherm in ISOTHERMS and self.properties.keys() >= {"w_max", SHAPES[self.isotherm]}
@@ -100,7 +106,7 @@ def read_card(raw: object, info: ValidationInfo) -> Card:
             f'"{name}" cannot be opened ({error.strerror}). Paths count from the protocol\'s folder, and '
             "labreduce run writes each card into its report, as cards/NAME.json."
         ) from None
-    text = data.decode("utf-8-sig", errors="replace")
+    text = decode(data)[0]
     try:
         if _Version.model_validate_json(text).format > CARD_FORMAT:
             raise ValueError(f'"{name}" is from a newer labreduce. Upgrade it.')

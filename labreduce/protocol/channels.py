@@ -15,8 +15,8 @@ from .values import Typed, parse_exact, parse_pure, parse_typed
 
 STATIONS = ("supply_in", "supply_out", "exhaust_in", "exhaust_out")
 NEEDS_REFERENCE = (
-    "Standard litres need their reference state: 0 degC against 20 degC is 7 %. Look it up in the "
-    'meter\'s manual and add it to the channel, like reference = "0 degC, 101.325 kPa".'
+    "Standard litres need their reference state: 0 degC against 20 degC is 7 %. Look up that of "
+    'your meter and add it, like reference = "0 degC, 101.325 kPa".'
 )
 
 

@@ -86,10 +86,14 @@ class _Specimen:
         permeance = propagate_one(lambda draw: draw(self.cup).permeance)
         ledger.record_positive(f"{prefix}.R_paper", propagate_one(self.resistance).over(permeance))
         ledger.record_reciprocal(f"{prefix}.membrane_permeance", propagate_one(self.inverse_permeance).over(permeance))
-        transports = [Transport("R_paper from the cup test", resistance=self.resistance)]
+        transports = [
+            Transport("tested", "R_paper from the cup test", resistance=self.resistance, result=f"{prefix}.R_paper")
+        ]
         if not membrane.lacks_for_diffusivity:
             membrane.record_diffusivity(ledger, prefix, self.inverse_diffusivity, permeance)
-            transports.insert(0, Transport("D_wm from the cup test", self.inverse_diffusivity))
+            transports.insert(
+                0, Transport("tested", "D_wm from the cup test", self.inverse_diffusivity, result=f"{prefix}.D_wm")
+            )
         return transports if value_of(self.resistance) > 0 else []
 
 

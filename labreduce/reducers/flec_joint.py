@@ -74,7 +74,9 @@ def fit_jointly(series: Series, law: ConvectiveLaw, still_air: Source, membrane:
 
     membrane.record_diffusivity(ledger, prefix, inverse_diffusivity, propagate_one(series.conductance))
     if value_of(inverse_diffusivity) > 0:
-        membrane.transports.append(Transport("D_wm from the FLEC joint fit", inverse_diffusivity))
+        membrane.transports.append(
+            Transport("tested", "D_wm from the FLEC joint fit", inverse_diffusivity, result=f"{prefix}.D_wm")
+        )
         _check_humidity(model, fitted, prefix, ledger)
     # Where R_m has no value either, its own finding says so.
     if f"{prefix}.D_wm" not in ledger.estimates and f"{membrane.id}.flec.R_m" in ledger.estimates:

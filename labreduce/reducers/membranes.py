@@ -3,8 +3,10 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Literal
 
 from ..ledger import NEGATIVE, Ledger
+from ..physics.exchanger import RigState
 from ..physics.isotherms import AnyIsotherm, resistance_coefficient
 from ..physics.membrane import Diffusion, FixedResistance, Law
 from ..physics.moist_air import Air
@@ -14,6 +16,8 @@ from ..uncertainty.model import Array, Draw, Source
 
 IsothermModel = Callable[[Draw], AnyIsotherm]
 LawModel = Callable[[Draw], Law]
+Kind = Literal["typed", "tested", "card", "rig"]
+ON_CARD = "on its card"  # as the origin of an isotherm
 _TREND_WORTH_TELLING = 0.05
 
 
@@ -21,10 +25,13 @@ _TREND_WORTH_TELLING = 0.05
 class Transport:
     """How a membrane passes moisture: by 1/D_wm and an isotherm, or as a fixed resistance."""
 
+    kind: Kind
     origin: str
     inverse_diffusivity: Source | None = None
     resistance: Source | None = None
-    fitted_to: frozenset[str] = frozenset()  # the rig points that it was fitted to, and so cannot be checked on
+    result: str = ""  # its id, if this campaign measured it
+    isotherm: IsothermModel | None = None  # where its D_wm holds with another than the membrane's
+    fitted_to: tuple[RigState, ...] = ()  # the rig's points at the flow of its fit, which cannot check it
 
 
 @dataclass
@@ -36,7 +43,7 @@ class Properties:
     heat_of_sorption: Source | None = None
     isotherm: IsothermModel | None = None
     isotherm_origin: str = ""
-    transports: list[Transport] = field(default_factory=list)  # the most trusted first
+    transports: list[Transport] = field(default_factory=list)  # within a kind, the most trusted first
 
     @property
     def id(self) -> str:
@@ -50,24 +57,22 @@ class Properties:
 
     @property
     def transport(self) -> Transport | None:
-        """The most trusted that can be used."""
-        return next((each for each in self.transports if each.resistance or not self.lacks_for_diffusivity), None)
+        """That which a core uses."""
+        return next(iter(self.usable(("typed", "tested", "card", "rig"))), None)
+
+    def usable(self, kinds: tuple[Kind, ...]) -> list[Transport]:
+        """In the order of these kinds."""
+        own = (each for kind in kinds for each in self.transports if each.kind == kind)
+        return [each for each in own if each.resistance or (self.thickness and (each.isotherm or self.isotherm))]
 
     def law(self, transport: Transport) -> LawModel:
         if transport.resistance:
             resistance = settled(transport.resistance)
             return lambda draw: FixedResistance(draw(resistance))
-        thickness, inverse, isotherm = self.thickness, transport.inverse_diffusivity, self.settled_isotherm()
-        assert thickness and inverse
-        barrier = settled(lambda draw: draw(thickness) * draw(inverse))
+        thickness, inverse, own = self.thickness, transport.inverse_diffusivity, transport.isotherm or self.isotherm
+        assert thickness and inverse and own
+        barrier, isotherm = settled(lambda draw: draw(thickness) * draw(inverse)), settled_isotherm(own)
         return lambda draw: Diffusion(draw(barrier), draw(isotherm))
-
-    def settled_isotherm(self) -> IsothermModel:
-        isotherm = self.isotherm
-        assert isotherm
-        form = type(nominal(isotherm))
-        w_max, shape = settled(lambda draw: draw(isotherm).w_max), settled(lambda draw: draw(isotherm).shape)
-        return lambda draw: form(draw(w_max), draw(shape))
 
     def note_no_diffusivity(self, ledger: Ledger) -> None:
         message = f"There is no D_wm for {self.name}: it needs {self.lacks_for_diffusivity} under [{self.id}]."
@@ -102,6 +107,12 @@ class Properties:
         ledger.record_reciprocal(resistance_id, found.pop("conductance"))
         for name, estimate in found.items():
             ledger.record_positive(f"{resistance_id.rsplit('.', 1)[0]}.{name}", estimate)
+
+
+def settled_isotherm(isotherm: IsothermModel) -> IsothermModel:
+    form = type(nominal(isotherm))
+    w_max, shape = settled(lambda draw: draw(isotherm).w_max), settled(lambda draw: draw(isotherm).shape)
+    return lambda draw: form(draw(w_max), draw(shape))
 
 
 def explain_resistance(ledger: Ledger, result_id: str, negative: str) -> None:

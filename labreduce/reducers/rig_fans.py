@@ -37,7 +37,7 @@ def record_recovery_ratio(point: RigPoint, withheld: str | None, inputs: Inputs,
 
     def ratio(draw: Draw) -> Array:
         spent = spent_power(draw, fans, inputs, draw(point.inlets), (draw(supply), draw(exhaust)))
-        return recovered_power(draw(point.inlets), draw(point.outlets).supply) / spent
+        return recovered_power(draw(point.membrane_inlets), draw(point.membrane_outlets).supply) / spent
 
     if why := withheld or ("A pressure drop is not above zero." if min(supply.value, exhaust.value) <= 0 else ""):
         ledger.withhold(f"{point.id}.RER", why)

@@ -1,10 +1,23 @@
 """The measurement model of one steady point of an exchanger rig."""
 
-from ..physics.exchanger import POTENTIALS, STREAMS, Inlets, Outlets, inlets_of, side_effectiveness, without_leak
+from functools import cached_property
+
+from ..physics.exchanger import (
+    POTENTIALS,
+    STREAMS,
+    Inlets,
+    Outlets,
+    RigState,
+    effectivenesses,
+    inlets_of,
+    side_effectiveness,
+    without_leak,
+)
 from ..protocol.channels import STATIONS
 from ..protocol.runs import RigRun
 from ..steady.points import Point
 from ..steady.signals import humidity_measure
+from ..uncertainty.first_order import nominal
 from ..uncertainty.model import Array, Draw
 from .air import AirChannels, air_at, dry_flow_at
 from .inputs import Inputs
@@ -42,20 +55,44 @@ class RigPoint:
 
     def inlets(self, draw: Draw) -> Inlets:
         # Where the two ends of a stream differ, these are the flows on the room's side.
-        flows = self.dry_flow(draw, "supply_out"), self.dry_flow(draw, "exhaust_in")
-        airs = draw(self.air["supply_in"]), draw(self.air["exhaust_in"])
-        return inlets_of(*airs, flows, lambda one, other: draw.minimum(one, other, self._kink))
+        return self._with_flows(draw, self.dry_flow(draw, "supply_out"), self.dry_flow(draw, "exhaust_in"))
 
-    def outlets(self, draw: Draw) -> Outlets:
-        """As the membrane left them: less the exhaust air in the supply, where its share was measured."""
-        supply = draw(self.air["supply_out"])
+    def _with_flows(self, draw: Draw, supply: Array, exhaust: Array) -> Inlets:
+        airs = draw(self.air["supply_in"]), draw(self.air["exhaust_in"])
+        return inlets_of(*airs, (supply, exhaust), lambda one, other: draw.minimum(one, other, self._kink))
+
+    def membrane_inlets(self, draw: Draw) -> Inlets:
+        """With the flows that pass along the membrane. A leak is taken to pass it by."""
+        if "EATR" not in self.extras:
+            return draw(self.inlets)
+        mass = draw(self.inlets).mass
+        leak = draw(self.extras["EATR"]) * mass.supply
+        return self._with_flows(draw, mass.supply - leak, mass.exhaust - leak)
+
+    def membrane_outlets(self, draw: Draw) -> Outlets:
+        """Each less the other stream's air, where leakage was measured."""
+        supply, exhaust = draw(self.air["supply_out"]), draw(self.air["exhaust_out"])
+        inlets = draw(self.membrane_inlets)
         if "EATR" in self.extras:
-            supply = without_leak(supply, draw(self.air["exhaust_in"]), draw(self.extras["EATR"]))
-        return Outlets(supply, draw(self.air["exhaust_out"]))
+            supply = without_leak(supply, inlets.exhaust, draw(self.extras["EATR"]))
+        if self.extras.keys() & {"EATR", "OACF"}:
+            outdoor = self.dry_flow(draw, "supply_in") - inlets.mass.supply
+            exhaust = without_leak(exhaust, inlets.supply, outdoor / (inlets.mass.exhaust + outdoor))
+        return Outlets(supply, exhaust)
+
+    def membrane_effectiveness(self, draw: Draw) -> dict[str, Array]:
+        """What the models are set against, since they know of no leak."""
+        return effectivenesses(draw(self.membrane_inlets), draw(self.membrane_outlets).supply)
+
+    @cached_property
+    def state(self) -> RigState:
+        inlets, outlet = nominal(self.inlets), nominal(self.air["supply_out"])
+        numbers = (number for air in (inlets.supply, outlet) for number in (air.temperature, air.humidity_ratio))
+        return RigState(*(float(each[0]) for each in (inlets.mass.supply, *numbers)))
 
     @property
     def compared_side(self) -> str:
-        """As it stands in an id. The models know of no leak."""
+        """As it stands in an id."""
         return "net." if "EATR" in self.extras else ""
 
     def conditions(self, draw: Draw) -> dict[str, Array]:
@@ -79,7 +116,9 @@ class RigPoint:
             # The mean is Nasif's Eq. 1 to 3.
             outputs |= {name: supply, f"exhaust.{name}": exhaust, f"mean.{name}": (supply + exhaust) / 2}
             if "EATR" in self.extras:
-                outputs[f"net.{name}"] = side_effectiveness(inlets, "supply", draw(self.outlets).supply, potential)
+                outputs[f"net.{name}"] = side_effectiveness(
+                    inlets, "supply", draw(self.membrane_outlets).supply, potential
+                )
         return outputs | {"H_star": inlets.latent_to_sensible}
 
     def differences(self, draw: Draw) -> dict[str, Array]:

@@ -14,7 +14,7 @@ from ..uncertainty.model import Array, Draw
 from .curves import Curve, curve
 from .fit_checks import FitNames, check_fit
 from .inputs import Inputs, scale_of
-from .membranes import Properties
+from .membranes import ON_CARD, Properties
 
 _FEWEST_HUMIDITIES = 3
 _POOR_FIT = 0.05  # scatter about the curve, as a share of the largest uptake
@@ -63,9 +63,8 @@ def reduce_sorption(points: list[Point], membrane: Properties, inputs: Inputs, l
     names = FitNames(prefix, "the isotherm", "the largest uptake", float(uptake.max()), _CAUSES)
     check_fit(fitted, _POOR_FIT, names, [point.id for point in points], ledger)
     _check_range(humidity, prefix, ledger)
-    if membrane.isotherm:
-        message = f"The models use the isotherm that is {membrane.isotherm_origin}, not this fitted one."
-        ledger.find("info", "typed-wins", prefix, message)
+    if membrane.isotherm and membrane.isotherm_origin != ON_CARD:
+        ledger.find("info", "typed-wins", prefix, "The models use the typed isotherm, not this fitted one.")
     else:
         membrane.isotherm, membrane.isotherm_origin = isotherm, "fitted to the sorption table"
     band = curve(lambda draw, rh: draw(isotherm).uptake(rh[:, None]).T, 0.0, 1.0, 50)

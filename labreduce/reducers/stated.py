@@ -8,10 +8,11 @@ import numpy as np
 from ..ledger import Ledger
 from ..physics.isotherms import ISOTHERMS
 from ..protocol.card import SHAPES, Card
-from ..uncertainty.model import Input, Reading, Source
+from ..uncertainty.model import Array, Draw, Input, Reading, Source
 from .inputs import Inputs
-from .membranes import IsothermModel, Properties, Transport
+from .membranes import ON_CARD, IsothermModel, Properties, Transport
 
+_LEAST_FLUX = 1e-3  # of the measured one
 SIMPLE_PROPERTIES = ("thickness", "density", "conductivity", "heat_of_sorption")
 
 
@@ -24,9 +25,11 @@ def stated_properties(name: str, inputs: Inputs, ledger: Ledger) -> Properties:
         known.isotherm_origin = "typed"
     if membrane.D_wm:
         diffusivity = inputs.typed(membrane.D_wm)
-        known.transports.append(Transport("the typed D_wm", inverse_diffusivity=lambda draw: 1 / draw(diffusivity)))
+        known.transports.append(Transport("typed", "the typed D_wm", lambda draw: 1 / draw(diffusivity)))
     if membrane.resistance:
-        known.transports.append(Transport("the typed resistance", resistance=inputs.typed(membrane.resistance)))
+        known.transports.append(
+            Transport("typed", "the typed resistance", resistance=inputs.typed(membrane.resistance))
+        )
     if membrane.card:
         _add_card(known, membrane.card, ledger)
     return known
@@ -38,33 +41,53 @@ def _isotherm(model: str, w_max: Source, shape: Source) -> IsothermModel:
 
 def _add_card(known: Properties, card: Card, ledger: Ledger) -> None:
     values, file = _correlated(card, f"card of {known.name}"), card.source[0]
-    remarks = [f'Its campaign "{card.campaign}" warned: {each}' for each in card.warnings]
-    if "D_wm" in values and known.isotherm and not known.transports:
-        remarks.append("Its D_wm holds with its own isotherm alone, and a typed one is used instead. Remove that.")
-    for remark in remarks:
-        ledger.find("warning", "card", known.id, f"{file}: {remark}")
     for name in SIMPLE_PROPERTIES:
         setattr(known, name, getattr(known, name) or values.get(name))
-    if card.isotherm and not known.isotherm:
-        known.isotherm = _isotherm(
-            card.isotherm, *(_positive(values[each]) for each in ("w_max", SHAPES[card.isotherm]))
-        )
-        known.isotherm_origin = "on its card"
-    if diffusivity := values.get("D_wm"):
-        # It is 1/D_wm that was measured, and that passes smoothly through zero.
-        known.transports.append(
-            Transport(
-                f"the card {file} ({card.properties['D_wm'].origin})",
-                lambda draw: (2 - draw(diffusivity) / diffusivity.value) / diffusivity.value,
+    isotherm = None
+    if card.isotherm:
+        isotherm = _isotherm(card.isotherm, *(_in_logs(values[each]) for each in ("w_max", SHAPES[card.isotherm])))
+        if not known.isotherm:
+            known.isotherm, known.isotherm_origin = isotherm, ON_CARD
+    remarks = [f'Its campaign "{card.campaign}" warned: {each}' for each in card.warnings]
+    for name in [each for each in ("D_wm", "resistance") if each in values][:1]:
+        origin, fitted_to = f"the card {file} ({card.properties[name].origin})", tuple(card.fitted_to)
+        model = _resisting(values, name)
+        inverse, resistance = (model, None) if name == "D_wm" else (None, model)
+        known.transports.append(Transport("card", origin, inverse, resistance, isotherm=isotherm, fitted_to=fitted_to))
+        if (status := card.properties[name].status) != "ok":
+            remarks.append(
+                f"Its {name} is a bound at best ({status}), so the values for moisture rest on a "
+                "rough estimate. Go by their Monte Carlo intervals."
             )
-        )
-    if resistance := values.get("resistance"):
-        origin = f"the card {file} ({card.properties['resistance'].origin})"
-        known.transports.append(Transport(origin, resistance=resistance))
+    for remark in remarks:
+        ledger.find("warning", "card", known.id, f"{file}: {remark}")
 
 
-def _positive(reading: Reading) -> Source:
-    return lambda draw: reading.value * np.exp(draw(reading) / reading.value - 1)
+def _in_logs(reading: Reading) -> Source:
+    return lambda draw: reading.value * np.exp(_error(reading, draw))
+
+
+def _error(reading: Reading | None, draw: Draw) -> Array:
+    """Relative."""
+    return draw(reading) / reading.value - 1 if reading else np.zeros(draw.trials)
+
+
+def _resisting(values: Mapping[str, Reading], name: str) -> Source:
+    """The resistance, or 1/D_wm, in the form in which it was measured: something over a flux.
+
+    Its errors with δ and w_max cancel in a core, at any size, only if those two are taken as factors.
+    """
+    reading = values[name]
+
+    def model(draw: Draw) -> Array:
+        flux, error = _error(values.get("flux"), draw), _error(reading, draw)
+        factor = np.full(draw.trials, reading.value)
+        if name == "D_wm":
+            uptake, thickness = (_error(values.get(each), draw) for each in ("w_max", "thickness"))
+            error, factor = thickness - uptake - error, np.exp(uptake) / (1 + thickness) / reading.value
+        return factor * np.maximum(1 + error + flux, 0.0) / np.maximum(1 + flux, _LEAST_FLUX)
+
+    return model
 
 
 def _correlated(card: Card, group: str) -> Mapping[str, Reading]:

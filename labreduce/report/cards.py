@@ -1,15 +1,16 @@
-"""Each membrane's card as JSON: what a core would use, so that another protocol can name it."""
+"""Each membrane's card as JSON: what a core needs of it, so that another protocol can name it."""
 
 import math
 from collections.abc import Iterable
 
 from ..campaign import Campaign
+from ..ledger import Ledger, Status
 from ..physics.isotherms import ISOTHERMS
 from ..protocol.card import CARD_FORMAT, CARD_UNITS, SHAPES, Card, Correlation, Property
-from ..reducers.membranes import Properties
+from ..reducers.membranes import ON_CARD, Properties, Transport
 from ..reducers.stated import SIMPLE_PROPERTIES
-from ..uncertainty.estimate import Estimate, correlation
-from ..uncertainty.first_order import nominal, propagate_one
+from ..uncertainty.estimate import Estimate, correlation, weighted_sum
+from ..uncertainty.first_order import nominal, propagate, propagate_one
 from ..version import __version__
 from .file_names import file_names
 from .results_json import as_json
@@ -19,52 +20,65 @@ def card_files(membranes: Iterable[str]) -> dict[str, str]:
     return {name: f"cards/{stem}.json" for name, stem in file_names(membranes).items()}
 
 
-def _property(name: str, estimate: Estimate, origin: str, measured: Estimate | None = None) -> Property:
-    """`measured` is the inverse, where that is what a test measures."""
-    reaches_zero = (measured or estimate).interval[0] <= 0
-    return Property(
-        value=estimate.value,
-        unit=CARD_UNITS[name],
-        u=estimate.u,
-        dof=None if math.isinf(estimate.dof) else estimate.dof,
-        status="ok" if not reaches_zero else "lower-bound" if measured else "upper-bound",
-        origin=origin,
-    )
+def _property(name: str, estimate: Estimate, origin: str, status: Status = "ok") -> Property:
+    dof = None if math.isinf(estimate.dof) else estimate.dof
+    return Property(value=estimate.value, unit=CARD_UNITS[name], u=estimate.u, dof=dof, status=status, origin=origin)
 
 
-def _isotherm_model(membrane: Properties) -> str | None:
-    isotherm = membrane.isotherm
-    return next(name for name, form in ISOTHERMS.items() if isinstance(nominal(isotherm), form)) if isotherm else None
+def _best_transport(membrane: Properties, ledger: Ledger) -> Transport | None:
+    """What this campaign measured comes before what was stated, unless it is only a bound."""
+    usable = membrane.usable(("tested", "rig", "typed", "card"))
+    usable = [each for each in usable if not each.result or each.result in ledger.measurands]
+    first = (each for each in usable if each.kind != "rig" or ledger.results[each.result].status == "ok")
+    return next(first, None) or next(iter(usable), None)
+
+
+def _transport_estimates(transport: Transport, ledger: Ledger) -> dict[str, Estimate]:
+    model = transport.resistance or transport.inverse_diffusivity
+    assert model
+    estimate = propagate_one(model)
+    found = {"resistance": estimate} if transport.resistance else {"D_wm": estimate.reciprocal()}
+    if transport.result and (flux := ledger.measurands[transport.result].smooth.divisor) and flux.u:
+        found["flux"] = weighted_sum([(1 / flux.value, flux)])
+    return found
+
+
+def _warnings(membrane: Properties, transport: Transport | None, ledger: Ledger) -> list[str]:
+    """Those on the membrane as a whole, on its isotherm, and on the test that the card takes."""
+    test = transport.result.rpartition(".")[0] if transport else ""
+    places = {membrane.id, f"{membrane.id}.sorption", test, test.removesuffix("_joint")}
+    return [each.message for each in ledger.findings if each.level != "info" and each.where in places]
 
 
 def card_json(campaign: Campaign, membrane: Properties) -> str:
-    found = {name: (propagate_one(model), "stated") for name in SIMPLE_PROPERTIES if (model := getattr(membrane, name))}
-    model, isotherm, transport, inverses = _isotherm_model(membrane), membrane.isotherm, membrane.transport, {}
-    if model and isotherm:
-        found["w_max"] = propagate_one(lambda draw: draw(isotherm).w_max), membrane.isotherm_origin
-        found[SHAPES[model]] = propagate_one(lambda draw: draw(isotherm).shape), membrane.isotherm_origin
-    if transport and transport.resistance:
-        found["resistance"] = propagate_one(transport.resistance), transport.origin
-    elif transport and transport.inverse_diffusivity:
-        inverses["D_wm"] = propagate_one(transport.inverse_diffusivity)
-        found["D_wm"] = inverses["D_wm"].reciprocal(), transport.origin
-    found = {name: each for name, each in found.items() if each[0].finite and 1e-30 < each[0].value < 1e30 > each[0].u}
-    uncertain = {name: estimate for name, (estimate, _) in found.items() if estimate.u}
+    ledger, transport = campaign.ledger, _best_transport(membrane, campaign.ledger)
+    found = {name: propagate_one(model) for name in SIMPLE_PROPERTIES if (model := getattr(membrane, name))}
+    origins, statuses, form = dict.fromkeys(found, "stated"), dict[str, Status](), None
+    if isotherm := (transport and transport.isotherm) or membrane.isotherm:
+        form = next(name for name, kind in ISOTHERMS.items() if isinstance(nominal(isotherm), kind))
+        constants = propagate(lambda draw: {"w_max": draw(isotherm).w_max, SHAPES[form]: draw(isotherm).shape})
+        found |= constants
+        origins |= dict.fromkeys(constants, membrane.isotherm_origin if isotherm is membrane.isotherm else ON_CARD)
+    if transport:
+        found |= (own := _transport_estimates(transport, ledger))
+        origins |= dict.fromkeys(own, transport.origin)
+        statuses[next(iter(own))] = ledger.results[transport.result].status if transport.result else "ok"
+    found = {name: each for name, each in found.items() if each.finite and 1e-30 < each.value < 1e30 > each.u}
+    uncertain = {name: each for name, each in found.items() if each.u}
     card = Card(
         format=CARD_FORMAT,
         labreduce=__version__,
         membrane=membrane.name,
         campaign=campaign.protocol.name,
         protocol=campaign.provenance.protocol,
-        isotherm=model if model and found.keys() >= {"w_max", SHAPES[model]} else None,
-        properties={name: _property(name, *each, inverses.get(name)) for name, each in found.items()},
+        isotherm=form if form and found.keys() >= {"w_max", SHAPES[form]} else None,
+        properties={
+            name: _property(name, each, origins[name], statuses.get(name, "ok")) for name, each in found.items()
+        },
         correlation=Correlation(
             names=list(uncertain), matrix=correlation(list(uncertain.values())).tolist() if uncertain else []
         ),
-        warnings=[
-            each.message
-            for each in campaign.ledger.findings
-            if each.level != "info" and f"{each.where}.".startswith(f"{membrane.id}.")
-        ],
+        fitted_to=list(transport.fitted_to) if transport else [],
+        warnings=_warnings(membrane, transport, ledger),
     )
     return as_json(card.model_dump())

@@ -46,7 +46,7 @@ def print_prediction(terminal: Terminal, prediction: Prediction) -> None:
         outlets = {f"{stream} out": f"{core.id}.design.{model}.{stream}_out" for stream in ("supply", "exhaust")}
         table("At the design", outlets, {"T": "T", "Humidity ratio": "humidity_ratio", "RH": "RH"})
         systems = {name.replace("_", " "): f"{core.id}.loads.{name}" for name in SYSTEMS}
-        table("Cooling load", systems, {part: f"Q_{part.lower()}" for part in parts})
+        table("Load, + to cool", systems, {part: f"Q_{part.lower()}" for part in parts})
         seasons = {season: f"{core.id}.hourly.{season}" for season in SEASONS}
         table("Recovered", seasons, {"Time": "duration"} | {part: f"E_{part.lower()}" for part in parts})
     terminal.say("")

@@ -54,7 +54,7 @@ def shown(result_id: str, result: Result) -> Shown:
     if definition.decimals is not None:
         return Shown(f"{round(value, definition.decimals) + 0:.{definition.decimals}f}", "", unit)
     exponent = _exponent(max(abs(value), u))
-    if u <= 1e-11 * abs(value):
+    if u <= definition.negligible * abs(value):
         return Shown(_scaled(_digits(value, _magnitude(value) - _EXACT_DIGITS + 1, exponent), exponent), "", unit)
     # The power of ten of the last digit.
     place = max(_magnitude(float(f"{u:.1e}")) - 1, _magnitude(value) - _MOST_DIGITS + 1)

@@ -87,6 +87,9 @@ class Terminal:
         marked = {p: point_name(p) + " (fails a balance)" * (p in campaign.rig.unbalanced) for p in campaign.rig.points}
         points = [[label, *(cell(f"{p}.{name}") for name in POTENTIALS)] for p, label in marked.items()]
         self._table(["Rig point", "Sensible", "Latent", "Total"], points, _MOST_ROWS)
+        leaking = (p for p in campaign.rig.points if f"{p}.EATR" in results)
+        nets = [[point_name(p), *(cell(f"{p}.net.{name}") for name in POTENTIALS)] for p in leaking]
+        self._table(["Net of the leak", "Sensible", "Latent", "Total"], nets, _MOST_ROWS)
         for core in campaign.rig.cores:
             for model, title in MODELS.items():
                 if outcomes := [

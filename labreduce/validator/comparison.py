@@ -35,10 +35,10 @@ class Comparison:
 
 def _with_differences(comparison: Comparison, point: RigPoint, draw: Draw) -> dict[str, Array]:
     """Each difference is one quantity, since both of its terms read the same inlets and flows."""
-    predicted, measured = draw(comparison.predictions[point.id]), draw(point.effectiveness)
+    predicted, measured = draw(comparison.predictions[point.id]), draw(point.membrane_effectiveness)
     kept = {name: each for name, each in predicted.items() if name in comparison.quantities or name not in POTENTIALS}
     return kept | {
-        f"difference.{name}": measured[point.compared_side + name] - predicted[name]
+        f"difference.{name}": measured[name] - predicted[name]
         for name in comparison.quantities
         if comparison.checks(point.id, name)
     }

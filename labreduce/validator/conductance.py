@@ -16,7 +16,7 @@ _OUT_OF_REACH = "These four states lie beyond what this arrangement can reach, w
 
 
 def _conductance(point: RigPoint, arrangement: Arrangement, quantity: str, draw: Draw) -> dict[str, Array]:
-    along = profile(draw(point.inlets), draw(point.outlets), POTENTIALS[quantity])
+    along = profile(draw(point.membrane_inlets), draw(point.membrane_outlets), POTENTIALS[quantity])
     log_mean, correction = along.log_mean, along.correction(arrangement)
     return dict(zip(_NAMES[quantity], (abs(log_mean), correction, along.passed / (correction * log_mean)), strict=True))
 

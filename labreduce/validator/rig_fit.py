@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from ..physics.membrane import Diffusion
 from ..protocol.values import Typed
 from ..reducers.fit_checks import FitNames, check_fit
 from ..reducers.inputs import scale_of
-from ..reducers.membranes import Properties, Transport
+from ..reducers.membranes import Properties, Transport, settled_isotherm
 from ..reducers.rig_points import RigPoint
 from ..uncertainty.estimate import mean_of
 from ..uncertainty.first_order import nominal
@@ -38,20 +38,23 @@ class _Member:
 
 
 def fit_diffusivity(
-    membrane: Properties, points: Mapping[CoreModel, list[RigPoint]], ledger: Ledger
+    membrane: Properties, points: Mapping[CoreModel, list[RigPoint]], sound: set[str], ledger: Ledger
 ) -> Transport | None:
-    """`points` are those of the membrane's cores that have a latent effectiveness and pass their balances."""
+    """`sound` are the points that have a latent effectiveness and pass their balances."""
     prefix, thickness = f"{membrane.id}.rig", membrane.thickness
     if membrane.lacks_for_diffusivity or not thickness:
         return None
-    members = [_Member(point, core) for core, own in points.items() for point in _at_one_flow(core, own, ledger)]
+    chosen = [_Member(point, core) for core, own in points.items() for point in _at_one_flow(core, own, sound, ledger)]
+    members = [each for each in chosen if each.point.id in sound]
     measured = [ledger.estimates[f"{each.point.id}.{each.point.compared_side}eps_L"] for each in members]
     if not measured or not mean_of(measured).interval[0] > 0:
         message = "D_wm is not fitted: no rig point both passes its water balance and shows moisture crossing."
         ledger.find("info", "no-diffusivity", prefix, message)
         return None
     if not (solved := _solve(prefix, members, membrane)):
-        message = "The 2-D model reaches the measured latent effectiveness with no D_wm. Check the core and the flows."
+        message = (
+            "The latent effectiveness is at or beyond the most that the core can reach. Check it, or raise the flow."
+        )
         ledger.withhold(f"{prefix}.D_wm", message)
         ledger.find("warning", "impossible-state", prefix, message)
         return None
@@ -64,23 +67,26 @@ def fit_diffusivity(
     ids = [each.point.id for each in members]
     check_fit(fitted, _LACK_OF_FIT, FitNames(prefix, "the 2-D model", "effectiveness", 1.0, _CAUSES), ids, ledger)
     _explain(prefix, any(grid.wet_share for grid in grids), ledger)
-    return Transport("D_wm fitted to the rig", inverse, fitted_to=frozenset(ids)) if fitted.start[0] > 0 else None
+    if not fitted.start[0] > 0:
+        return None
+    states = tuple(each.point.state for each in chosen if math.isfinite(sum(astuple(each.point.state))))
+    return Transport("rig", "D_wm fitted to the rig", inverse, result=f"{prefix}.D_wm", fitted_to=states)
 
 
-def _at_one_flow(core: CoreModel, points: list[RigPoint], ledger: Ledger) -> list[RigPoint]:
-    """That nearest to `fit_flow`; else the one with the most points, and of several such the lowest."""
+def _at_one_flow(core: CoreModel, points: list[RigPoint], sound: set[str], ledger: Ledger) -> list[RigPoint]:
+    """That nearest to `fit_flow`; else the one with the most sound points, and of several such the lowest."""
     wanted = core.settings.fit_flow
     flows = {point: _supply_flow(point, wanted) for point in points}
 
     def near(flow: float) -> list[RigPoint]:
         return [point for point, own in flows.items() if 1 / _SAME_FLOW < own / flow < _SAME_FLOW]
 
-    if not points:
+    if not (candidates := sorted(flow for point, flow in flows.items() if point.id in sound)):
         return []
     if not wanted:
-        return max(map(near, sorted(flows.values())), key=len)
-    nearest = min(flows.values(), key=lambda flow: abs(math.log(flow / wanted.value)))
-    if not near(wanted.value):
+        return max(map(near, candidates), key=lambda own: sum(point.id in sound for point in own))
+    nearest = min(candidates, key=lambda flow: abs(math.log(flow / wanted.value)))
+    if not 1 / _SAME_FLOW < nearest / wanted.value < _SAME_FLOW:
         shown = f"{wanted.unit.from_si(nearest):.3g} {wanted.unit.text}"
         ledger.find("warning", "fit-flow", core.id, f"No usable point is near fit_flow, so D_wm is fitted at {shown}.")
     return near(nearest)
@@ -94,11 +100,14 @@ def _supply_flow(point: RigPoint, like: Typed | None) -> float:
 
 def _solve(name: str, members: list[_Member], membrane: Properties) -> tuple[Fit, float, list[GridModel]] | None:
     """The parameter is δ/D_wm over the size given with it. The model is linearised again until that stays."""
-    isotherm, cores = membrane.settled_isotherm(), list(dict.fromkeys(each.core for each in members))
+    assert membrane.isotherm
+    isotherm, cores = settled_isotherm(membrane.isotherm), list(dict.fromkeys(each.core for each in members))
 
     def operations(core: CoreModel, barrier: float) -> list[Operation]:
         own = (each.point for each in members if each.core is core)
-        return [Operation(core, point.inlets, lambda draw: Diffusion(barrier, draw(isotherm))) for point in own]
+        return [
+            Operation(core, point.membrane_inlets, lambda draw: Diffusion(barrier, draw(isotherm))) for point in own
+        ]
 
     case = nominal(operations(cores[0], 1.0)[0].case)
     barrier = like_air = float((2 * case.supply.moisture_resistance / typical_coefficient(case))[0])
@@ -132,8 +141,8 @@ class _Problem:
             case = draw(grid.operation.case)
             assert case.law
             outlet = grid.outlet_for(draw, replace(case, law=replace(case.law, barrier=barrier)))
-            measured = draw(point.effectiveness)[f"{point.compared_side}eps_L"]
-            return measured - side_effectiveness(draw(point.inlets), "supply", outlet, "humidity_ratio")
+            measured = draw(point.membrane_effectiveness)["eps_L"]
+            return measured - side_effectiveness(draw(point.membrane_inlets), "supply", outlet, "humidity_ratio")
 
         pairs = list(zip(self.members, self.grids, strict=True))
         return lambda parameters: np.transpose(

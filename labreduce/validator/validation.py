@@ -15,7 +15,7 @@ from ..ledger import Ledger
 from ..physics.effectiveness import Arrangement
 from ..physics.exchanger import POTENTIALS
 from ..reducers.inputs import Inputs
-from ..reducers.membranes import Properties
+from ..reducers.membranes import Properties, Transport
 from ..reducers.rig import ReducedPoint
 from ..uncertainty.estimate import exact
 from .balances import check_balances
@@ -74,13 +74,10 @@ def validate(
         )
         ledger.find("info", "no-prediction", "rig", message)
     tested = _tested_cores(points, membranes, inputs, ledger) if with_cores else {}
+    sound = {point.model.id for point in points if _can_be_fitted(point, view, ledger)}
     for membrane in membranes.values():
-        usable = {
-            core: [point.model for point in own if _can_be_fitted(point, view, ledger)]
-            for core, own in tested.items()
-            if core.membrane is membrane
-        }
-        if usable and (fitted := fit_diffusivity(membrane, usable, ledger)):
+        own = {core: [point.model for point in at] for core, at in tested.items() if core.membrane is membrane}
+        if own and (fitted := fit_diffusivity(membrane, own, sound, ledger)):
             membrane.transports.append(fitted)
     return replace(view, cores=[_validate_core(core, own, view.unbalanced, ledger) for core, own in tested.items()])
 
@@ -110,13 +107,10 @@ def _can_be_fitted(point: ReducedPoint, view: RigView, ledger: Ledger) -> bool:
 
 def _validate_core(core: CoreModel, points: list[ReducedPoint], unbalanced: set[str], ledger: Ledger) -> CoreView:
     check_description(core, ledger)
-    operations = {point.model.id: Operation(core, point.model.inlets, core.law) for point in points}
+    operations = {point.model.id: Operation(core, point.model.membrane_inlets, core.law) for point in points}
     grids = dict(zip(operations, grid_models(list(operations.values())), strict=True))
-    transport, fitted = (
-        core.membrane.transport,
-        next((each for each in core.membrane.transports if each.fitted_to), None),
-    )
-    quantities, excluded = (tuple(POTENTIALS), transport.fitted_to) if transport else (("eps_s",), frozenset[str]())
+    transport, fitted = core.membrane.transport, next(iter(core.membrane.usable(("rig",))), None)
+    quantities, excluded = tuple(POTENTIALS) if transport else ("eps_s",), _fitted_points(transport, points)
     comparisons = [
         Comparison("ntu", {point: each.ntu for point, each in operations.items()}, quantities, excluded),
         Comparison("grid", {point: each.effectiveness for point, each in grids.items()}, quantities, excluded),
@@ -125,7 +119,7 @@ def _validate_core(core: CoreModel, points: list[ReducedPoint], unbalanced: set[
         law = core.membrane.law(fitted)
         refitted = grid_models([replace(each, law=law) for each in operations.values()])
         predictions = {point: each.effectiveness for point, each in zip(operations, refitted, strict=True)}
-        comparisons.append(Comparison("grid_fitted", predictions, ("eps_L",), fitted.fitted_to))
+        comparisons.append(Comparison("grid_fitted", predictions, ("eps_L",), _fitted_points(fitted, points)))
     for point in points:
         for comparison in comparisons:
             record_point(comparison, point, ledger)
@@ -135,24 +129,37 @@ def _validate_core(core: CoreModel, points: list[ReducedPoint], unbalanced: set[
         ledger.record(f"{point_id}.grid.grid_error", exact(grid.effectiveness_error))
     report_doubts({point_name(point): grid for point, grid in flowing.items()}, core.id, ledger)
     verdicts = [verdict for each in comparisons for verdict in summarise(each, core, unbalanced, ledger)]
-    fitted_to = [point for point in operations if fitted and point in fitted.fitted_to]
     lines = basis(core)
-    if fitted_to:
-        _qualify_fit(core, len(fitted_to) == len(points), verdicts, ledger)
-        names = listed([point_name(point) for point in fitted_to])
-        lines.append(f"The rig's D_wm is fitted to {names}. No verdict on that D_wm counts these points.")
+    for each in filter(None, dict.fromkeys([transport, fitted])):
+        if names := [point_name(point) for point in operations if point in _fitted_points(each, points)]:
+            whose = "The rig's" if each is fitted else "The card's"
+            lines.append(f"{whose} D_wm is fitted at the flow of {listed(names)}, which no verdict on it counts.")
+    if fitted:
+        _qualify_fit(core, "grid" if fitted is transport else "grid_fitted", verdicts, ledger)
     if any(point.model.compared_side for point in points):
-        lines.append("Where EATR is given, the net effectiveness is compared.")
+        lines.append("Where EATR is given, the leaks are taken out of the flows and the outlets first.")
     solved = {point: grid for point, grid in flowing.items() if grid.solved}
     return CoreView(core.name, list(operations), lines, verdicts, comparisons, solved)
 
 
-def _qualify_fit(core: CoreModel, at_every_point: bool, verdicts: list[Verdict], ledger: Ledger) -> None:
-    where = f"{core.membrane.id}.rig"
-    if at_every_point:
-        message = f"D_wm is fitted to every point of {core.name}, so none is left to check it on. Add another flow."
+def _fitted_points(transport: Transport | None, points: list[ReducedPoint]) -> frozenset[str]:
+    states = transport.fitted_to if transport else ()
+    return frozenset(point.model.id for point in points if any(point.model.state.is_like(each) for each in states))
+
+
+def _qualify_fit(core: CoreModel, model: str, verdicts: list[Verdict], ledger: Ledger) -> None:
+    """`model` is the one that has the fitted D_wm."""
+    where, outcomes = f"{core.membrane.id}.rig", {(each.model, each.quantity): each.outcome for each in verdicts}
+    if (model, "eps_L") not in outcomes:
+        message = f"{core.name} has no point at another flow on which to check the fitted D_wm. Add one."
         ledger.find("info", "unchecked-fit", where, message)
-    if any((each.model, each.quantity, each.outcome) == ("grid", "eps_s", "disagrees") for each in verdicts):
+    elif outcomes[model, "eps_L"] == "disagrees":
+        message = (
+            f"The fitted D_wm fails its check at the other flows of {core.name}, so it is off by more than its u. "
+            "Look at the air side, at leaks, and at whether D_wm changes with humidity."
+        )
+        ledger.find("warning", "biased-fit", where, message)
+    if outcomes.get(("grid", "eps_s")) == "disagrees":
         message = (
             f"The 2-D model misses the sensible effectiveness of {core.name}, so its resistance on the air side is "
             "wrong, and the fitted D_wm takes up that error beyond its u. Correct the area or nusselt first."

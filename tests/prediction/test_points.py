@@ -138,6 +138,21 @@ def test_a_correlation_outside_its_range_is_named(tmp_path, nusselt, flow, said)
     assert said in message(ledger, "correlation-range")
 
 
+@pytest.mark.parametrize(
+    ("change", "code", "said"),
+    [
+        (with_keys('area = "0.2 m^2"'), "implausible", "0.0256 times"),
+        (with_keys('area = "15.6 m^2"'), "implausible", "2 times"),
+        (('"35 degC",', '"35 degC", pressure = "84 kPa",'), "implausible", "17.3 kPa apart"),
+        (('"3 mm"', '"0.3 mm"'), "implausible", "pressure drop is over"),
+        (("isotherm =", 'resistance = "60 m^2 s/kg"\n#'), "no-prediction", "cannot use the typed D_wm"),
+        (('"0.03 kg/s"', '"1e-5 kg/s"'), "no-result", "no result"),
+    ],
+)
+def test_slips_that_leave_a_valid_protocol_are_warned_of(tmp_path, change, code, said):
+    assert said in message(design(tmp_path, change)[1], code)
+
+
 def test_a_correlation_with_no_value_gives_no_number(tmp_path):
     of, ledger = design(tmp_path, with_keys('nusselt = "gnielinski"'))
     assert (of("ntu.eps_s"), of("grid.eps_L"), ledger.complete) == (None, None, False)
@@ -160,6 +175,7 @@ def test_frost_and_assumed_fins_are_warned_of(tmp_path):
     winter = '"35 degC", humidity_ratio = "18 g/kg"', '"-20 degC", RH = "70 %RH"'
     _, ledger = design(tmp_path, winter, ('"plates"', '"sine"'), ("2.16e-8", "2e-9"))
     assert "Frost would form in the core at design" in message(ledger, "condensation")
+    assert ledger.results["cores.C.design.grid.exhaust_out.RH"].status == "unresolved"
     assert "taken as 6 mm" in message(ledger, "assumed-geometry")
     assert "conduct no heat" in message(ledger, "assumed-geometry")
 

@@ -52,6 +52,28 @@ def test_the_totals_are_the_sums_of_their_hours(tmp_path, model):
     assert ratio == pytest.approx(predicted(alone[0], f"design.{model}.RER").value)
 
 
+def test_the_weathers_pressure_is_the_rooms_too(tmp_path):
+    base, year = (
+        changed(BASE, ('humidity_ratio = "9 g/kg"', 'RH = "50 %RH"')),
+        csv_text(HEADER + ",p [hPa]", [(5, 60, 840)]),
+    )
+    logged = predict_text(tmp_path, base + WEATHER.replace('"RH" }', '"RH", pressure = "p" }'), year=year)
+    typed = predict_text(tmp_path, changed(base, ('degC",', 'degC", pressure = "84 kPa",')) + WEATHER, year=year)
+    assert predicted(logged, "hourly.heating.E_latent").value == pytest.approx(
+        predicted(typed, "hourly.heating.E_latent").value
+    )
+
+
+def test_a_pitch_that_is_assumed_stays_as_the_spacing_changes(tmp_path):
+    swept = changed(BASE, ('"plates"', '"sine"'), ("spacing = false", 'spacing = ["2 mm", "4 mm"]'))
+    steps = (
+        predict_text(tmp_path, each).cores[0].sweeps[0].steps[1]
+        for each in (swept, changed(swept, ("channels =", 'pitch = "6 mm"\nchannels =')))
+    )
+    assumed, typed = (step.results["grid.eps_s"].value for step in steps)
+    assert assumed == pytest.approx(typed)
+
+
 def test_the_grouped_uncertainty_is_that_of_all_the_hours(tmp_path):
     random = np.random.default_rng(2)
     year = csv_text(HEADER, zip(random.uniform(0, 38, 300).round(1), random.uniform(30, 80, 300).round(), strict=True))
@@ -69,6 +91,7 @@ def test_rows_that_cannot_be_used_are_named_and_frost_is_counted(tmp_path):
     rows = [(-25, 80), (10, ""), (10, 140), (10, 102), (-9999, 50), (10, 50), (12, 50)]
     found = predict_text(tmp_path, changed(BASE, ("2.16e-8 ± 0.2e-8", "2e-9")) + WEATHER, year=csv_text(HEADER, rows))
     assert "leave out 3 rows" in message(found.ledger, "rows-skipped")
+    assert "its 7 rows is taken as one hour" in message(found.ledger, "step-assumed")
     assert predicted(found, "hourly.heating.duration").value == 4 * 3600
     assert predicted(found, "hourly.frosting.duration").value == 3600
     assert predicted(found, "hourly.cooling.E_total").value == 0

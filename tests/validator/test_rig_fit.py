@@ -1,14 +1,28 @@
 """The rig's states come from the cell-by-cell solution in the tests, not from the product's grid."""
 
+import json
 from types import SimpleNamespace as Fields
 
 import psychrolib
 import pytest
 from CoolProp.CoolProp import PropsSI
 
+from labreduce.cli import main
 from labreduce.physics.isotherms import Isotherm
 from tests.physics.cell_by_cell import cross_flow_outlet
-from tests.support import PRESSURE, RIG, RIG_HEADER, changed, codes, message, reduce_rig, value
+from tests.support import (
+    NO_SWEEPS,
+    PRESSURE,
+    RIG,
+    RIG_HEADER,
+    changed,
+    codes,
+    message,
+    predict_text,
+    predicted,
+    reduce_rig,
+    value,
+)
 
 PROTOCOL = changed(
     RIG,
@@ -59,7 +73,7 @@ def verdicts(results):
     return {(each.model, each.quantity): each for each in results.verdicts}
 
 
-@pytest.mark.parametrize("diffusivity", [2e-9, 2e-8, 1e-7])
+@pytest.mark.parametrize("diffusivity", [1e-9, 6e-9, 2e-8, 1e-7])
 def test_the_fit_recovers_the_diffusivity_and_is_checked_at_the_other_flows_alone(tmp_path, diffusivity):
     results = reduced(tmp_path, [row(flow, diffusivity) for flow in (0.05, 0.02, 0.035)])
     assert value(results, FITTED) == pytest.approx(diffusivity, rel=0.02)
@@ -98,6 +112,7 @@ def test_a_typed_diffusivity_is_judged_at_every_point_and_the_fitted_one_apart(t
 
 def test_a_diffusivity_that_changes_with_the_flow_fails_its_check(tmp_path):
     results = reduced(tmp_path, [row(0.02), row(0.05, 1e-8)])
+    assert "fails its check" in message(results, "biased-fit")
     assert verdicts(results)["grid", "eps_L"].outcome == "disagrees"
 
 
@@ -123,3 +138,64 @@ def test_a_point_that_loses_water_is_marked_and_not_fitted(tmp_path):
     results = reduced(tmp_path, [leaky, row(0.05)])
     assert value(results, FITTED) == pytest.approx(2e-8, rel=0.02)
     assert "A balance fails at 1 test point" in message(results, "correlation-disagrees")
+
+
+def test_a_spoilt_repeat_at_the_fitted_flow_is_no_check(tmp_path):
+    repeat = row(0.0215)
+    repeat[7] -= 3
+    results = reduced(tmp_path, [row(0.02), repeat])
+    assert ("grid", "eps_L") not in verdicts(results)
+
+
+def card_of(folder, rows, protocol=PROTOCOL):
+    """Gives the campaign's results, and leaves its card beside the protocol."""
+    results = reduced(folder, rows, protocol)
+    assert main(["run", str(folder / "test.toml"), "--out", str(folder)]) == 0
+    text = (folder / "test" / "cards" / "M.json").read_text(encoding="ascii")
+    (folder / "card.json").write_text(text, encoding="ascii")
+    return results, json.loads(text)
+
+
+WITH_CARD = changed(PROTOCOL, ("[cores.C]", 'card = "card.json"\n[cores.C]'))
+AT_THE_POINT = f"""[membranes.M]
+card = "card.json"
+{PROTOCOL[PROTOCOL.index("[cores.C]") :]}[predict]
+flow = {{ value = "0.02 kg/s", basis = "dry" }}
+exhaust_flow = {{ value = "0.025 kg/s", basis = "dry" }}
+supply = {{ T = "35 degC", humidity_ratio = "20 g/kg" }}
+exhaust = {{ T = "25 degC", humidity_ratio = "10 g/kg" }}
+{NO_SWEEPS}"""
+
+
+def test_a_card_does_not_turn_its_fitted_points_into_checks(tmp_path):
+    card_of(tmp_path, [row(0.02)])
+    results = reduced(tmp_path, [row(0.02), row(0.05)], WITH_CARD)
+    assert [n for n in (1, 2) if f"runs.r.{n}.grid.difference.eps_L" in results] == [2]
+
+
+def test_a_new_card_holds_what_was_measured_and_not_what_was_stated(tmp_path):
+    card_of(tmp_path, [row(0.02)])
+    for stated in (WITH_CARD, changed(PROTOCOL, ("[cores.C]", 'D_wm = "2e-8 kg/(m s)"\n[cores.C]'))):
+        card = card_of(tmp_path, [row(0.02, 4e-8), row(0.05, 1e-8)], stated)[1]
+        assert card["properties"]["D_wm"]["value"] == pytest.approx(4e-8, rel=0.02)
+        assert any("fails its check" in each for each in card["warnings"])
+
+
+@pytest.mark.parametrize(("diffusivity", "w_max"), [(6e-10, "0.23"), (2e-8, '"0.23 ± 0.04"')])
+def test_a_card_predicts_its_own_point_with_the_measured_interval(tmp_path, diffusivity, w_max):
+    results, _ = card_of(tmp_path, [row(0.02, diffusivity)], changed(PROTOCOL, ("0.23", w_max)))
+    measured, again = (
+        results.details["runs.r.1.eps_L"],
+        predicted(predict_text(tmp_path, AT_THE_POINT, 20_000), "design.grid.eps_L"),
+    )
+    for interval in (again.interval95, results.details["runs.r.1.grid.eps_L"].interval95):
+        assert interval == pytest.approx(measured.interval95, abs=0.4 * measured.u)
+
+
+def test_a_bound_stays_one_on_its_card(tmp_path):
+    assert card_of(tmp_path, [row(0.02, 2e-6)])[1]["properties"]["D_wm"]["status"] == "lower-bound"
+    thick = predict_text(tmp_path, changed(AT_THE_POINT, ("card =", 'thickness = "300 um"\ncard =')), 20_000)
+    assert "a bound at best" in message(thick.ledger, "card")
+    air_alone = predict_text(tmp_path, changed(AT_THE_POINT, ("card =", 'resistance = "1e-6 m^2 s/kg"\ncard =')))
+    most = predicted(air_alone, "design.grid.eps_L").value
+    assert predicted(thick, "design.grid.eps_L").interval95[1] == pytest.approx(most, abs=0.02)

@@ -1,8 +1,9 @@
 import ht
+import psychrolib
 import pytest
 from CoolProp.CoolProp import PropsSI
 
-from tests.support import RIG, SUMMER, codes, message, reduce_rig, value
+from tests.support import RIG, SUMMER, changed, codes, message, reduce_rig, value
 
 CORE = """core = "C"
 [membranes.M]
@@ -67,10 +68,26 @@ def test_the_measured_conductances_are_the_cores(tmp_path):
     assert "beyond what this arrangement" in parallel.details["runs.r.1.UA"].note
 
 
-def test_a_leak_is_taken_out_before_the_comparison(tmp_path):
-    leaky = row(*(1 - 0.9 * (1 - each) for each in (SENSIBLE, LATENT)))
-    results = reduce_rig(tmp_path, [leaky], RIG + 'channels.EATR = { value = "10 %" }\n' + CORE)
-    assert value(results, "runs.r.1.ntu.difference.eps_L") == pytest.approx(0, abs=2e-3)
+@pytest.mark.parametrize(("eatr", "oacf"), [(0.05, 1.0), (0.0, 1.1), (0.04, 1.08)])
+def test_leaks_that_pass_the_membrane_by_are_taken_out(tmp_path, eatr, oacf):
+    """The membrane has 0.04 and 0.05 kg/s in each case; the meters and the outlets see the leaks too."""
+    supply_out = 0.04 / (1 - eatr)
+    inward, outward, clean = supply_out - 0.04, supply_out * oacf - 0.04, row()
+
+    def mixed(flow, air, leak, other):
+        ratio = (flow * air[1] + leak * other[1]) / (flow + leak)
+        enthalpies = [psychrolib.GetMoistAirEnthalpy(each[0], each[1] / 1e3) for each in (air, other)]
+        enthalpy = (flow * enthalpies[0] + leak * enthalpies[1]) / (flow + leak)
+        return [psychrolib.GetTDryBulbFromEnthalpyAndHumRatio(enthalpy, ratio / 1e3), ratio]
+
+    leaky = [35, 20, *mixed(0.04, clean[2:4], inward, (25, 10)), 25, 10, *mixed(0.05, clean[6:], outward, (35, 20))]
+    metered = changed(RIG, ("0.04 ±", f"{0.04 + outward} ±"), ("0.05 ±", f"{0.05 + inward} ±"))
+    results = reduce_rig(
+        tmp_path, [leaky], f'{metered}channels.EATR.value = "{100 * eatr} %"\nchannels.OACF.value = {oacf}\n{CORE}'
+    )
+    sound = reduce_rig(tmp_path, [clean], RIG + CORE)
+    for name in ("UA", "UA_L", "ntu.difference.eps_s", "grid.difference.eps_L"):
+        assert value(results, f"runs.r.1.{name}") == pytest.approx(value(sound, f"runs.r.1.{name}"), rel=1e-6, abs=1e-8)
 
 
 def test_a_logged_pressure_drop_is_set_against_the_predicted(tmp_path):

@@ -63,8 +63,10 @@ def one_campaign(scenario: Scenario, seed: int) -> Counter[tuple[str, str]]:
     with tempfile.TemporaryDirectory() as folder:
         truth, path = write_example(PROTOCOL, Path(folder), seed, scenario), Path(folder) / "campaign.toml"
         path.write_text(text.replace("../raw_data/example/", ""), encoding="utf-8")
-        ledger = reduce_campaign(path, load_protocol(path), Sampling(seed=seed)).ledger
+        campaign = reduce_campaign(path, load_protocol(path), Sampling(seed=seed))
+    ledger = campaign.ledger
     counts = Counter({("warning", each.code) for each in ledger.findings if each.level != "info"})
+    counts.update(("disagrees", f"{v.model}.{v.quantity}") for v in campaign.rig.verdicts if v.outcome == "disagrees")
     for result_id in set(RESULTS) & ledger.measurands.keys():  # a result that is missing counts as a miss
         for way, (low, high) in intervals(ledger, result_id).items():
             counts[result_id, way] += low is not None and low <= truth[result_id] <= (high or math.inf)
@@ -86,8 +88,9 @@ def main() -> int:
             off = abs(counts[result_id, WAYS[0]] / campaigns - 0.95) > allowed
             print(f"| {result_id} | {' | '.join(shares)} |{' OUTSIDE' * off}")
             missed |= off
-        warned = {code: count for (kind, code), count in counts.items() if kind == "warning"}
-        print(f"\nCampaigns with each warning: {warned or 'none'}", flush=True)
+        for wanted, title in (("warning", "warning"), ("disagrees", 'verdict "disagrees"')):
+            found = {code: count for (kind, code), count in counts.items() if kind == wanted}
+            print(f"\nCampaigns with each {title}: {found or 'none'}", flush=True)
     return int(missed)
 
 

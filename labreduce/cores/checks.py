@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,14 +34,17 @@ def doubts(grid: GridModel) -> dict[Doubt, str]:
     return _ranges(grid) | _pressure(grid) | _wetness(grid) | _accuracy(grid)
 
 
-def report_doubts(grids: Mapping[str, GridModel], where: str, ledger: Ledger, level: Level = "warning") -> None:
+def report_doubts(
+    grids: Mapping[str, GridModel], where: str, ledger: Ledger, level: Level = "warning", told: Collection[Doubt] = ()
+) -> None:
     """One finding for each doubt, which names the points that it concerns."""
     points: dict[Doubt, list[str]] = defaultdict(list)
     for name, grid in grids.items():
         for doubt, extent in doubts(grid).items():
             points[doubt].append(f"{name} ({extent})" if extent else name)
     for doubt, names in points.items():
-        ledger.find(level, doubt.code, where, f"{doubt.fault} at {listed(names)}. {doubt.remedy}")
+        if doubt not in told:
+            ledger.find(level, doubt.code, where, f"{doubt.fault} at {listed(names)}. {doubt.remedy}")
 
 
 def _ranges(grid: GridModel) -> dict[Doubt, str]:

@@ -131,6 +131,6 @@ def _predict_core(
         ledger.find("error", "no-result", core.id, "The design point has no result. The warnings say why.")
     for name, estimate in loads(grids["design"], settings).items():
         ledger.record(f"{core.id}.loads.{name}", estimate)
-    sweeps = [swept for name in SWEPT if (swept := sweep(name, core, conditions, settings, ledger))]
+    sweeps = [swept for name in SWEPT if (swept := sweep(name, grids["design"], conditions, settings, ledger))]
     totals = hourly(core, conditions, hours, settings, ledger) if hours else None
     return CorePrediction(core.name, core.id, basis(core), grids, sweeps, totals)

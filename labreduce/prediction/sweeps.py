@@ -8,7 +8,7 @@ import numpy as np
 from .. import units
 from ..cores.checks import doubts, report_doubts
 from ..cores.geometry import core_problems
-from ..cores.grid_model import grid_models
+from ..cores.grid_model import GridModel, grid_models
 from ..cores.model import CoreModel, Variation
 from ..cores.operation import Operation
 from ..ledger import Ledger
@@ -100,7 +100,9 @@ def _usual(name: str, middle: float, unit: units.Unit) -> Sweep:
     return Sweep(tuple(values.tolist()), unit)
 
 
-def sweep(name: str, core: CoreModel, design: Conditions, settings: Predict, ledger: Ledger) -> SweepResult | None:
+def sweep(name: str, at_design: GridModel, design: Conditions, settings: Predict, ledger: Ledger) -> SweepResult | None:
+    """A doubt that holds at the design point already is marked on its steps, and not told again."""
+    core = at_design.operation.model
     typed, where = getattr(settings.sweeps, name), f"{core.id}.sweeps.{name}"
     if typed is False:
         return None
@@ -127,6 +129,7 @@ def sweep(name: str, core: CoreModel, design: Conditions, settings: Predict, led
         where,
         ledger,
         "warning" if typed else "info",
+        doubts(at_design),
     )
     steps = [
         Step(

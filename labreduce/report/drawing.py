@@ -11,6 +11,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
 from ..ledger import Ledger
@@ -47,11 +48,16 @@ def styled() -> Iterator[None]:
 
 
 def new_figure(width: float = 5.2, height: float = 3.6) -> Figure:
-    return Figure(figsize=(width, height), layout="constrained")
+    figure = Figure(figsize=(width, height), dpi=72, layout="constrained")
+    FigureCanvasSVG(figure)
+    return figure
 
 
 def as_svg(figure: Figure) -> str:
     buffer = io.StringIO()
+    if layout := figure.get_layout_engine():  # left to savefig, the layout costs a whole extra drawing
+        layout.execute(figure)
+        figure.set_layout_engine(None)
     figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": "labreduce"})
     return buffer.getvalue()
 

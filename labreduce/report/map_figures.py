@@ -40,7 +40,14 @@ def _planes(panels: dict[str, dict[str, Real]], marked: dict[str, Real]) -> Figu
     figure = new_figure(10.5, 5.8)
     grid = figure.subplots(2, 3, sharex=True, sharey=True)
     planes = [(f"{stream} {title}".strip(), each) for title, own in panels.items() for stream, each in own.items()]
-    colours = ("RdYlBu_r", "RdYlBu_r", "YlGnBu", "YlGnBu", "viridis", "Purples")
+    colours = (
+        "RdYlBu_r",
+        "RdYlBu_r",
+        "YlGnBu",
+        "YlGnBu",
+        "viridis" if panels[_FLUX][""].mean() > 0 else "viridis_r",
+        "Purples",
+    )
     for axes, (title, values), colour in zip(grid.T.flat, planes, colours, strict=True):
         image = axes.imshow(values.T, colour, origin="lower", extent=(0, 1, 0, 1), interpolation="none")
         figure.colorbar(image, cax=axes.inset_axes((1.04, 0, 0.05, 1)))
@@ -62,7 +69,7 @@ def _profiles(panels: dict[str, dict[str, Real]], marked: dict[str, Real]) -> Fi
             )
         for name, cells in marked.items():
             edges = np.repeat(np.linspace(0, 1, len(cells) + 1), 2)[1:-1]
-            options = {"facecolor": "none", "edgecolor": GREY, "lw": 0, "hatch": _MARKS[name]}
+            options = {"facecolor": "none", "edgecolor": "#bbbbbb", "lw": 0, "hatch": _MARKS[name]}
             axes.fill_between(edges, 0, 1, np.repeat(cells, 2), transform=axes.get_xaxis_transform(), **options)
         axes.set(title=title[0].upper() + title[1:], xlim=(0, 1))
     figure.axes[0].legend()

@@ -33,11 +33,15 @@ class StandIn:
             np.broadcast_arrays(cooling, share * (supply.inlet.humidity_ratio - exhaust.inlet.humidity_ratio))
         )
 
+    def barrier_of_air(self, case: Case) -> Real:
+        """That of a membrane which resists as much as the air on both sides."""
+        return (case.supply.moisture_resistance + case.exhaust.moisture_resistance) / self.coefficient
+
     def levelled(self, case: Case, middle: Case) -> Case:
         """With a barrier that moves as the case's does near `middle`, and levels off where the flux dies away."""
         if not (case.law and middle.law):
             return case
-        in_air = (middle.supply.moisture_resistance + middle.exhaust.moisture_resistance) / self.coefficient
+        in_air = self.barrier_of_air(middle)
         change = (case.law.barrier - middle.law.barrier) * (in_air + middle.law.barrier) / (in_air + case.law.barrier)
         return replace(case, law=replace(case.law, barrier=middle.law.barrier + change))
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import astuple, dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,22 +12,24 @@ from ..cores.model import CoreModel
 from ..cores.operation import Operation
 from ..cores.stand_in import typical_coefficient
 from ..ledger import Ledger
+from ..physics.arrays import Real
 from ..physics.exchanger import side_effectiveness
 from ..physics.membrane import Diffusion
 from ..protocol.values import Typed
 from ..reducers.fit_checks import FitNames, check_fit
 from ..reducers.inputs import scale_of
-from ..reducers.membranes import Properties, Transport, settled_isotherm
+from ..reducers.membranes import IsothermModel, Properties, Transport, settled_isotherm
 from ..reducers.rig_points import RigPoint
+from ..uncertainty.diagnostics import lacks_fit
 from ..uncertainty.estimate import mean_of
-from ..uncertainty.first_order import nominal
+from ..uncertainty.first_order import nominal, propagate_series, value_of
 from ..uncertainty.fitting import Fit, Residuals, fit
 from ..uncertainty.model import Array, Draw
 
 _SAME_FLOW = 1.15  # one volume flow holds an eighth more dry air in winter than in summer
-_ROUNDS, _SETTLED, _LONGEST_STEP = 15, 0.005, 10.0
+_ROUNDS, _SETTLED, _LONGEST_STEP = 15, 0.002, 10.0
 _LEAST_BARRIER = 1e-3  # of one that resists as much as the air; at zero, a wet face would leave the flux open
-_LACK_OF_FIT = 0.02  # of effectiveness
+_LEAST_SCATTER, _LACK_OF_FIT = 1e-4, 0.02  # of effectiveness
 _CAUSES = "D_wm may depend on humidity or temperature, the isotherm may be wrong, or a humidity probe may be off."
 _NOTE = "It rests on the core's Nusselt number and Lewis factor."
 
@@ -42,7 +45,7 @@ def fit_diffusivity(
 ) -> Transport | None:
     """`sound` are the points that have a latent effectiveness and pass their balances."""
     prefix, thickness = f"{membrane.id}.rig", membrane.thickness
-    if membrane.lacks_for_diffusivity or not thickness:
+    if not (membrane.isotherm and thickness):
         return None
     chosen = [_Member(point, core) for core, own in points.items() for point in _at_one_flow(core, own, sound, ledger)]
     members = [each for each in chosen if each.point.id in sound]
@@ -51,23 +54,26 @@ def fit_diffusivity(
         message = "D_wm is not fitted: no rig point both passes its water balance and shows moisture crossing."
         ledger.find("info", "no-diffusivity", prefix, message)
         return None
-    if not (solved := _solve(prefix, members, membrane)):
+    if not (solved := _solve(prefix, members, settled_isotherm(membrane.isotherm))):
         message = (
             "The latent effectiveness is at or beyond the most that the core can reach. Check it, or raise the flow."
         )
         ledger.withhold(f"{prefix}.D_wm", message)
         ledger.find("warning", "impossible-state", prefix, message)
         return None
-    fitted, size, grids = solved
+    fitted, problem = solved
+    # It is one specimen, often at two points. Counting their chance scatter, with its one degree of freedom, would
+    # leave one sound campaign in ten with no D_wm.
+    fitted = fitted if lacks_fit(fitted, _LEAST_SCATTER) else replace(fitted, excess=())
 
     def inverse(draw: Draw) -> Array:
-        return size * draw(fitted)[:, 0] / draw(thickness)
+        return problem.barrier_at(draw(fitted)[:, 0], draw(problem.isotherm).w_max) / draw(thickness)
 
-    membrane.record_diffusivity(ledger, prefix, inverse, mean_of(measured), _NOTE)
+    membrane.record_diffusivity(ledger, prefix, inverse, propagate_series(fitted)[0], _NOTE)
     ids = [each.point.id for each in members]
     check_fit(fitted, _LACK_OF_FIT, FitNames(prefix, "the 2-D model", "effectiveness", 1.0, _CAUSES), ids, ledger)
-    _explain(prefix, any(grid.wet_share for grid in grids), ledger)
-    if not fitted.start[0] > 0:
+    _explain(prefix, any(grid.wet_share for grid in problem.grids), ledger)
+    if not value_of(inverse) > 0:
         return None
     states = tuple(each.point.state for each in chosen if math.isfinite(sum(astuple(each.point.state))))
     return Transport("rig", "D_wm fitted to the rig", inverse, result=f"{prefix}.D_wm", fitted_to=states)
@@ -98,43 +104,24 @@ def _supply_flow(point: RigPoint, like: Typed | None) -> float:
     return float((inlets.mass.supply * (inlets.supply.specific_volume if by_volume else 1))[0])
 
 
-def _solve(name: str, members: list[_Member], membrane: Properties) -> tuple[Fit, float, list[GridModel]] | None:
-    """The parameter is δ/D_wm over the size given with it. The model is linearised again until that stays."""
-    assert membrane.isotherm
-    isotherm, cores = settled_isotherm(membrane.isotherm), list(dict.fromkeys(each.core for each in members))
-
-    def operations(core: CoreModel, barrier: float) -> list[Operation]:
-        own = (each.point for each in members if each.core is core)
-        return [
-            Operation(core, point.membrane_inlets, lambda draw: Diffusion(barrier, draw(isotherm))) for point in own
-        ]
-
-    case = nominal(operations(cores[0], 1.0)[0].case)
-    barrier = like_air = float((2 * case.supply.moisture_resistance / typical_coefficient(case))[0])
-    for _ in range(_ROUNDS):
-        grids = [grid for core in cores for grid in grid_models(operations(core, barrier))]
-        size = max(barrier, like_air)
-        fitted = fit(
-            name,
-            _Problem(members, grids, size),
-            [barrier / size],
-            scale_of("eps_L"),
-            [each.core.name for each in members],
-        )
-        found = max(size * float(fitted.start[0]), _LEAST_BARRIER * like_air)
-        if not math.isfinite(found) or (abs(found / barrier - 1) < _SETTLED and not fitted.misses):
-            return None
-        if abs(found / barrier - 1) < _SETTLED:
-            return fitted, size, grids
-        barrier = min(max(found, barrier / _LONGEST_STEP), barrier * _LONGEST_STEP)
-    return None
-
-
 @dataclass(frozen=True, eq=False)
 class _Problem:
+    """Its parameter is the conductance of air and membrane together, over that at `barrier`.
+
+    Effectiveness rises smoothly with that, through a sealed membrane and through one that resists nothing.
+    """
+
     members: list[_Member]
     grids: list[GridModel]
-    size: float
+    isotherm: IsothermModel
+    barrier: float  # δ/(D_wm·w_max), at which the grids are solved
+
+    @cached_property
+    def _in_air(self) -> float:
+        return min(float(grid.near.barrier_of_air(grid.case)) for grid in self.grids)
+
+    def barrier_at(self, conductance: Array, w_max: Real = 1.0) -> Array:
+        return w_max * ((self._in_air + self.barrier) / conductance - self._in_air)
 
     def __call__(self, draw: Draw) -> Residuals:
         def miss(point: RigPoint, grid: GridModel, barrier: Array) -> Array:
@@ -146,8 +133,38 @@ class _Problem:
 
         pairs = list(zip(self.members, self.grids, strict=True))
         return lambda parameters: np.transpose(
-            [miss(each.point, grid, self.size * parameters[:, 0]) for each, grid in pairs]
+            [
+                miss(each.point, grid, self.barrier_at(parameters[:, 0], draw(self.isotherm).w_max))
+                for each, grid in pairs
+            ]
         )
+
+
+def _solve(name: str, members: list[_Member], isotherm: IsothermModel) -> tuple[Fit, _Problem] | None:
+    """The model is linearised again until the barrier stays."""
+    cores = list(dict.fromkeys(each.core for each in members))
+
+    def operations(core: CoreModel, barrier: float) -> list[Operation]:
+        def law(draw: Draw) -> Diffusion:
+            return Diffusion(barrier * draw(isotherm).w_max, draw(isotherm))
+
+        return [Operation(core, each.point.membrane_inlets, law) for each in members if each.core is core]
+
+    case = nominal(operations(cores[0], 1.0)[0].case)
+    barrier = like_air = float(
+        (2 * case.supply.moisture_resistance / (typical_coefficient(case) * nominal(isotherm).w_max))[0]
+    )
+    for _ in range(_ROUNDS):
+        grids = [grid for core in cores for grid in grid_models(operations(core, barrier))]
+        problem = _Problem(members, grids, isotherm, barrier)
+        fitted = fit(name, problem, [1.0], scale_of("eps_L"), [each.core.name for each in members])
+        found = max(
+            float(problem.barrier_at(np.maximum(fitted.start, 1 / _LONGEST_STEP))[0]), _LEAST_BARRIER * like_air
+        )
+        if not abs(found - barrier) >= _SETTLED * (like_air + barrier):
+            return (fitted, problem) if fitted.misses else None
+        barrier = max(found, barrier / _LONGEST_STEP)
+    return None
 
 
 def _explain(prefix: str, wet: bool, ledger: Ledger) -> None:

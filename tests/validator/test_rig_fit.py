@@ -95,6 +95,18 @@ def test_the_fits_uncertainty_is_its_response_to_each_input(tmp_path):
     assert found.u == pytest.approx(sum(each**2 for each in (*parts, found.value / 40)) ** 0.5, rel=0.02)
 
 
+@pytest.mark.parametrize(("own_error", "counted"), [(', repeatability = "0.1 g/kg"', False), ("", True)])
+def test_scatter_about_the_fit_counts_only_where_it_is_no_chance(tmp_path, own_error, counted):
+    protocol = changed(PROTOCOL, ('h2 = { standard = "0.1 g/kg"', f'h2 = {{ standard = "0.1 g/kg"{own_error}'))
+    alike, apart = (
+        reduced(tmp_path, [[*row(0.02)[:3], row(0.02)[3] + off, *row(0.02)[4:]] for off in offs], protocol).details[
+            FITTED
+        ]
+        for offs in ((0, 0), (-0.12, 0.12))
+    )
+    assert (apart.u > 1.2 * alike.u) == counted
+
+
 def test_one_flow_gives_no_verdict_on_moisture(tmp_path):
     results = reduced(tmp_path, [row(0.02), row(0.021)])
     assert {quantity for _, quantity in verdicts(results)} == {"eps_s"}

@@ -157,6 +157,15 @@ def test_results_from_before_provenance_are_compared_by_their_numbers(campaign, 
     assert main(["run", campaign(), "--no-report"]) == 0
 
 
+def test_results_that_a_later_release_adds_do_not_spoil_an_earlier_report(campaign, capsys):
+    assert main(["run", campaign(), "--no-report"]) == 0
+    stored = json.loads(RESULTS.read_text(encoding="ascii"))
+    del stored["results"]["runs.r.1.H_star"]
+    for version, said in ((stored["labreduce"], "does NOT match"), ("0.2.0", "matches its files")):
+        RESULTS.write_text(json.dumps(stored | {"labreduce": version}), encoding="ascii")
+        assert said in audit(capsys, campaign())
+
+
 @pytest.mark.parametrize("content", ["", "[]", '{"format": 1}', '{"format": 1, "provenance": 3}', "\0"])
 def test_a_damaged_report_is_named(campaign, capsys, content):
     RESULTS.parent.mkdir(parents=True)

@@ -17,6 +17,8 @@ def assumptions(protocol: Protocol, intentions: Intentions) -> list[str]:
         lines.append(f"[cup.plan] no open_WVT, so the air of an open cup resists by {OPEN_CUP / 1e7:g}e7 Pa m² s/kg")
     if any(run.test == "rig" and not getattr(run.plan, "exhaust_flows", None) for run in protocol.runs):
         lines.append("[rig.plan] no exhaust_flows, so both meters read the same")
+    if intentions.left_out:
+        lines.append(f"[rig.channels] {', '.join(intentions.left_out)}: left out of the plan")
     channels = [channel for run in protocol.runs for channel in run.channels.flat().values() if not channel.value]
     for kind in dict.fromkeys(each.kind.name for each in channels if not states_noise(each, protocol)):
         coarser = ", or half the balance's u if that is more" if kind == "mass" else ""

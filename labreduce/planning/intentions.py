@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..protocol.channels import RIG_EXTRAS
 from ..protocol.completeness import Problem
 from ..protocol.runs import AnyRun
 from ..protocol.schema import Protocol
@@ -44,6 +45,7 @@ class Intentions:
     runs: list[AnyRun] = field(default_factory=list)
     assumed: dict[str, dict[str, Any]] = field(default_factory=dict)  # by test, the defaults that were taken
     conflicts: list[Problem] = field(default_factory=list)  # conditions that are given twice
+    left_out: dict[str, None] = field(default_factory=dict)  # channels whose readings a plan cannot expect
 
 
 def complete_plans(protocol: Protocol) -> Intentions:
@@ -69,7 +71,10 @@ def complete_plans(protocol: Protocol) -> Intentions:
         found.assumed.setdefault(run.test, {}).update(defaults)
         parsed = type(run.plan).model_validate(defaults)
         plan = run.plan.model_copy(update=taken | {key: getattr(parsed, key) for key in defaults})
-        found.runs.append(run.model_copy(update={"plan": plan}))
+        extras = dict.fromkeys(name for name in RIG_EXTRAS if name in channels)
+        found.left_out |= extras
+        unplanned = {"channels": run.channels.model_copy(update=extras), "fans": None} if run.test == "rig" else {}
+        found.runs.append(run.model_copy(update={"plan": plan, **unplanned}))
     return found
 
 

@@ -13,7 +13,7 @@ from ..cores.model import CoreModel, Variation
 from ..cores.operation import Operation
 from ..ledger import Ledger
 from ..physics.moist_air import Air, humidity_ratio_from
-from ..protocol.predictions import SWEEP_STEPS, Predict, Sweep
+from ..protocol.predictions import SWEEP_STEPS, Predict
 from ..reducers.air import AirModel
 from ..uncertainty.estimate import Estimate
 from ..uncertainty.first_order import nominal, value_of
@@ -27,7 +27,7 @@ SWEPT = {
     "thickness": "membrane thickness",
     "humidity": "supply humidity",
 }
-# Where none is typed: the factors on the design's value, and the unit in which it is shown.
+# Where none is typed: the factors on the design's value.
 _USUAL_FACTORS = {"flow": (0.5, 1.5), "spacing": (0.6, 1.6), "thickness": (0.5, 3.0)}
 _SET_BY_HAND = ("hydraulic_diameter", "heat_area", "flow_area")
 
@@ -93,11 +93,10 @@ def _design_value(name: str, core: CoreModel, design: Conditions, settings: Pred
     return value_of(core.membrane.thickness), units.unit_for("µm", units.THICKNESS)
 
 
-def _usual(name: str, middle: float, unit: units.Unit) -> Sweep:
-    values = (
-        np.linspace(0.1, 0.9, 9) if name == "humidity" else middle * np.linspace(*_USUAL_FACTORS[name], SWEEP_STEPS)
-    )
-    return Sweep(tuple(values.tolist()), unit)
+def _usual(name: str, middle: float) -> list[float]:
+    if name == "humidity":
+        return np.linspace(0.1, 0.9, 9).tolist()
+    return (middle * np.linspace(*_USUAL_FACTORS[name], SWEEP_STEPS)).tolist()
 
 
 def sweep(name: str, at_design: GridModel, design: Conditions, settings: Predict, ledger: Ledger) -> SweepResult | None:
@@ -110,8 +109,8 @@ def sweep(name: str, at_design: GridModel, design: Conditions, settings: Predict
         ledger.find("info", "no-sweep", where, f"There is no sweep of {SWEPT[name]}. {why.split('. ')[0].rstrip('.')}.")
         return None
     (middle, unit), keep_height = _design_value(name, core, design, settings), settings.sweeps.keep == "height"
-    wanted: Sweep = typed or _usual(name, middle, unit)
-    values = [each for each in wanted.values if not impossible(name, each, core, design)]
+    wanted, unit = (typed.values, typed.unit) if typed else (_usual(name, middle), unit)
+    values = [each for each in wanted if not impossible(name, each, core, design)]
 
     def operation(value: float) -> Operation:
         model, conditions = core, design
@@ -123,31 +122,17 @@ def sweep(name: str, at_design: GridModel, design: Conditions, settings: Predict
             model = replace(core, variation=Variation(keep_height=keep_height, **{name: value / middle}))
         return Operation(model, conditions.inlets, model.law)
 
-    grids = dict(zip(map(wanted.unit.from_si, values), grid_models([operation(each) for each in values]), strict=True))
-    report_doubts(
-        {f"{at:.4g} {wanted.unit.text}": grid for at, grid in grids.items()},
-        where,
-        ledger,
-        "warning" if typed else "info",
-        doubts(at_design),
-    )
-    steps = [
-        Step(
-            at,
-            {
-                key: each
-                for key, each in performance(grid, settings.fans).items()
-                if isinstance(each, Estimate) and each.finite
-            },
-            sorted({doubt.code for doubt in doubts(grid)}),
-        )
-        for at, grid in grids.items()
-    ]
-    return (
-        SweepResult(name, wanted.unit.text, wanted.unit.from_si(middle), steps, _remark(name, keep_height))
-        if steps
-        else None
-    )
+    grids = dict(zip(map(unit.from_si, values), grid_models([operation(each) for each in values]), strict=True))
+    labelled = {f"{at:.4g} {unit.text}": grid for at, grid in grids.items()}
+    report_doubts(labelled, where, ledger, "warning" if typed else "info", doubts(at_design))
+    steps = [_step(at, grid, settings) for at, grid in grids.items()]
+    return SweepResult(name, unit.text, unit.from_si(middle), steps, _remark(name, keep_height)) if steps else None
+
+
+def _step(setting: float, grid: GridModel, settings: Predict) -> Step:
+    found = performance(grid, settings.fans).items()
+    results = {name: each for name, each in found if isinstance(each, Estimate) and each.finite}
+    return Step(setting, results, sorted({doubt.code for doubt in doubts(grid)}))
 
 
 def _remark(name: str, keep_height: bool) -> str:

@@ -14,6 +14,7 @@ from .table import FileName, Table, parsed_by
 from .values import Typed, parse_exact, parse_pure, parse_typed
 
 STATIONS = ("supply_in", "supply_out", "exhaust_in", "exhaust_out")
+RIG_EXTRAS = ("supply_pressure_drop", "exhaust_pressure_drop", "EATR", "OACF")
 NEEDS_REFERENCE = (
     "Standard litres need their reference state: 0 degC against 20 degC is 7 %. Look up that of "
     'your meter and add it, like reference = "0 degC, 101.325 kPa".'

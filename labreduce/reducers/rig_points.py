@@ -13,7 +13,7 @@ from ..physics.exchanger import (
     side_effectiveness,
     without_leak,
 )
-from ..protocol.channels import STATIONS
+from ..protocol.channels import RIG_EXTRAS, STATIONS
 from ..protocol.runs import RigRun
 from ..steady.points import Point
 from ..steady.signals import humidity_measure
@@ -21,8 +21,6 @@ from ..uncertainty.first_order import nominal
 from ..uncertainty.model import Array, Draw
 from .air import AirChannels, air_at, dry_flow_at
 from .inputs import Inputs
-
-_EXTRAS = ("supply_pressure_drop", "exhaust_pressure_drop", "EATR", "OACF")
 
 
 class RigPoint:
@@ -37,7 +35,7 @@ class RigPoint:
             for station in STATIONS
             if f"{station}.flow" in point.log.series
         }
-        self.extras = {name: inputs.reading(point, name) for name in _EXTRAS if name in point.log.series}
+        self.extras = {name: inputs.reading(point, name) for name in RIG_EXTRAS if name in point.log.series}
         self._kink = inputs.kink([point.log.series[f"{station}.flow"].channel for station in self.metered])
 
     def dry_flow(self, draw: Draw, station: str) -> Array:

@@ -47,7 +47,8 @@ def _warnings(membrane: Properties, transport: Transport | None, ledger: Ledger)
     """Those on the membrane as a whole, on its isotherm, and on the test that the card takes."""
     test = transport.result.rpartition(".")[0] if transport else ""
     places = {membrane.id, f"{membrane.id}.sorption", test, test.removesuffix("_joint")}
-    return [each.message for each in ledger.findings if each.level != "info" and each.where in places]
+    own = (each for each in ledger.findings if each.code != "card" or (transport and transport.kind == "card"))
+    return [each.message for each in own if each.level != "info" and each.where in places]
 
 
 def card_json(campaign: Campaign, membrane: Properties) -> str:

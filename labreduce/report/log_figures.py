@@ -68,6 +68,7 @@ def _panels(log: Log) -> dict[str, dict[str, Series]]:
         if series.logged:
             quantity = name.rsplit(".", 1)[-1]
             quantity = {"probe_T": "T"}.get(quantity, quantity.split("_")[0] if name in _SINGLE else quantity)
+            quantity = quantity.removeprefix("supply_").removeprefix("exhaust_")
             unit = "°C" if series.unit.offset == 273.15 else _TIDY_UNITS.get(series.unit.text, series.unit.text)
             label = f"{quantity.replace('_', ' ')}, {'%' if quantity == 'RH' and '%' in unit else unit}"
             panels.setdefault(label, {})[name] = series

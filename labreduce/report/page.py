@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from ..campaign import Campaign
 from ..findings import point_name
 from ..ingest.log import Log
-from ..validator.flow_curves import MOST_CURVES
+from ..validator.flow_curves import MOST_SEASONS
 from . import flec_figures, log_figures, map_figures, mass_figures, rig_figures
 from .budgets import Sheet
 from .correlations import MOST_CORRELATED, correlation_rows
@@ -64,5 +64,5 @@ def report_page(campaign: Campaign) -> str:
             more_budgets=len(leading) - len(sheets),
             correlations=correlation_rows(campaign),
             most_correlated=MOST_CORRELATED,
-            most_curves=MOST_CURVES,
+            most_seasons=MOST_SEASONS,
         )

@@ -1,5 +1,6 @@
 """Figures of the rig's effectiveness. Bars are 95 % intervals."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -46,38 +47,37 @@ def measured_against_predicted(core: CoreView, unbalanced: set[str], ledger: Led
 
 
 def effectiveness_against_flow(core: CoreView, unbalanced: set[str], ledger: Ledger) -> Figure | None:
-    if not (runs := core.curves()):
+    if not (seasons := core.seasons()):
         return None
-    figure, names = new_figure(10.5, 0.8 + 2.4 * len(runs)), core.comparisons[0].quantities
-    rows = figure.subplots(len(runs), len(names), squeeze=False, sharex=True)
-    for row, run in zip(rows, runs, strict=True):
+    figure, names = new_figure(10.5, 0.8 + 2.4 * len(seasons)), core.comparisons[0].quantities
+    rows = figure.subplots(len(seasons), len(names), squeeze=False, sharex=True)
+    for row, season in zip(rows, seasons, strict=True):
+        supply, exhaust = map(GLOSSARY["T"].in_shown_unit, season.temperatures)
         for axes, name in zip(row, names, strict=True):
-            for model, colour in zip(("ntu", "grid"), COLOURS, strict=False):
-                draw_curve(axes, run.curves[model, name], "dry_flow", name, colour, MODELS[model])
-            for points, style in _by_balance(run.points, unbalanced):
+            for curves, (model, colour) in product(season.curves, zip(("ntu", "grid"), COLOURS, strict=False)):
+                # Between equal inlets an effectiveness has no meaning, and no curve.
+                if any(f"{point}.{model}.{name}" in ledger.estimates for point in season.points):
+                    draw_curve(axes, curves[model, name], "dry_flow", name, colour, MODELS[model])
+            for points, style in _by_balance(season.points, unbalanced):
                 flows = marks(ledger, points, "supply.dry_flow").values
                 measured = _measured(ledger, points, name)
                 axes.errorbar(flows, measured.values, measured.errors, fmt="ko", ms=4, lw=1, label="measured", **style)
                 axes.plot(flows, marks(ledger, points, f"grid.{name}").values, "_", color=COLOURS[1], ms=14, mew=1.5)
-            axes.set_title(f"{GLOSSARY[name].label.split()[0].capitalize()}, as at {_short(point_name(run.point))}")
+            axes.set_title(f"{GLOSSARY[name].label.split()[0].capitalize()}: {supply:.0f} against {exhaust:.0f} °C")
         row[0].set_ylabel("effectiveness, %")
     for axes in rows[-1]:
         axes.set_xlabel(axis_label("dry_flow", "supply flow of dry air"))
     entries = {label: handle for handle, label in zip(*rows[0, 0].get_legend_handles_labels(), strict=True)}
-    entries.pop("95 % band")
+    entries.pop("95 % band", None)
     figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=len(entries))
     return figure
-
-
-def _short(name: str) -> str:
-    return name if len(name) < 20 else f"{name[:9]}…{name[-9:]}"
 
 
 def effectiveness_by_point(points: list[str], ledger: Ledger) -> Figure:
     figure = new_figure(10.5, 3.7)
     places = np.arange(len(points), dtype=float)
     every = len(points) // (_MOST_LABELS // 3) + 1
-    labels = [_short(point_name(point)) for point in points[::every]]
+    labels = [name if len(name := point_name(point)) < 20 else f"{name[:9]}…{name[-9:]}" for point in points[::every]]
     for axes, name in zip(figure.subplots(1, 3, sharey=True), POTENTIALS, strict=True):
         handles = [
             draw_marks(axes, places + 0.12 * (2 * series - 1), marks(ledger, points, side + name), series)

@@ -49,6 +49,7 @@ class Fit:
         return np.fmax(np.abs(self.start), 1.0)
 
     @cached_property
+    @np.errstate(all="ignore")
     def jacobian(self) -> Array:
         """Of the residuals at the solution, (n, p)."""
         return np.stack(_slopes(nominal(self.problem), self.start[None], self), axis=-1)[0]

@@ -1,32 +1,61 @@
 """Each model's effectiveness against flow, with its band, to set beside the measured points."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
 from ..cores.grid_model import grid_models
 from ..cores.operation import Operation
-from ..physics.exchanger import POTENTIALS, STREAMS, Inlets
-from ..physics.trees import mapped
+from ..physics.exchanger import POTENTIALS, Inlets
+from ..physics.trees import mapped, taken
 from ..reducers.curves import Curve
 from ..uncertainty.estimate import Estimate
 from ..uncertainty.first_order import nominal, propagate
-from ..uncertainty.model import Draw
+from ..uncertainty.model import Array, Draw
 
-MOST_CURVES = 4
-_LIKE = 3.0  # K
-_STEPS, _MARGIN = 7, 1.15
+MOST_SEASONS, _MOST_CURVES = 4, 6
+_LIKE_TEMPERATURE, _LIKE_HUMIDITY, _LIKE_RATIO = 3.0, 1.5e-3, 0.05  # K, kg/kg, of the logarithm
+_MARGIN, _STEP = 1.25, 1.25  # factors on the flow
 
 
 @dataclass(frozen=True)
-class FlowCurves:
-    """At the inlet states and the ratio of flows of one point, among others in like air."""
+class Season:
+    """Points with like inlet temperatures, whichever runs they come from."""
 
-    point: str
     points: list[str]
-    curves: dict[tuple[str, str], Curve]  # by model and quantity, against the supply's flow of dry air
+    temperatures: tuple[float, float]  # of the first point's inlets
+    curves: list[dict[tuple[str, str], Curve]]  # one for each humidity and ratio of flows; by model and quantity
+
+
+def _groups(points: Iterable[str], place: Callable[[str], Array]) -> list[list[str]]:
+    """The largest first. A point joins the first whose place is within 1 of its own in every way."""
+    groups: dict[str, list[str]] = {}
+    for point in points:
+        first = next((each for each in groups if (np.abs(place(each) - place(point)) < 1).all()), point)
+        groups.setdefault(first, []).append(point)
+    return sorted(groups.values(), key=len, reverse=True)
+
+
+def seasons(operations: Mapping[str, Operation]) -> list[Season]:
+    inlets = {point: taken(nominal(each.inlets), 0) for point, each in operations.items()}
+
+    def temperatures(point: str) -> tuple[float, float]:
+        return inlets[point].supply.temperature, inlets[point].exhaust.temperature
+
+    def others(point: str) -> Array:
+        own = inlets[point]
+        humidities = own.supply.humidity_ratio / _LIKE_HUMIDITY, own.exhaust.humidity_ratio / _LIKE_HUMIDITY
+        return np.array([*humidities, np.log(own.mass.supply / own.mass.exhaust) / _LIKE_RATIO])
+
+    def curves(points: list[str]) -> list[dict[tuple[str, str], Curve]]:
+        alike = _groups(points, others)[:_MOST_CURVES]
+        return _curves([_along_flow(operations, {each: inlets[each].mass.supply for each in own}) for own in alike])
+
+    found = _groups(operations, lambda point: np.array(temperatures(point)) / _LIKE_TEMPERATURE)[:MOST_SEASONS]
+    return [Season(points, temperatures(points[0]), curves(points)) for points in found]
 
 
 def _scaled(inlets: Callable[[Draw], Inlets], factor: float, draw: Draw) -> Inlets:
@@ -34,40 +63,25 @@ def _scaled(inlets: Callable[[Draw], Inlets], factor: float, draw: Draw) -> Inle
     return replace(draw(inlets), mass=mass, heat=heat)
 
 
-def flow_curves(operations: Mapping[str, Operation]) -> list[FlowCurves]:
-    """For each of the largest groups of points with like inlet temperatures, whichever runs they come from."""
-    inlets, groups = {point: nominal(each.inlets) for point, each in operations.items()}, dict[str, list[str]]()
-
-    def apart(one: str, other: str) -> float:
-        airs = ((getattr(inlets[one], stream), getattr(inlets[other], stream)) for stream in STREAMS)
-        return max(abs(first.temperature - second.temperature)[0] for first, second in airs)
-
-    for point in operations:
-        groups.setdefault(next((first for first in groups if apart(first, point) < _LIKE), point), []).append(point)
-    largest = sorted(groups.values(), key=len, reverse=True)[:MOST_CURVES]
-    return [_curves(operations, {point: float(inlets[point].mass.supply[0]) for point in own}) for own in largest]
-
-
-def _curves(operations: Mapping[str, Operation], flows: dict[str, float]) -> FlowCurves:
-    """Over the range of these flows, from the point with the middle one."""
+def _along_flow(operations: Mapping[str, Operation], flows: dict[str, float]) -> dict[float, Operation]:
+    """The point with the middle flow, at flows that span those of all."""
     point = sorted(flows, key=lambda each: flows[each])[len(flows) // 2]
-    x, reference = np.geomspace(min(flows.values()) / _MARGIN, max(flows.values()) * _MARGIN, _STEPS), operations[point]
-    scaled = [replace(reference, inlets=partial(_scaled, reference.inlets, flow / flows[point])) for flow in x]
-    found = {
-        "ntu": [propagate(each.ntu) for each in scaled],
-        "grid": [propagate(each.effectiveness) for each in grid_models(scaled)],
-    }
+    low, high, middle = min(flows.values()) / _MARGIN, max(flows.values()) * _MARGIN, operations[point]
+    steps = np.geomspace(low, high, 2 + min(int(np.log(high / low) / np.log(_STEP)), 10))
+    return {flow: replace(middle, inlets=partial(_scaled, middle.inlets, flow / flows[point])) for flow in steps}
 
-    def curve(estimates: list[Estimate]) -> Curve:
-        return Curve(x, np.array([each.value for each in estimates]), np.array([each.expanded() for each in estimates]))
 
-    return FlowCurves(
-        point,
-        list(flows),
-        {
-            (model, name): curve([step[name] for step in steps])
-            for model, steps in found.items()
-            for name in POTENTIALS
-            if name in steps[0]
-        },
-    )
+def _curves(spans: list[dict[float, Operation]]) -> list[dict[tuple[str, str], Curve]]:
+    grids, found = iter(grid_models([each for span in spans for each in span.values()])), []
+    for span in spans:
+        models = {
+            "ntu": [propagate(each.ntu) for each in span.values()],
+            "grid": [propagate(each.effectiveness) for each in islice(grids, len(span))],
+        }
+        names = [(model, name) for model, steps in models.items() for name in POTENTIALS if name in steps[0]]
+        found.append({(model, name): _curve(span, [step[name] for step in models[model]]) for model, name in names})
+    return found
+
+
+def _curve(flows: Iterable[float], estimates: list[Estimate]) -> Curve:
+    return Curve(np.array(list(flows)), *np.transpose([(each.value, each.expanded()) for each in estimates]))

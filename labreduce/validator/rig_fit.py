@@ -27,6 +27,7 @@ from ..uncertainty.fitting import Fit, Residuals, fit
 from ..uncertainty.model import Array, Draw
 
 _SAME_FLOW = 1.15  # one volume flow holds an eighth more dry air in winter than in summer
+_MOST_POINTS = 12
 _ROUNDS, _SETTLED, _LONGEST_STEP = 15, 0.002, 10.0
 _LEAST_BARRIER = 1e-3  # of one that resists as much as the air; at zero, a wet face would leave the flux open
 _LEAST_SCATTER, _LACK_OF_FIT = 1e-4, 0.02  # of effectiveness
@@ -48,7 +49,7 @@ def fit_diffusivity(
     if not (membrane.isotherm and thickness):
         return None
     chosen = [_Member(point, core) for core, own in points.items() for point in _at_one_flow(core, own, sound, ledger)]
-    members = [each for each in chosen if each.point.id in sound]
+    members = _thinned([each for each in chosen if each.point.id in sound], prefix, ledger)
     measured = [ledger.estimates[f"{each.point.id}.{each.point.compared_side}eps_L"] for each in members]
     if not measured or not mean_of(measured).interval[0] > 0:
         message = "D_wm is not fitted: no rig point both passes its water balance and shows moisture crossing."
@@ -56,7 +57,8 @@ def fit_diffusivity(
         return None
     if not (solved := _solve(prefix, members, settled_isotherm(membrane.isotherm))):
         message = (
-            "The latent effectiveness is at or beyond the most that the core can reach. Check it, or raise the flow."
+            "The latent effectiveness fixes no D_wm: it is at or beyond the most that the core can reach, or the 2-D "
+            "model has no solution there. Check the core, or fit at a higher flow."
         )
         ledger.withhold(f"{prefix}.D_wm", message)
         ledger.find("warning", "impossible-state", prefix, message)
@@ -96,6 +98,15 @@ def _at_one_flow(core: CoreModel, points: list[RigPoint], sound: set[str], ledge
         shown = f"{wanted.unit.from_si(nearest):.3g} {wanted.unit.text}"
         ledger.find("warning", "fit-flow", core.id, f"No usable point is near fit_flow, so D_wm is fitted at {shown}.")
     return near(nearest)
+
+
+def _thinned(members: list[_Member], prefix: str, ledger: Ledger) -> list[_Member]:
+    """Monte Carlo repeats the fit for every batch of results, and the instruments' errors do not average out."""
+    if len(members) <= _MOST_POINTS:
+        return members
+    message = f"D_wm is fitted to {_MOST_POINTS} of the {len(members)} points at that flow, evenly spaced."
+    ledger.find("info", "fit-flow", prefix, message)
+    return [members[round(place)] for place in np.linspace(0, len(members) - 1, _MOST_POINTS)]
 
 
 def _supply_flow(point: RigPoint, like: Typed | None) -> float:

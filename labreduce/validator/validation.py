@@ -21,7 +21,7 @@ from ..uncertainty.estimate import exact
 from .balances import check_balances
 from .comparison import Comparison, record_ducts, record_point, summarise
 from .conductance import record_conductances
-from .flow_curves import FlowCurves, flow_curves
+from .flow_curves import Season, seasons
 from .rig_fit import fit_diffusivity
 from .verdicts import Verdict
 
@@ -35,8 +35,8 @@ class CoreView:
     comparisons: list[Comparison]
     grids: dict[str, GridModel]  # of the points that have a solution
 
-    def curves(self) -> list[FlowCurves]:
-        return flow_curves({point: grid.operation for point, grid in self.grids.items()})
+    def seasons(self) -> list[Season]:
+        return seasons({point: grid.operation for point, grid in self.grids.items()})
 
     def maps(self) -> Maps | None:
         """At the point that comes nearest to condensing."""
@@ -131,7 +131,8 @@ def _validate_core(core: CoreModel, points: list[ReducedPoint], unbalanced: set[
     verdicts = [verdict for each in comparisons for verdict in summarise(each, core, unbalanced, ledger)]
     lines = basis(core)
     for each in filter(None, dict.fromkeys([transport, fitted])):
-        if names := [point_name(point) for point in operations if point in _fitted_points(each, points)]:
+        at_its_flow = _fitted_points(each, points)
+        if names := [point_name(point) for point in operations if point in at_its_flow]:
             whose = "The rig's" if each is fitted else "The card's"
             lines.append(f"{whose} D_wm is fitted at the flow of {listed(names)}, which no verdict on it counts.")
     if fitted:

@@ -217,3 +217,13 @@ def test_an_exhaust_that_would_frost_costs_its_own_side_alone(tmp_path, measure)
     assert ledger.results["runs.r.1.eps_s"].value == pytest.approx(0.7)
     assert "exhaust_out is wetter than saturation" in message(ledger, "impossible-state")
     assert "nan" not in message(ledger, "impossible-state")
+
+
+def test_pressure_drops_and_leaks_are_left_out_of_a_plan(tmp_path):
+    text = PLAN.read_text(encoding="utf-8")
+    extras = '[rig.channels]\nsupply_pressure_drop = "dp"\nEATR = { value = "2 %" }\n'
+    found = plan(
+        tmp_path, text[: text.index("\n[sorption")] + text[text.index("\n[cores") :].replace("[rig.channels]\n", extras)
+    )
+    assert "[rig.channels] supply_pressure_drop, EATR: left out of the plan" in found.assumptions
+    assert found.expected.rig.points

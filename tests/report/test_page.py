@@ -27,7 +27,17 @@ def test_the_page_is_whole_in_itself_and_leads_with_findings_and_results():
     }
     assert "×10<sup>−8</sup>" in page
     figures = figure_texts(page)
-    for label in ("k, kg/(m² s)", "residual", "air gap", "D_wm, kg/(m s)", "mass, g", "uptake", "predicted, %"):
+    for label in (
+        "k, kg/(m² s)",
+        "residual",
+        "air gap",
+        "D_wm, kg/(m s)",
+        "mass, g",
+        "uptake",
+        "predicted, %",
+        "supply flow of dry air",
+        "Nearness to saturation",
+    ):
         assert any(label in figure for figure in figures), label
     assert sum("time, min" in figure for figure in figures) == 7  # five FLEC logs and two of the rig
 
@@ -46,4 +56,28 @@ def test_bounds_and_failures_are_shown_as_such(tmp_path):
     files["g11"] = csv_text(FLEC_HEADER, [[22, 5, 22, 108, 22, 4]])
     page = page_of(write_campaign(tmp_path, protocol, **files))
     assert all(words in page for words in ("at least", "at most", "no result", "wetter than saturation"))
+    assert not re.search(r"\b(nan|None|inf)\b", re.sub(r'src="[^"]*"', "", page))
+
+
+def test_a_cores_page_marks_failed_balances_and_survives_odd_points(tmp_path):
+    core = """core = "C"
+channels.supply_pressure_drop.value = "30 ± 1 Pa"
+channels.EATR.value = "1 %"
+[membranes.M]
+thickness = "20 um"
+isotherm = { w_max = 0.23, C = 2.5 }
+[cores.C]
+membrane = "M"
+arrangement = { counter = 0.6, cross = 0.4 }
+duct = "plates"
+spacing = "3 mm"
+length = "0.5 m"
+width = "0.4 m"
+channels = 15
+"""
+    rows = [SUMMER, [*SUMMER[:7], 12.0], [25, 10, 25, 10, 25, 10, 25, 10], [-15, 0.8, 8, 4, 21, 8, 3, 9]]
+    page = page_of(write_campaign(tmp_path, RIG + core, rig=csv_text(RIG_HEADER, rows)))
+    assert 'class="flagged">r 2 !' in page
+    assert 'class="flagged">r 1 !' not in page
+    assert any("frost" in figure for figure in figure_texts(page))
     assert not re.search(r"\b(nan|None|inf)\b", re.sub(r'src="[^"]*"', "", page))

@@ -107,6 +107,19 @@ def test_scatter_about_the_fit_counts_only_where_it_is_no_chance(tmp_path, own_e
     assert (apart.u > 1.2 * alike.u) == counted
 
 
+def test_many_points_at_the_fitted_flow_are_thinned_and_none_is_a_check(tmp_path):
+    results = reduced(tmp_path, [row(0.02)] * 14)
+    assert value(results, FITTED) == pytest.approx(2e-8, rel=0.02)
+    assert "12 of the 14" in message(results, "fit-flow")
+    assert ("grid", "eps_L") not in verdicts(results)
+
+
+def test_an_isothermal_point_is_fitted_too(tmp_path):
+    results = reduced(tmp_path, [[30, 20, 30, 14, 30, 10, 30, 14.8, 0.02, 0.025]])
+    assert value(results, "runs.r.1.grid.eps_L") == pytest.approx(0.6, abs=1e-3)
+    assert results.details["runs.r.1.grid.eps_s"].status == "unresolved"
+
+
 def test_one_flow_gives_no_verdict_on_moisture(tmp_path):
     results = reduced(tmp_path, [row(0.02), row(0.021)])
     assert {quantity for _, quantity in verdicts(results)} == {"eps_s"}

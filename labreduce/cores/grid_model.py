@@ -32,7 +32,7 @@ class GridModel:
     """Arrays of two are the supply's fall in temperature and in humidity ratio. All is NaN with no solution."""
 
     operation: Operation
-    case: Case  # nominal
+    case: Case  # nominal, with w_max = 1
     count: int  # of cells along each stream
     near: StandIn
     offset: Array

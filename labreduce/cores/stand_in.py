@@ -56,21 +56,13 @@ class StandIn:
 
 def stand_in(case: Case, shares: Mapping[str, float], drying: Real) -> StandIn:
     """With the coefficient that gives the supply this `drying`, where that tells one."""
-    arrangement, typical, supply, exhaust = (
-        Arrangement(shares, exact=True),
-        typical_coefficient(case),
-        case.supply,
-        case.exhaust,
-    )
+    arrangement, typical = Arrangement(shares, exact=True), typical_coefficient(case)
     if case.law is None:
         return StandIn(arrangement, typical)
-    smaller, across = (
-        np.minimum(supply.dry_flow, exhaust.dry_flow),
-        supply.inlet.humidity_ratio - exhaust.inlet.humidity_ratio,
-    )
-    units = arrangement.transfer_units(
-        drying * supply.dry_flow / (smaller * across), smaller / np.maximum(supply.dry_flow, exhaust.dry_flow)
-    )
+    supply, exhaust = case.supply, case.exhaust
+    smaller, larger = np.sort([supply.dry_flow, exhaust.dry_flow], axis=0)
+    across = supply.inlet.humidity_ratio - exhaust.inlet.humidity_ratio
+    units = arrangement.transfer_units(drying * supply.dry_flow / (smaller * across), smaller / larger)
     matched = (1 / (units * smaller) - supply.moisture_resistance - exhaust.moisture_resistance) / case.law.barrier
     told = (np.abs(across) > LEAST_DIFFERENCE["eps_L"]) & (np.abs(np.log(matched / typical)) < np.log(_FURTHEST))
     return StandIn(arrangement, np.where(told, matched, typical))

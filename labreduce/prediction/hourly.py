@@ -12,6 +12,7 @@ import numpy as np
 from ..cores.grid_model import GridModel, grid_models
 from ..cores.model import CoreModel
 from ..cores.operation import Operation
+from ..ingest.table import listed_lines
 from ..ledger import Ledger
 from ..physics.arrays import Real
 from ..physics.condensation import wet_shares
@@ -69,14 +70,15 @@ def hourly(core: CoreModel, design: Conditions, hours: Hours, settings: Predict,
     for season, rows in zip(SEASONS, (np.flatnonzero(heating), np.flatnonzero(~heating)), strict=True):
         ledger.record(f"{prefix}.{season}.duration", exact(hours.step * len(rows)))
         groups = list(_groups(outdoors, rows))
-        grids = grid_models(
-            [_operation(core, design, settings, mapped(np.mean, taken(outdoors, each))) for each in groups]
-        )
-        totals = _Totals(
-            {name: float(each[rows].sum()) for name, each in rates.items()}, grids, list(map(len, groups)), settings
-        )
+        means = [mapped(np.mean, taken(outdoors, each)) for each in groups]
+        grids = grid_models([_operation(core, design, settings, air) for air in means])
+        sums = {name: float(each[rows].sum()) for name, each in rates.items()}
+        totals = _Totals(sums, grids, list(map(len, groups)), settings)
         for name, estimate in propagate(partial(totals.energies, season, hours.step)).items():
             ledger.record(f"{prefix}.{season}.{name}", estimate)
+    if unsolved := hours.lines[np.isnan(supply_out.temperature)].tolist():
+        message = f"The model has no solution at {listed_lines(unsolved)} of {hours.file}, so that season has no total."
+        ledger.find("error", "no-result", prefix, f"{message} Check the flows and the core's Nusselt correlation.")
     _, wet, frost = wet_shares(case, shares, solved.count)
     _check(prefix, hours.step, wet, frost, ledger)
     powers = {name.removeprefix("E_"): each for name, each in rates.items() if name != "E_fans"}

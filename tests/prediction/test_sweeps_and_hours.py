@@ -74,6 +74,17 @@ def test_a_pitch_that_is_assumed_stays_as_the_spacing_changes(tmp_path):
     assert assumed == pytest.approx(typed)
 
 
+def test_an_hour_with_no_solution_costs_its_seasons_total(tmp_path):
+    """Hot air is stickier, which takes Re below the 1000 at which Gnielinski's correlation ends."""
+    barely = changed(BASE, ("channels =", 'nusselt = "gnielinski"\nchannels ='), ("0.03 kg", "0.095 kg"))
+    found = predict_text(tmp_path, barely + WEATHER, year=csv_text(HEADER, [(10, 50), (80, 5)]))
+    assert "line 3 of year.csv" in message(found.ledger, "no-result")
+    assert [predicted(found, f"hourly.{each}.E_total").status for each in ("heating", "cooling")] == [
+        "ok",
+        "unresolved",
+    ]
+
+
 def test_the_grouped_uncertainty_is_that_of_all_the_hours(tmp_path):
     random = np.random.default_rng(2)
     year = csv_text(HEADER, zip(random.uniform(0, 38, 300).round(1), random.uniform(30, 80, 300).round(), strict=True))

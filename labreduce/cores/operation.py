@@ -11,7 +11,9 @@ from ..physics.isotherms import resistance_coefficient
 from ..physics.membrane import Diffusion
 from ..physics.moist_air import Air
 from ..physics.pressure_drop import pressure_drop
+from ..protocol.settings import Fans
 from ..reducers.membranes import LawModel
+from ..reducers.rig_fans import spent_power
 from ..uncertainty.model import Array, Draw
 from .model import CoreModel
 
@@ -40,6 +42,11 @@ class Operation:
                 outputs[f"{stream}.Re"] = film.flow.reynolds
                 outputs[f"{stream}.pressure_drop"] = self._pressure_drop(draw, stream)
         return outputs
+
+    def fan_power(self, draw: Draw, fans: Fans) -> Array:
+        ducts = draw(self.ducts)
+        drops = ducts["supply.pressure_drop"], ducts["exhaust.pressure_drop"]
+        return spent_power(draw, fans, self.model.inputs, draw(self.inlets), drops)
 
     def _pressure_drop(self, draw: Draw, stream: str) -> Array:
         core, inlets = draw(self.model.core), draw(self.inlets)

@@ -83,7 +83,8 @@ def _parallel(case: Case, count: int, with_field: bool) -> Solution:
         cell = Cell(case, count, *airs)
         crossing = cell.solve()
         airs = cell.outlets(crossing)
-        locals_.append(_local(cell, crossing, airs))
+        if with_field:
+            locals_.append(_local(cell, crossing, airs))
     return Solution(*airs, mapped(lambda *cells: np.array(cells), *locals_) if with_field else None)
 
 
@@ -166,7 +167,7 @@ def solve(case: Case, arrangement: str, count: int, with_field: bool = False) ->
 
 def supply_change(case: Case, shares: Mapping[str, float], count: int) -> Real:
     """Its fall in temperature and in humidity ratio, (2, cases); the mean over arrangements (Nasif, Eq. 20)."""
-    inlet, outlets = case.supply.inlet, {name: solve(case, name, count).supply for name in shares if shares[name]}
+    inlet, outlets = case.supply.inlet, {name: solve(case, name, count).supply for name in shares}
     return sum(
         shares[name] * np.array([inlet.temperature - out.temperature, inlet.humidity_ratio - out.humidity_ratio])
         for name, out in outlets.items()

@@ -21,7 +21,6 @@ from ..physics.loads import removed
 from ..physics.moist_air import Air
 from ..physics.trees import mapped, taken, widened
 from ..protocol.predictions import Predict
-from ..reducers.rig_fans import spent_power
 from ..uncertainty.estimate import exact
 from ..uncertainty.first_order import nominal, propagate
 from ..uncertainty.model import Array, Draw
@@ -55,8 +54,7 @@ def _rates(operation: Operation, supply_out: Air, settings: Predict, draw: Draw)
     inlets = draw(operation.inlets)
     rates = {f"E_{part}": each for part, each in removed(inlets.mass.supply, inlets.supply, supply_out).items()}
     if settings.fans and operation.model.settings.has_passages:
-        drops = draw(operation.ducts)["supply.pressure_drop"], draw(operation.ducts)["exhaust.pressure_drop"]
-        rates["E_fans"] = spent_power(draw, settings.fans, operation.model.inputs, inlets, drops)
+        rates["E_fans"] = operation.fan_power(draw, settings.fans)
     return known(rates, bool(operation.law))
 
 

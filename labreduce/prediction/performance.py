@@ -8,7 +8,7 @@ from ..physics.loads import removed
 from ..physics.moist_air import Air
 from ..protocol.settings import Fans
 from ..reducers.air import AirModel, is_distinct
-from ..reducers.rig_fans import recovered_power, spent_power
+from ..reducers.rig_fans import recovered_power
 from ..uncertainty.estimate import Estimate
 from ..uncertainty.first_order import propagate
 from ..uncertainty.model import Array, Draw
@@ -47,9 +47,7 @@ def _outputs(grid: GridModel, fans: Fans | None, draw: Draw) -> dict[str, Array]
         outputs |= _state(f"{model}.supply_out", outlets.supply) | _state(f"{model}.exhaust_out", outlets.exhaust)
         outputs |= powers(model, inlets.mass.supply, inlets.supply, outlets.supply)
         if fans and operation.model.settings.has_passages:
-            drops = ducts["supply.pressure_drop"], ducts["exhaust.pressure_drop"]
-            spent = spent_power(draw, fans, operation.model.inputs, inlets, drops)
-            outputs[f"{model}.RER"] = recovered_power(inlets, outlets.supply) / spent
+            outputs[f"{model}.RER"] = recovered_power(inlets, outlets.supply) / operation.fan_power(draw, fans)
     return known(outputs, bool(operation.law))
 
 

@@ -4,7 +4,6 @@ from .. import units
 from ..cores.geometry import core_problems
 from ..cores.model import CoreModel
 from ..ledger import Ledger
-from ..physics.moist_air import saturation_pressure, vapour_pressure
 from ..protocol.completeness import Problem
 from ..protocol.predictions import Predict, StatedAir
 from ..protocol.schema import Protocol
@@ -39,7 +38,7 @@ def _air_fault(stated: StatedAir, inputs: Inputs) -> str | None:
     air = nominal(stated_air(stated, inputs))
     ratio, advice = air.humidity_ratio[0], f"Check its T and its {stated.measure}."
     bulb = stated.dew_point or stated.wet_bulb
-    saturation = (vapour_pressure(ratio, air.pressure) / saturation_pressure(air.temperature))[0]
+    saturation = air.relative_humidity[0]
     if (bulb and bulb.value > stated.T.value + _ROUNDING and stated.over != "ice") or saturation > 1 + _ROUNDING:
         return f"This air is wetter than saturation. {advice}"
     if stated.wet_bulb and ratio < 0:

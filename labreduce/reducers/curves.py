@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..uncertainty.estimate import Estimate
 from ..uncertainty.first_order import propagate_series
 from ..uncertainty.model import Array, Draw
 
@@ -18,5 +19,8 @@ class Curve:
 
 def curve(model: Callable[[Draw, Array], Array], low: float, high: float, count: int = 25) -> Curve:
     x = np.linspace(low, high, count)
-    estimates = propagate_series(lambda draw: model(draw, x))
+    return curve_through(x, propagate_series(lambda draw: model(draw, x)))
+
+
+def curve_through(x: Array, estimates: list[Estimate]) -> Curve:
     return Curve(x, np.array([each.value for each in estimates]), np.array([each.expanded() for each in estimates]))

@@ -11,8 +11,7 @@ from ..cores.grid_model import grid_models
 from ..cores.operation import Operation
 from ..physics.exchanger import POTENTIALS, Inlets
 from ..physics.trees import mapped, taken
-from ..reducers.curves import Curve
-from ..uncertainty.estimate import Estimate
+from ..reducers.curves import Curve, curve_through
 from ..uncertainty.first_order import nominal, propagate
 from ..uncertainty.model import Array, Draw
 
@@ -79,9 +78,8 @@ def _curves(spans: list[dict[float, Operation]]) -> list[dict[tuple[str, str], C
             "grid": [propagate(each.effectiveness) for each in islice(grids, len(span))],
         }
         names = [(model, name) for model, steps in models.items() for name in POTENTIALS if name in steps[0]]
-        found.append({(model, name): _curve(span, [step[name] for step in models[model]]) for model, name in names})
+        flows = np.array(list(span))
+        found.append(
+            {(model, name): curve_through(flows, [step[name] for step in models[model]]) for model, name in names}
+        )
     return found
-
-
-def _curve(flows: Iterable[float], estimates: list[Estimate]) -> Curve:
-    return Curve(np.array(list(flows)), *np.transpose([(each.value, each.expanded()) for each in estimates]))

@@ -4,11 +4,13 @@ import argparse
 import io
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from .commands import INTERRUPTED, WRONG_CALL
+from .decoding import known_encoding, known_separator
 from .errors import ProtocolError
 from .sampling import SEED, TRIALS
 from .version import __version__
@@ -18,6 +20,16 @@ def _whole_number(text: str) -> int:
     if not (match := re.fullmatch(r"(\d{1,30})(?:[eE](\d))?", text)):
         raise argparse.ArgumentTypeError("write a whole number, 0 or more")
     return int(match[1]) * 10 ** int(match[2] or 0)
+
+
+def _checked(check: Callable[[str], str]) -> Callable[[str], str]:
+    def checked(text: str) -> str:
+        try:
+            return check(text)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return checked
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -38,6 +50,16 @@ def _parser() -> argparse.ArgumentParser:
     )
     run.add_argument("protocols", nargs="+", type=Path, metavar="PROTOCOL", help="a campaign's .toml file")
     _add_outputs(run)
+    _add_inspect(commands)
+    init = commands.add_parser(
+        "init",
+        help="draft a protocol from a folder of logs",
+        description="Reads the logs in FOLDER and below, and drafts FOLDER/protocol.toml. What only you know is "
+        "marked FILL IN. Never overwrites a file.",
+        allow_abbrev=False,
+    )
+    init.add_argument("folder", type=Path, metavar="FOLDER", help="the folder that holds the logs")
+    init.add_argument("--example", action="store_true", help="write a simulated campaign there instead")
     audit = commands.add_parser(
         "audit",
         help="show uncertainty budgets and checks",
@@ -67,6 +89,25 @@ def _parser() -> argparse.ArgumentParser:
     predict.add_argument("protocol", type=Path, metavar="PROTOCOL", help="a .toml file with a core and [predict]")
     _add_outputs(predict)
     return parser
+
+
+def _add_inspect(commands: Any) -> None:
+    inspect = commands.add_parser(
+        "inspect",
+        help="show how a log is read",
+        description="Shows a log's format, time base, columns, units and ranges, and what was skipped. "
+        "Writes nothing. Each option tries the protocol's key of the same name.",
+        epilog="Exit status: 0 read; 1 the file, or a part of it, cannot be read; 2 the call is wrong.",
+        allow_abbrev=False,
+    )
+    inspect.add_argument("file", type=Path, metavar="FILE", help="a log")
+    inspect.add_argument("--json", action="store_true", help="print JSON, for programs")
+    inspect.add_argument("--sheet", metavar="NAME", help="a workbook's sheet, or a TDMS file's group")
+    inspect.add_argument("--encoding", type=_checked(known_encoding), metavar="NAME", help="like cp1250")
+    inspect.add_argument("--separator", type=_checked(known_separator), metavar="SIGN", help='like ";" or tab')
+    inspect.add_argument("--decimal", choices=[".", ","], metavar="SIGN", help='"." or ","')
+    inspect.add_argument("--header-line", type=_whole_number, metavar="N", help="the line of names; 0 for none")
+    inspect.add_argument("--time-format", metavar="FORMAT", help='like "%%d/%%m/%%Y %%H:%%M"')
 
 
 def _add_outputs(command: argparse.ArgumentParser) -> None:

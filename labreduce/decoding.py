@@ -10,6 +10,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CELSIUS = {b"\x81\x8e": "cp932", b"\xa1\xe6": "gbk", b"\xa1\xc9": "cp949", b"\xa1\xe3C": "gbk"}
+BLOCK = 4_000_000  # bytes decoded at a time
 
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
@@ -17,14 +19,17 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
 
     A byte that does not fit becomes U+FFFD, which can spoil a cell but never turns into a digit.
     """
-    encoding = encoding or _detect(data)
+    encoding = encoding or detect_encoding(data)
     text = data.decode(encoding, errors="replace").replace("\ufeff", "")
     # A DOS end-of-file mark, or the zeros that a logger leaves when it loses power.
-    text = text.rstrip("\x1a\x00")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), encoding
+    return with_line_feeds(text.rstrip("\x1a\x00")), encoding
 
 
-def _detect(data: bytes) -> str:
+def with_line_feeds(text: str) -> str:
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def detect_encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -32,8 +37,31 @@ def _detect(data: bytes) -> str:
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if abs(even - odd) > len(head) / 4:
         return "utf-16-le" if odd > even else "utf-16-be"
+    decoder = codecs.getincrementaldecoder("utf-8")()
     try:
-        data.decode("utf-8")
+        for start in range(0, len(data), BLOCK):
+            decoder.decode(data[start : start + BLOCK])  # not final: a log may be cut off within a character
     except UnicodeDecodeError:
-        return "cp1252"
+        return _code_page(head)
     return "utf-8"
+
+
+def _code_page(head: bytes) -> str:
+    """Windows-1252, unless a sign for degrees Celsius shows an East Asian one."""
+    return next((page for sign, page in _CELSIUS.items() if sign in head), "cp1252")
+
+
+def known_encoding(name: str) -> str:
+    try:
+        b"1".decode(name, errors="replace")
+        codecs.getincrementaldecoder(name)
+    except (LookupError, ValueError):
+        raise ValueError(f'"{name}" is not a known encoding. Write one like "utf-8" or "cp1250".') from None
+    return codecs.lookup(name).name
+
+
+def known_separator(text: str) -> str:
+    mark = {"tab": "\t", "\\t": "\t", "space": " "}.get(text.lower(), text)
+    if len(mark) != 1 or mark.isalnum() or mark in '"\r\n\x00.+-':
+        raise ValueError('Write one sign that parts the columns, like ";", "," or "tab".')
+    return mark

@@ -26,6 +26,10 @@ class LogError(LabreduceError):
     """A log cannot be read. It costs that run alone, and reaches the user as a finding."""
 
 
+class MissingUnitError(LogError):
+    """The file is sound, but only the protocol can say what a column is in."""
+
+
 class UnresolvedError(LabreduceError, KeyError):
     """The result is a bound or is unresolved, so there is no number to compute with."""
 

@@ -52,7 +52,13 @@ _SPELLINGS = {
     r"psia": "psi",
     r"secs?|sek": "s",
     r"mins?": "min",
-    r"hrs?|std": "h",
+    r"hrs?|std|hours?|stunden": "h",
+    r"seconds?|sekunden": "s",
+    r"minutes?|minuten": "min",
+    r"days?|tage": "day",
+    r"grams?": "g",
+    r"volts?|v ?dc": "V",
+    r"torr": "torr",
 }
 _STANDARD_FLOWS = {
     r"sccm|(?:nml|mln|mls|smL)/min": "mL/min",
@@ -166,6 +172,17 @@ def _through_pint(text: str, spelled: str, standard: bool) -> Unit | None:
     if family is None:
         return None
     return Unit(text, family, float(one.magnitude - zero.magnitude), float(zero.magnitude), standard)
+
+
+def is_any_unit(text: str) -> bool:
+    """Whether it names a unit of anything, such as lux or ppm."""
+    names = re.findall(r"[^\W\d]+", text)
+    plain = len(text) <= 40 and re.fullmatch(r"[^\W\d][\w /*^·.²³-]*", text)
+    return bool(plain) and all(len(name) > 1 or len(names) > 1 for name in names) and all(map(_is_unit_name, names))
+
+
+def _is_unit_name(name: str) -> bool:
+    return any(registry.parse_unit_name(spelled.rstrip("²³")) for spelled in (name, name.lower()))
 
 
 def _is_mass_ratio(spelled: str) -> bool:

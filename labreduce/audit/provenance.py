@@ -29,7 +29,8 @@ def provenance(path: Path, protocol: Protocol, hashes: Mapping[str, str], sampli
     others = {**hashes, **dict(each.card.source for each in protocol.membranes.values() if each.card)}
     return Provenance(
         {path.name: protocol.sha256},
-        {file: hashes.get(file) for file in (*(run.file for run in protocol.runs), *files)} | others,
+        {file: hashes.get(file) for each in (*(run.file for run in protocol.runs), *files) for file in each.names}
+        | others,
         {"labreduce": __version__, "python": platform.python_version()} | {name: version(name) for name in _LIBRARIES},
         sampling.trials,
         sampling.seed,

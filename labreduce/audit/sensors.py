@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import listed
+from ..ingest.column import Values
 from ..ingest.log import Series
-from ..ingest.numbers import Values
 from ..ledger import Ledger
 from ..protocol.instruments import Instrument
 from ..protocol.schema import Protocol

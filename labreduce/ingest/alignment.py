@@ -1,27 +1,66 @@
-"""Brings a second logger's readings onto the times of a run's own log."""
+"""Sets two files' times against each other, and brings a second logger's readings onto a run's own times."""
 
 import numpy as np
 
 from ..errors import LogError
+from .column import Values
 from .dates import DAY
-from .numbers import Values
-from .timebase import Timebase
+from .timebase import Timeline, elapsed_at
 
 
-def aligned_to(values: Values, other: Timebase, main: Timebase) -> Values:
-    """A second logger's readings at the main log's times; missing outside them and across long gaps."""
-    if (other.start is None) != (main.start is None) or not other.elapsed.any():
+def lags(other: Timeline, main: Timeline) -> list[float]:
+    """The seconds from `main`'s first row to `other`'s: one for each reading of dates that could be either way."""
+    starts = [_start(each) for each in (other, main)]
+    if starts[0] is None or starts[1] is None:
+        if other.start is not None or main.start is not None:
+            raise LogError(
+                "its times cannot be matched to the run's log. Both need clock times, or both elapsed times."
+            )
+        return [other.first_time - main.first_time]
+    lag = starts[0] - starts[1]
+    zoned = other.zone is not None and main.zone is not None
+    if other.zone is not None and main.zone is not None:
+        lag -= other.zone - main.zone
+    if _has_date(other) != _has_date(main):
+        return [(lag + DAY / 2) % DAY - DAY / 2]
+    own, mains = other.shifts or {"": 0.0}, main.shifts or {"": 0.0}
+    shown = dict.fromkeys(lag + shift - theirs for shift in own.values() for theirs in mains.values())
+    return [
+        each if zoned else elapsed_at(each, main.jumps) if each >= 0 else -elapsed_at(-each, other.jumps)
+        for each in shown
+    ]
+
+
+def _start(timeline: Timeline) -> float | None:
+    return timeline.start if timeline.origin is None or timeline.dated else timeline.origin + timeline.first_time
+
+
+def _has_date(timeline: Timeline) -> bool:
+    return timeline.dated or timeline.origin is not None
+
+
+def overlapping_lag(other: Timeline, main: Timeline) -> float:
+    if not other.elapsed.any():
         raise LogError("its times cannot be matched to the run's log. Both need clock times, or both elapsed times.")
-    shift = (other.start or other.first_time) - (main.start or main.first_time)
-    if other.dated != main.dated:
-        shift = (shift + DAY / 2) % DAY - DAY / 2
+    possible = lags(other, main)
+    if overlapping := [lag for lag in possible if -other.elapsed[-1] <= lag <= main.elapsed[-1]]:
+        if np.ptp(overlapping) > 1:
+            raise LogError("its dates, or the run's, can be read day first or month first. Give each a time_format.")
+        return overlapping[0]
+    nearest = min(possible, key=abs)
+    raise LogError(
+        f"its times do not overlap those of the run's log: it starts {abs(nearest) / 3600:.4g} h "
+        f"{'later' if nearest > 0 else 'earlier'}. If a clock was wrong, give the file a clock_offset under [files]."
+    )
+
+
+def aligned_to(values: Values, times: Values, wanted: Values) -> Values:
+    """Readings at the `wanted` times; missing outside their own and across long gaps."""
     known = np.isfinite(values)
-    times = other.elapsed[known] + shift
-    aligned = np.interp(main.elapsed, times, values[known], left=np.nan, right=np.nan)
+    times = times[known]
+    aligned = np.interp(wanted, times, values[known], left=np.nan, right=np.nan)
     if len(times) > 1:
         gaps = np.diff(times)
-        around = np.clip(np.searchsorted(times, main.elapsed) - 1, 0, len(gaps) - 1)
+        around = np.clip(np.searchsorted(times, wanted) - 1, 0, len(gaps) - 1)
         aligned[gaps[around] > max(5 * np.median(gaps), np.mean(gaps))] = np.nan
-    if np.isnan(aligned).all():
-        raise LogError("its times do not overlap those of the run's log. Check the two loggers' clocks.")
     return aligned

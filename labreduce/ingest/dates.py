@@ -1,82 +1,130 @@
 """The date part of time stamps. The order of day and month is settled from the whole column."""
 
+import re
+import unicodedata
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from typing import NamedTuple
+
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import LogError
+from .table import Lines
 
 DAY = 86400.0
-_ENGLISH = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_MONTHS = {name: place + 1 for place, name in enumerate(_ENGLISH)}
-_MONTHS |= {"mär": 3, "mrz": 3, "mai": 5, "okt": 10, "dez": 12}
-_ORDERS = {
-    "day first": ("day", "month", "year"),
-    "month first": ("month", "day", "year"),
-    "year first": ("year", "month", "day"),
+DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "day first", "month first", "year first"
+_ORDERS = {DAY_FIRST: (2, 1, 0), MONTH_FIRST: (2, 0, 1), YEAR_FIRST: (0, 1, 2)}  # the places of year, month and day
+# English, German, French, Spanish, Italian and Dutch, by their first letters without accents.
+_MONTHS = (
+    "jan|ene|gen", "feb|fev", "mar|mrz|mrt|maa", "apr|avr|abr", "may|mai|mag|mei", "jun|juin|giu",
+    "jul|juil|lug", "aug|aou|ago", "sep|set", "oct|okt|ott", "nov", "dec|dez|dic",
+)  # fmt: skip
+_STATED_ORDERS = {
+    YEAR_FIRST: r"[yj]{2}\W?mm?\W?[dt]",
+    MONTH_FIRST: r"\bmm?\Wdd?\Wyy",
+    DAY_FIRST: r"\b[dt]{1,2}\Wmm?\W[yj]{2}",
 }
+_EPOCH = datetime(1970, 1, 1)
 Seconds = NDArray[np.float64]
-Lines = NDArray[np.int64]
 
 
-def dated_seconds(parts: pd.DataFrame, clock: Seconds, lines: Lines) -> Seconds:
-    """Seconds since 1970 on the logger's clock, from the groups of `cells.DATE` and the time of day."""
-    codes, dates = pd.MultiIndex.from_frame(parts[["first", "second", "third"]]).factorize()
-    mark = str(parts["mark"].iloc[0])
-    readings = {order: _midnights(list(dates), order)[codes] + clock for order in _orders(dates[0], mark)}
-    valid = {order: seconds for order, seconds in readings.items() if np.isfinite(seconds).all()}
+class Date(NamedTuple):
+    parts: tuple[str, str, str]
+    mark: str
+
+    def __str__(self) -> str:
+        return self.mark.join(self.parts)
+
+
+@dataclass(frozen=True)
+class Dated:
+    seconds: Seconds  # since 1970 on the logger's clock
+    order: str
+    shifts: dict[str, float]  # what each order that fits as well would add to every time; 0 for `order`
+
+
+def as_moment(seconds: float) -> datetime:
+    return _EPOCH + timedelta(milliseconds=round(seconds * 1000))
+
+
+def stated_order(header: str) -> str | None:
+    """From a name such as "Date (MM/DD/YY)"."""
+    return next((order for order, pattern in _STATED_ORDERS.items() if re.search(pattern, header.lower())), None)
+
+
+def dated_seconds(
+    dates: list[Date], codes: Lines, clock: Seconds, lines: Lines, stated: str | None, clock_format: str
+) -> Dated:
+    """Row i has the date `dates[codes[i]]`. `clock_format` is the rest of a time_format that would fit."""
+    first = dates[codes[0]]
+    orders = _orders(first, stated, american="%p" in clock_format)
+    used = np.bincount(codes, minlength=len(dates)) > 0
+    midnights = {order: np.array([_midnight(each, order) for each in dates]) for order in (*orders, YEAR_FIRST)}
+    valid = [order for order in orders if np.isfinite(midnights[order][used]).all()]
+    if len(orders) > 1 and YEAR_FIRST in valid and _skips_years(midnights[YEAR_FIRST][used]):
+        valid.remove(YEAR_FIRST)
     if not valid:
-        row = max(int(np.argmin(np.isfinite(seconds))) for seconds in readings.values())
+        row = max(int(np.argmin(np.isfinite(midnights[order][codes]))) for order in orders)
         raise LogError(
-            f'"{mark.join(dates[codes[row]])}" in line {lines[row]} is no date, or is not written like the others. '
+            f'"{dates[codes[row]]}" in line {lines[row]} is no date, or is not written like the others. '
             "Correct it in a copy of the log, or give the run a time_format."
         )
-    candidates = list(valid.values())
+    # 26/03/02 and 26/03/03 are a day apart, though few loggers write the year first in two digits.
+    if not stated and all(_skips_years(midnights[order][used]) for order in valid):
+        rescue = midnights[YEAR_FIRST]
+        if np.isfinite(rescue[used]).all() and len(first.parts[2]) <= 2 and not _skips_years(rescue[used]):
+            valid = [YEAR_FIRST]
+    kept = valid
     for plausible in (_runs_one_way, _has_even_steps):
-        candidates = [seconds for seconds in candidates if plausible(seconds)] or candidates
-    if all(np.array_equal(np.diff(seconds), np.diff(candidates[0])) for seconds in candidates):
-        return candidates[0]
-    raise LogError(
-        f'the date "{mark.join(dates[0])}" in line {lines[0]} can be read {" or ".join(valid)}, and that changes '
-        f'the elapsed time. Give the run a time_format, like time_format = "{_day_first_format(parts.iloc[0])}".'
-    )
+        if len(kept) > 1 and used.sum() > 1:
+            kept = [order for order in kept if plausible(midnights[order][codes] + clock)] or kept
+    shifts = {order: (midnights[order] - midnights[kept[0]])[used] for order in kept}
+    if any(np.ptp(shift) for shift in shifts.values()):
+        example = first.mark.join(["%d", "%m", "%Y" if len(first.parts[2]) == 4 else "%y"]) + clock_format
+        raise LogError(
+            f'the date "{first}" in line {lines[0]} can be read {" or ".join(kept)}, and that changes '
+            f'the elapsed time. Give the run a time_format, like time_format = "{example}".'
+        )
+    return Dated(midnights[kept[0]][codes] + clock, kept[0], {order: float(each[0]) for order, each in shifts.items()})
 
 
-def _day_first_format(stamp: pd.Series) -> str:
-    has = stamp.notna()
-    date = stamp["mark"].join(["%d", "%m", "%Y" if len(stamp["third"]) == 4 else "%y"])
-    clock = (" %I:%M" if has["half"] else " %H:%M") + ":%S" * int(has["sec"]) + " %p" * int(has["half"])
-    return date + clock * int(has["hour"])
-
-
-def _orders(date: tuple[str, ...], mark: str) -> list[str]:
-    first, second, third = date
+def _orders(example: Date, stated: str | None, american: bool) -> list[str]:
+    first, second, third = example.parts
     if first.isdigit() and len(first) == 4:
-        return ["year first"]
+        return [YEAR_FIRST]
     if not first.isdigit():
-        return ["month first"]
-    if mark == "." or not second.isdigit():
-        return ["day first"]
-    return ["day first", "month first", *(["year first"] if mark == "-" and len(third) <= 2 else [])]
+        return [MONTH_FIRST]
+    if not second.isdigit():
+        return [DAY_FIRST]
+    # A spreadsheet may have rewritten the dates and left the header, which then shows in the year.
+    if stated and (stated != YEAR_FIRST or len(third) <= 2):
+        return [stated]
+    if example.mark == ".":
+        return [DAY_FIRST]
+    orders = [MONTH_FIRST, DAY_FIRST] if american else [DAY_FIRST, MONTH_FIRST]
+    return [*orders, YEAR_FIRST] if example.mark == "-" and len(third) <= 2 else orders
 
 
-def _midnights(dates: list[tuple[str, ...]], order: str) -> Seconds:
-    numbers = [[int(part) if part.isdigit() else _MONTHS.get(part[:3].lower(), 0) for part in d] for d in dates]
-    fields = pd.DataFrame(numbers, columns=_ORDERS[order])
-    year = fields["year"]
-    fields["year"] = year.where(year > 99, year + np.where(year < 70, 2000, 1900))
-    # pandas packs the fields into one number, so a month of 13 or more has to be caught first.
-    fields.loc[(fields["month"] > 12) | (fields["day"] > 31), "month"] = 0
-    return since_1970(pd.to_datetime(fields, errors="coerce"))
+def _midnight(written: Date, order: str) -> float:
+    year, month, day = (written.parts[place] for place in _ORDERS[order])
+    letters = unicodedata.normalize("NFD", month).encode("ascii", "ignore").decode().lower()
+    named = next((place + 1 for place, names in enumerate(_MONTHS) if re.match(names, letters)), 0)
+    try:
+        century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
+        return (date(century + int(year), named or int(month), int(day)) - _EPOCH.date()).days * DAY
+    except ValueError:
+        return np.nan
 
 
-def since_1970(stamps: pd.Series) -> Seconds:
-    return ((stamps - pd.Timestamp(1970, 1, 1)) / pd.Timedelta(seconds=1)).to_numpy(dtype=float)
+def _skips_years(midnights: Seconds) -> bool:
+    return len(midnights) > 1 and bool(np.median(np.diff(np.sort(midnights))) > 300 * DAY)
 
 
 def _runs_one_way(seconds: Seconds) -> bool:
+    """But for the hour by which a clock is put back."""
     steps = np.diff(seconds)
-    return bool((steps >= 0).all() or (steps <= 0).all())
+    return bool((steps >= -3600).all() or (steps <= 3600).all())
 
 
 def _has_even_steps(seconds: Seconds) -> bool:

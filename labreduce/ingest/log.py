@@ -1,25 +1,25 @@
 """A run's channels in SI, on the time base of its log."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from bisect import bisect_right
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..errors import LogError, counted
-from ..findings import Finding, Level
+from ..errors import LogError
+from ..findings import Finding
 from ..protocol.channels import Channel, Flow
-from ..protocol.runs import AnyRun, FileSettings
+from ..protocol.runs import AnyRun
 from ..protocol.schema import Protocol
-from ..units import RELATIVE_HUMIDITY, Unit
-from .alignment import aligned_to
-from .columns import column_unit
-from .dates import Lines, Seconds
+from ..protocol.table import Files
+from ..units import Unit
+from .alignment import aligned_to, overlapping_lag
+from .column import Values
+from .dates import Seconds
 from .files import Folder
-from .headers import find_column
-from .numbers import Numbers, Values, read_numbers
-from .table import Table, listed_lines
-from .timebase import Timebase, read_timebase
+from .readings import read_channel, require_one_kind
+from .sources import Source, about, open_source
+from .table import Lines, Note
+from .timebase import Jumps
 
 
 @dataclass(frozen=True)
@@ -42,156 +42,122 @@ class Log:
     description: str
     lines: Lines
     elapsed: Seconds  # zeros for a table with no time
-    start: float | None  # as `Timebase.start`
+    start: float | None  # as `Timeline.start`
     dated: bool
     first_time: float  # what a column of elapsed time reads in the first row
     series: dict[str, Series]
     findings: list[Finding]
+    jumps: Jumps = ()
+    parts: tuple[tuple[int, str], ...] = ()  # where it has several files: the first row of each, and its name
+
+    def file_at(self, row: int) -> str:
+        if not self.parts:
+            return str(self.run.file)
+        return self.parts[bisect_right(self.parts, row, key=lambda part: part[0]) - 1][1]
 
     def lines_in_words(self, first_row: int, last_row: int) -> str:
         first, last = self.lines[first_row], self.lines[last_row]
-        return f"line {first}" if first == last else f"lines {first} to {last}"
+        if self.file_at(first_row) != self.file_at(last_row):
+            return f"line {first} of {self.file_at(first_row)} to line {last} of {self.file_at(last_row)}"
+        lines = f"line {first}" if first == last else f"lines {first} to {last}"
+        return f"{lines} of {self.file_at(first_row)}" if self.parts else lines
 
 
 def read_log(run: AnyRun, protocol: Protocol, folder: Folder) -> Log:
-    reader = _Reader(run, folder)
+    reader = _Reader(run, protocol, folder)
     main = reader.open(run.file)
     series = {name: reader.series(name, channel, main) for name, channel in run.channels.flat().items()}
     for name, each in series.items():
         _require_suited(name, each, protocol)
-    table = main.table
+    tables, timeline = [piece.table for piece in main.pieces], main.timeline
+    first_rows = np.cumsum([0, *(len(table.lines) for table in tables)]).tolist()
     return Log(
         run,
-        table.description,
-        table.lines,
-        main.elapsed,
-        main.start,
-        main.dated,
-        main.first_time,
+        "; ".join(dict.fromkeys(table.description for table in tables)),
+        _end_to_end([table.lines for table in tables]),
+        timeline.elapsed,
+        timeline.start,
+        timeline.dated,
+        timeline.first_time,
         series,
-        reader.findings,
+        list(dict.fromkeys(reader.findings)),
+        timeline.jumps,
+        tuple(zip(first_rows, (piece.file for piece in main.pieces), strict=False)) if len(tables) > 1 else (),
     )
 
 
-@contextmanager
-def _about(file: str) -> Iterator[None]:
-    try:
-        yield
-    except LogError as error:
-        raise LogError(f"{file}: {error}") from None
+def _end_to_end(arrays: list[np.ndarray]) -> np.ndarray:
+    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
 
 
 class _Reader:
-    def __init__(self, run: AnyRun, folder: Folder) -> None:
-        self.run = run
-        self.folder = folder
+    def __init__(self, run: AnyRun, protocol: Protocol, folder: Folder) -> None:
+        self.run, self.protocol, self.folder = run, protocol, folder
         self.findings: list[Finding] = []
-        self._files: dict[str, Timebase] = {}
+        self._sources: dict[Files, Source] = {}
 
-    def note(self, level: Level, code: str, file: str, message: str) -> None:
-        finding = Finding(level, code, self.run.id, f"{file}: {message}")
-        if finding not in self.findings:
-            self.findings.append(finding)
+    def _note(self, file: str | Files, *notes: Note) -> None:
+        self.findings += [Finding(level, code, self.run.id, f"{file}: {message}") for level, code, message in notes]
 
-    def open(self, file: str) -> Timebase:
-        if file not in self._files:
-            with _about(file):
-                self._files[file] = self._read(file)
-        return self._files[file]
+    def open(self, files: Files) -> Source:
+        if files not in self._sources:
+            source = self._sources[files] = open_source(files, self.run, self.protocol, self.folder)
+            for piece in source.pieces:
+                self._note(piece.file, *piece.table.all_notes(source.timed))
+            self._note(files, *source.notes)
+        return self._sources[files]
 
-    def _settings(self, file: str) -> FileSettings:
-        """A run's file settings describe its own log, not a second logger's."""
-        return self.run if file == self.run.file else FileSettings()
-
-    def _read(self, file: str) -> Timebase:
-        channels = [each for each in self.run.channels.flat().values() if (each.file or self.run.file) == file]
-        wanted = [name for each in channels for name in each.columns_read]
-        table = self.folder.table(file, self._settings(file), wanted)
-        time = getattr(self.run.channels, "time", None)
-        if time is None or getattr(self.run, "averaged", False):
-            base = Timebase(table, np.zeros(len(table.lines)), None, False, 0.0, ())
-        else:
-            base = read_timebase(table, time, self._settings(file))
-        level: Level = "info" if base.elapsed.any() else "warning"  # in a table, each row is a point
-        for reason, lines in base.table.skipped.items():
-            self.note(
-                level,
-                "rows-skipped",
-                file,
-                f"Skipped {listed_lines(lines)} ({len(lines)} in all): {reason}.",
-            )
-        for remark in base.remarks:
-            self.note("info", "time-read-as", file, remark)
-        return base
-
-    def series(self, name: str, channel: Channel, main: Timebase) -> Series:
+    def series(self, name: str, channel: Channel, main: Source) -> Series:
         if channel.value:
-            return Series(channel, channel.value.unit, np.full(len(main.elapsed), channel.value.value))
-        file = channel.file or self.run.file
-        base = self.open(file)
-        with _about(file):
-            sensors, unit = self._in_si(name, channel, base.table, file)
-            # A row that lacks one sensor has no mean: that of the others would jump by their offset.
-            values = np.mean([sensors[column] for column in channel.column_names or sensors], axis=0)
-            if absent := base.table.lines[np.isnan(values)].tolist():
-                if len(absent) == len(values):
-                    raise LogError(
-                        f"{name} has no readings. Check its column and its sensor. "
-                        "If the cells are formulas, open the workbook and save it again."
-                    )
-                message = f"{name} has no usable reading in {counted(len(absent), 'row')} ({listed_lines(absent)})."
-                self.note("info", "missing-readings", file, message)
-            if channel.kind is RELATIVE_HUMIDITY and unit.scale < 1 and name != "RH_in" and np.nanmax(values) <= 0.0105:
-                message = f'{name} never exceeds 1 %RH. If it is in fractions, use formula = "100 * {{its column}}".'
-                self.note("warning", "implausible", file, message)
-            if base is not main and base.start is None:
-                message = f"Its elapsed times are matched to those of {self.run.file}, as if both started together."
-                self.note("info", "time-read-as", file, message)
-
-            def on_main_times(readings: Values) -> Values:
-                return (
-                    readings if base is main else aligned_to(np.where(np.isnan(values), np.nan, readings), base, main)
+            constant = np.broadcast_to(channel.value.value, len(main.timeline.elapsed))
+            return Series(channel, channel.value.unit, constant)
+        files = channel.file or self.run.file
+        source, parts = self.open(files), []
+        for piece in source.pieces:
+            with about(piece.file):
+                parts.append(read_channel(name, channel, piece, source.timed))
+            self._note(piece.file, *parts[-1].notes)
+        values = _end_to_end([part.values for part in parts])
+        sensors = {column: _end_to_end([part.sensors[column] for part in parts]) for column in parts[0].sensors}
+        with about(files):
+            require_one_kind(name, [part.unit for part in parts])
+            if np.isnan(values).all():
+                raise LogError(
+                    f"{name} has no readings. Check its column and its sensor. "
+                    "If the cells are formulas, open the workbook and save it again."
                 )
+            if source is not main:
+                times, wanted = self._times_on(main, source, files), main.timeline.elapsed
+                sensors = {
+                    column: aligned_to(np.where(np.isnan(values), np.nan, each), times, wanted)
+                    for column, each in sensors.items()
+                }
+                if np.isnan(values := aligned_to(values, times, wanted)).all():
+                    raise LogError(
+                        f"its readings of {name} do not overlap the run's log. Check the two loggers' clocks."
+                    )
+        return Series(channel, parts[0].unit, values, sensors)
 
-            several = {column: on_main_times(each) for column, each in sensors.items() if len(sensors) > 1}
-            return Series(channel, unit, on_main_times(values), several)
-
-    def _numbers(self, table: Table, place: int, file: str) -> Numbers:
-        numbers = read_numbers(table, place, self._settings(file).decimal is not None)
-        if numbers.other_mark:
-            where = f'"{table.headers[place].text}", {listed_lines(numbers.other_mark)}'
-            self.note("info", "decimal-mark", file, f"The other decimal mark is used in {where}, and read as one.")
-        return numbers
-
-    def _in_si(self, name: str, channel: Channel, table: Table, file: str) -> tuple[dict[str, Values], Unit]:
-        if channel.formula and channel.unit:
-            places = {column: find_column(table.headers, column) for column in channel.formula.columns}
-            raw = {column: self._numbers(table, place, file).values for column, place in places.items()}
-            return {name: _plausible(name, channel, channel.formula.evaluate(raw), channel.unit)}, channel.unit
-        sensors, units = {}, []
-        for column in channel.column_names:
-            place = find_column(table.headers, column)
-            header, numbers = table.headers[place], self._numbers(table, place, file)
-            units.append(column_unit(header, numbers, column, channel.unit, channel.kind))
-            if header.unknown_unit:
-                message = f'The unit of "{header.text}" is not known, so the protocol\'s {units[-1].text} is unchecked.'
-                self.note("warning", "unit-unchecked", file, message)
-            sensors[column] = _plausible(f'{name} ("{header.text}")', channel, numbers.values, units[-1])
-        if len({(unit.family == "mass flow", unit.standard) for unit in units}) > 1:
-            raise LogError(f"the columns of {name} hold different kinds of flow. Average only columns of one kind.")
-        return sensors, units[0]
-
-
-def _plausible(name: str, channel: Channel, raw: Values, unit: Unit) -> Values:
-    kind, values = channel.kind, unit.to_si(raw)
-    possible = (values >= kind.low) & (values <= kind.high)
-    if possible.sum() < np.isfinite(values).sum() / 2:
-        low, high = unit.from_si(kind.low), unit.from_si(kind.high)
-        raise LogError(
-            f"{name} reads about {np.median(raw[np.isfinite(raw)]):.5g} {unit.text}, outside the {low:g} to {high:g} "
-            f"that is possible as {kind.name}. Check its column, unit and decimal mark."
-        )
-    return np.where(possible, values, np.nan)
+    def _times_on(self, main: Source, source: Source, files: Files) -> Seconds:
+        """The times of a second logger's rows, counted from the first row of the run's own log."""
+        own, theirs = source.timeline, main.timeline
+        lag = overlapping_lag(own, theirs)
+        if own.start is None and None in (own.origin, theirs.origin) and theirs.start is None:
+            message = f"Its elapsed times are matched to those of {self.run.file}, as if both started together."
+            self._note(files, Note("info", "time-read-as", message))
+        elif {own.zone, theirs.zone} == {0.0, None} and not (source.offset_is_set or main.offset_is_set):
+            message = (
+                f"Of this log and {self.run.file}, one is in UTC and the other names no zone. Their times are matched "
+                'as written. Give one a clock_offset under [files], or clock_offset = "0 h" if that is right.'
+            )
+            self._note(files, Note("warning", "clock-change", message))
+        else:
+            message = (
+                f"By the two clocks it starts {abs(lag) / 60:.4g} min {'before' if lag < 0 else 'after'} "
+                f"{self.run.file}. A clock_offset under [files] corrects a clock."
+            )
+            self._note(files, Note("info", "time-read-as", message))
+        return own.elapsed + lag
 
 
 def _require_suited(name: str, series: Series, protocol: Protocol) -> None:

@@ -4,28 +4,53 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from ..errors import LogError
+from ..errors import LogError, counted
 from ..units import Unit, parse_unit
-from .cells import QUANTITY, is_stamp, tidy
-from .table import Table
+from .cells import LONGEST_VALUE, QUANTITY, WEIGHING, stamp_in
+from .column import Column, Rows, Texts, Values, as_codes, as_text
+from .preamble import unit_column_of
+from .table import Lines, Note, Table, listed_lines
 
-Values = NDArray[np.float64]
-
-_OUT_OF_RANGE_CODES = (6999, 7999, 9999, -999, -999.9, -9999)
+_CODES = np.array([6999, -6999, 7999, -7999, 9999, -9999, 99999, -99999, -999, -999.9, -9999.9, 32767, -32768])
 _LARGEST_READING = 1e30  # many meters write 9.9E+37 for an overload
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
+_STATUSES = {"ST", "US", "OL", "QT", "S S", "S D", "S", "D"}
+_UNSTABLE = [b"US", b"OL", b"S D", b"D"]
 
 
 @dataclass(frozen=True)
 class Numbers:
-    values: Values  # NaN where there is no reading
+    values: Values  # NaN where there is no reading; may be the column's own array, so never changed
     unit: Unit | None = None  # where the cells carry one
-    other_mark: list[int] = field(default_factory=list)  # lines that use the other decimal mark
+    other_mark: Lines = field(default_factory=lambda: np.arange(0))  # lines that use the other decimal mark
+    unstable: Lines = field(default_factory=lambda: np.arange(0))  # lines that a balance marked so
+
+    def notes(self, column: str) -> list[Note]:
+        notes = []
+        if len(self.other_mark):
+            message = f'The other decimal mark is used in "{column}", {listed_lines(self.other_mark)}, and read as one.'
+            notes.append(Note("info", "decimal-mark", message))
+        if len(self.unstable):
+            message = (
+                f'The balance marks {counted(len(self.unstable), "reading")} of "{column}" as unstable '
+                f"({listed_lines(self.unstable)}), left out."
+            )
+            notes.append(Note("info", "unstable-readings", message))
+        return notes
+
+
+class _Cell(NamedTuple):
+    value: float = np.nan
+    unit: str = ""
+    other_mark: bool = False
+    doubtful: bool = False  # 1,234 among decimal points; `value` reads it as thousands
+    divisible: bool = False  # a doubtful one that could be a decimal
+    unstable: bool = False
 
 
 def detect_decimal(cells: Iterable[str], separator: str | None = None) -> str | None:
@@ -33,9 +58,9 @@ def detect_decimal(cells: Iterable[str], separator: str | None = None) -> str | 
     certain: Counter[str] = Counter()
     doubtful: Counter[str] = Counter()
     for cell in cells:
-        if (match := QUANTITY.fullmatch(cell)) and not is_stamp(cell):
+        if (match := QUANTITY.fullmatch(cell)) and (not match["unit"] or not stamp_in(cell)):
             number = match["number"]
-            if marks := re.findall("[.,]", number):
+            if (marks := re.findall("[.,]", number)) and (len(marks) == 1 or not stamp_in(cell)):
                 (doubtful if _GROUPED[marks[-1]].fullmatch(number) else certain)[marks[-1]] += 1
     if certain:
         return max(certain, key=lambda mark: certain[mark] + doubtful[mark])
@@ -45,31 +70,63 @@ def detect_decimal(cells: Iterable[str], separator: str | None = None) -> str | 
 
 
 def read_numbers(table: Table, place: int, decimal_is_set: bool = False) -> Numbers:
-    column = table.cells[place]
-    if pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column):
-        return Numbers(_without_codes(column.to_numpy(dtype=float, copy=True)))
-    values = np.full(len(column), np.nan)
-    doubtful: dict[int, str] = {}
-    other_mark, suffixes = [], set()
-    for row, cell in enumerate(column):
-        if isinstance(cell, float):
-            values[row] = cell
-            continue
-        match = QUANTITY.fullmatch(tidy(cell)[:60])
-        if not match or (match["unit"] and not parse_unit(match["unit"])):
-            continue
-        suffixes.add(match["unit"])
-        number = re.sub("[ '’]", "", match["number"])
-        mark = (re.findall("[.,]", number) or [table.decimal])[-1]
-        if mark != table.decimal and _GROUPED[mark].fullmatch(number):
-            doubtful[row] = number
-            continue
-        values[row] = _to_float(number, mark or ".")
-        if mark != table.decimal and np.isfinite(values[row]):
-            other_mark.append(row)
-    other_mark += _settle_doubtful(table, place, values, doubtful, decimal_is_set)
-    unit = _cell_unit(suffixes - {""}, table.headers[place].text)
-    return Numbers(_without_codes(values), unit, table.lines[sorted(other_mark)].tolist())
+    column, statuses = table.columns[place], _marked_unstable(table, place)
+    _require_one_unit(table, place)
+    if column.numbers is not None and not column.texts and statuses is None:
+        return Numbers(_without_codes(table.in_use(column.numbers)))
+    values = np.full(column.size, np.nan) if column.numbers is None else column.numbers.copy()
+    flags = np.zeros((4, column.size), dtype=bool)
+    suffixes: dict[str, NDArray[np.bool_]] = {}
+    for first, cells in column.texts:
+        rows = _fill_plain(values[first : first + len(cells)], cells, table.decimal)
+        distinct, which = np.unique(cells[rows], return_inverse=True)
+        read = [_read_cell(as_text(cell), table.decimal) for cell in distinct]
+        values[first + rows] = np.array([cell.value for cell in read])[which]
+        flags[:, first + rows] = np.array([cell[2:] for cell in read], dtype=bool).reshape(-1, 4)[which].T
+        for suffix in {cell.unit for cell in read} - {""}:
+            marked = suffixes.setdefault(suffix, np.zeros(column.size, dtype=bool))
+            marked[first + rows] = np.array([cell.unit == suffix for cell in read])[which]
+    used = {suffix for suffix, marked in suffixes.items() if table.in_use(marked).any()}
+    flags[3] |= _lacking_unit(column, values, suffixes) if statuses is None else statuses
+    other_mark, doubtful, divisible, unstable = (table.in_use(each) for each in flags)
+    values = np.where(unstable, np.nan, table.in_use(values))
+    if doubtful.any() and not decimal_is_set:
+        other_mark |= _settle_doubtful(table, place, values, doubtful, divisible)
+    unit = _cell_unit(used, table.headers[place].text)
+    return Numbers(_without_codes(values), unit, table.lines[other_mark], table.lines[unstable])
+
+
+def _fill_plain(values: Values, cells: Texts, decimal: str | None) -> Rows:
+    """Converts in bulk the cells that are bare numbers, and gives the rows that are left."""
+    codes = as_codes(cells)
+    plain = np.isin(codes, list(b"0123456789+-eE \0" + (decimal or ".").encode())).all(axis=1)
+    plain &= ((codes >= ord("0")) & (codes <= ord("9"))).any(axis=1)
+    pointed = np.where(codes[plain] == ord(","), np.uint8(ord(".")), codes[plain])
+    try:
+        with np.errstate(over="ignore"):
+            values[plain] = pointed.view(cells.dtype).ravel().astype(float)
+    except ValueError:
+        plain = np.zeros(len(cells), dtype=bool)
+    return np.flatnonzero(~plain & (cells != b""))
+
+
+def _read_cell(text: str, decimal: str | None) -> _Cell:
+    text = text[:LONGEST_VALUE]
+    if (match := QUANTITY.fullmatch(text)) and (not match["unit"] or parse_unit(match["unit"])):
+        number, unit = re.sub("[ '’]", "", match["number"]), match["unit"]
+    elif weighing := WEIGHING.fullmatch(text):
+        # Sartorius leaves the unit off a weight that is not yet stable.
+        if weighing["unstable"] or weighing["doubt"] or not weighing["unit"]:
+            return _Cell(unstable=True)
+        number, unit = re.sub(r"[ \[\]]", "", weighing["weight"]), weighing["unit"]
+    else:
+        return _Cell()
+    marks = re.findall("[.,]", number)
+    mark = (marks or [decimal])[-1]
+    if mark and mark != decimal and _GROUPED[mark].fullmatch(number):
+        return _Cell(float(re.sub("[.,]", "", number)), unit, doubtful=True, divisible=len(marks) == 1)
+    value = _to_float(number, mark or ".")
+    return _Cell(value, unit, other_mark=mark != decimal and bool(np.isfinite(value)))
 
 
 def _to_float(number: str, mark: str) -> float:
@@ -83,26 +140,45 @@ def _to_float(number: str, mark: str) -> float:
         return np.nan
 
 
+def _lacking_unit(column: Column, values: Values, suffixes: dict[str, NDArray[np.bool_]]) -> NDArray[np.bool_]:
+    """In a balance's own layout, with the sign set apart, a weight with no unit is not yet stable."""
+    lacking = np.zeros(column.size, dtype=bool)
+    if "g" in suffixes or "mg" in suffixes:
+        for alike in column.alike():
+            lacking[alike.rows] = bool(re.fullmatch(r"[-+] +[\d.,]+", alike.text))
+    return lacking & np.isfinite(values)
+
+
+def _marked_unstable(table: Table, place: int) -> NDArray[np.bool_] | None:
+    """By a balance's status in the column before."""
+    before = table.columns[place - 1]
+    statuses = set(before.first_texts(200)) if place else set()
+    if not statuses or not statuses <= _STATUSES or not statuses & {"ST", "US", "S S", "S D"}:
+        return None
+    return np.isin(np.strings.strip(before.texts_at(np.arange(before.size))), _UNSTABLE)
+
+
+def _require_one_unit(table: Table, place: int) -> None:
+    if table.headers[place].likely_from.startswith("the column"):
+        other = unit_column_of(table.headers, place)
+        if other is not None:
+            _cell_unit({alike.text for alike in table.columns[other].alike()}, table.headers[place].text)
+
+
 def _settle_doubtful(
-    table: Table, place: int, values: Values, doubtful: dict[int, str], decimal_is_set: bool
-) -> list[int]:
-    """Fills in cells such as 1,234 among decimal points; returns the rows that were read as decimals."""
-    if not doubtful:
-        return []
-    sizes = np.abs(values[np.isfinite(values)])
-    if not sizes.size and not decimal_is_set:
-        row, number = next(iter(doubtful.items()))
+    table: Table, place: int, values: Values, doubtful: NDArray[np.bool_], divisible: NDArray[np.bool_]
+) -> NDArray[np.bool_]:
+    """Corrects cells such as 1,234 among decimal points; marks the rows that were read as decimals."""
+    sizes = np.abs(values[np.isfinite(values) & ~doubtful])
+    if not sizes.size:
+        row = int(np.argmax(doubtful))
         raise LogError(
-            f'"{number}" in line {table.lines[row]}, column "{table.headers[place].text}", could have a decimal '
-            'mark or a thousands mark. Say which mark is the decimal one: give the run decimal = "," or ".".'
+            f'"{table.cell(place, row)}" in line {table.lines[row]}, column "{table.headers[place].text}", could '
+            'have a decimal mark or a thousands mark. Say which is the decimal one: give the run decimal = "," or ".".'
         )
-    usual, decimals = float(np.median(sizes)) if sizes.size else np.inf, []
-    for row, number in doubtful.items():
-        values[row] = float(re.sub("[.,]", "", number))
-        # The two readings are 1000 times apart, so the rest of the column tells which is meant.
-        if not decimal_is_set and len(re.findall("[.,]", number)) == 1 and abs(values[row]) > usual * 1000**0.5:
-            values[row] /= 1000
-            decimals.append(row)
+    # The two readings are 1000 times apart, so the rest of the column tells which is meant.
+    decimals = divisible & (np.abs(values) > np.median(sizes) * 1000**0.5)
+    values[decimals] /= 1000
     return decimals
 
 
@@ -116,11 +192,14 @@ def _cell_unit(suffixes: set[str], header: str) -> Unit | None:
 
 def _without_codes(values: Values) -> Values:
     """A logger's code is no reading, unless the column really passes through that value."""
-    values[~(np.abs(values) < _LARGEST_READING)] = np.nan
-    coded = np.isin(values, _OUT_OF_RANGE_CODES) | np.isin(-values, _OUT_OF_RANGE_CODES[:2])
-    if coded.any():
-        others = values[~coded & np.isfinite(values)]
-        low, high = (others.min(), others.max()) if others.size else (0.0, 0.0)
-        margin = 0.1 * (high - low)
-        values[coded & ((values < low - margin) | (values > high + margin))] = np.nan
-    return values
+    if max(np.fmax.reduce(values, initial=0), -np.fmin.reduce(values, initial=0)) < np.abs(_CODES).min():
+        return values
+    absent, coded = np.abs(values) >= _LARGEST_READING, np.isin(values, _CODES)
+    others = values[~coded & ~absent & np.isfinite(values)] if coded.any() else values[:0]
+    low, high = (others.min(), others.max()) if others.size else (0.0, 0.0)
+    for code in np.unique(values[coded]):
+        rows = values == code
+        # A count may end on such a number. Readings that pile up on it are a range's limit.
+        margin = 0.1 * (high - low) if rows.sum() <= 2 else 0.0
+        absent |= rows & (not low - margin <= code <= high + margin)
+    return np.where(absent, np.nan, values) if absent.any() else values

@@ -1,92 +1,99 @@
-"""Time stamps to seconds."""
+"""Time stamps to their dates and times of day, for all cells of one shape at once."""
 
 import re
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-import pandas as pd
+from numpy.typing import NDArray
 
-from ..errors import LogError
-from .cells import STAMP, is_stamp
-from .dates import DAY, Lines, Seconds, dated_seconds, since_1970
+from .cells import stamp_in
+from .column import Alike, Column, Values
+from .dates import Date
+from .table import Table
 
-
-def formatted_stamps(texts: pd.Series, lines: Lines, time_format: str, remarks: list[str]) -> tuple[Seconds, bool]:
-    """Seconds of each row by the protocol's format, and whether they hold a date."""
-    try:
-        stamps = pd.to_datetime(texts, format=time_format, errors="coerce", utc=True).dt.tz_localize(None)
-    except (ValueError, re.error) as error:
-        raise LogError(
-            f'time_format "{time_format}" cannot be used ({error}). Write it like "%d.%m.%Y %H:%M".'
-        ) from None
-    for row in np.flatnonzero(stamps.isna()):
-        if is_stamp(texts[row]):
-            raise LogError(
-                f'"{texts[row]}" in line {lines[row]} does not fit time_format "{time_format}". '
-                "Change the format, or remove it."
-            )
-    dated = "%d" in time_format or "%j" in time_format
-    if dated:
-        return since_1970(stamps), True
-    clock = since_1970(stamps) % DAY
-    hourly = "%H" not in time_format and "%I" not in time_format
-    return _past_the_hour(clock) if hourly else _past_midnight(clock, remarks), False
+_SUMMER_TIME = re.compile(r".*DT|[CEW]EST|BST|MESZ")
 
 
-def recognised_stamps(texts: pd.Series, lines: Lines, in_minutes: bool, remarks: list[str]) -> tuple[Seconds, bool]:
-    """Seconds of each row, NaN where it has no stamp, and whether they hold a date."""
-    parts = texts.str[:61].str.extract(STAMP)
-    rows = (parts["first"].notna() | parts["hour"].notna()).to_numpy()
-    seconds = np.full(len(parts), np.nan)
-    parts, lines = parts[rows].copy(), lines[rows]
-    dated = bool(parts["first"].notna().any())
-    clock = _time_of_day(parts, lines, dated, in_minutes)
-    if dated:
-        groups = ["first", "mark", "second", "third"]
-        parts[groups] = parts[groups].ffill()  # a typed sheet gives the date once a day
-        if pd.isna(parts["first"].iloc[0]):
-            raise LogError(f"line {lines[0]} has no date, and later lines do. Add it in a copy of the log.")
-        seconds[rows] = dated_seconds(parts, clock, lines)
-    else:
-        seconds[rows] = _past_midnight(clock, remarks)
-        if parts["sec"].isna().all() and parts["fraction"].isna().all() and not in_minutes:
-            remarks.append('Times such as 10:30 are read as hours and minutes; time_format = "%M:%S" changes that.')
-    return seconds, dated
+@dataclass
+class Stamps:
+    codes: NDArray[np.int32]  # into `dates`; -1 where a row has no date
+    clock: Values  # seconds from midnight; NaN where a row has none, and infinite for a time that does not exist
+    ahead: NDArray[np.float32] | None = None  # of UTC or of winter time, where the stamps say so
+    dates: dict[Date, int] = field(default_factory=dict)
+    written: set[str] = field(default_factory=set)  # which of "sec", "fraction", "half" and "utc" occur
+
+    def with_dates_of(self, other: "Stamps") -> "Stamps":
+        """A row with a date and no clock has no time."""
+        return replace(self, codes=np.where(np.isnan(self.clock), -1, other.codes), dates=other.dates)
 
 
-def _time_of_day(parts: pd.DataFrame, lines: Lines, dated: bool, in_minutes: bool) -> Seconds:
-    hour, minute, second = (parts[group].astype(float).fillna(0).to_numpy() for group in ("hour", "minute", "sec"))
-    fraction = ("0." + parts["fraction"].fillna("0").astype(str)).astype(float).to_numpy()
-    if not dated and parts["sec"].isna().all() and (in_minutes or parts["fraction"].notna().any()):
-        return _past_the_hour(hour * 60 + minute + fraction)
-    half = parts["half"].fillna("").astype(str).str.upper().to_numpy()
-    wrong = (minute > 59) | (second > 60) | ((hour > 24) & dated) | ((hour > 12) & (half == "A"))
-    if wrong.any():
-        raise LogError(f"the time in line {lines[np.argmax(wrong)]} does not exist. Correct it in a copy of the log.")
-    hour = np.where(half != "", hour % 12 + 12 * (half == "P"), hour)
-    offsets = {zone: _zone_offset(zone) for zone in parts["zone"].dropna().unique()}
-    offset = parts["zone"].map(offsets).astype(float).fillna(0).to_numpy()
-    return hour * 3600 + minute * 60 + second + fraction - (offset - offset[:1])
+def read_stamps(table: Table, place: int) -> Stamps:
+    column = table.columns[place]
+    stamps = Stamps(np.full(column.size, -1, dtype=np.int32), np.full(column.size, np.nan))
+    for alike in column.alike():
+        if match := stamp_in(alike.text):
+            _add(stamps, alike, match)
+    ahead = None if stamps.ahead is None else table.in_use(stamps.ahead)
+    return replace(stamps, codes=table.in_use(stamps.codes), clock=table.in_use(stamps.clock), ahead=ahead)
 
 
-def _zone_offset(zone: str) -> float:
-    return 0.0 if zone.isalpha() else float(zone[0] + "1") * (int(zone[1:3]) * 3600 + int(zone[-2:]) * 60)
+def holds(column: Column) -> set[str]:
+    """Which of "date" and "clock" most of the column's first cells hold."""
+    texts = column.first_texts(200)
+    matches = [match for text in texts if (match := stamp_in(text))]
+    if len(matches) < len(texts) / 4:
+        return set()
+    # A workbook's cell with a date alone may show midnight.
+    clocks = [match for match in matches if match["hour"] and not re.search(r"\d[T ]0?0:00(:00)?$", match.string)]
+    return ({"date"} if any(match["first"] for match in matches) else set()) | ({"clock"} if clocks else set())
 
 
-def _past_the_hour(seconds: Seconds) -> Seconds:
-    """A spreadsheet saves stamps with fractions as mm:ss.0, which starts again every hour."""
-    timed, unwrapped = np.isfinite(seconds), seconds.copy()
-    if (seconds[timed] < 3600).all():
-        unwrapped[timed] = np.unwrap(seconds[timed], period=3600)
-    return unwrapped
+def _add(stamps: Stamps, alike: Alike, match: re.Match[str]) -> None:
+    digits = alike.digits()
+    before = np.cumsum([0, *(character in "0123456789" for character in match.string)])
+    if before[-1] != digits.shape[1] or re.search(r"(?![0-9])\d", match.string):
+        return  # digits of another script
+
+    def number(group: str, skip: int = 0, most: int = 9) -> NDArray[np.int64]:
+        total = np.zeros(len(digits), dtype=np.int64)
+        for place in (
+            range(before[match.start(group)], before[match.end(group)])[skip : skip + most] if match[group] else ()
+        ):
+            total = 10 * total + digits[:, place]
+        return total
+
+    if match["first"]:
+        first, second, third = map(number, ("first", "second", "third"))
+        stamps.codes[alike.rows] = _date_codes(stamps.dates, match, (first * 100 + second) * 10_000 + third)
+    if not match["hour"]:
+        return
+    hour, minute, second = map(number, ("hour", "minute", "sec"))
+    wrong = (minute > 59) | (second > 60) | ((hour > 24) & bool(match["first"]))
+    if half := (match["half"] or "").upper():
+        wrong |= (hour > 12) & (half == "A")
+        hour = hour % 12 + 12 * (half == "P")
+    clock = (hour * 3600 + minute * 60 + second).astype(float)
+    if match["fraction"]:
+        clock += number("fraction") / 10 ** min(len(match["fraction"]), 9)
+    stamps.clock[alike.rows] = np.where(wrong, np.inf, clock)
+    stamps.written |= {group for group in ("sec", "fraction", "half") if match[group]}
+    if zone := match["zone"]:
+        if stamps.ahead is None:
+            stamps.ahead = np.zeros(len(stamps.clock), dtype=np.float32)
+        offset = number("zone", most=2) * 3600 + number("zone", skip=2) * 60
+        stamps.ahead[alike.rows] = 3600 if _SUMMER_TIME.fullmatch(zone) else -offset if "-" in zone else offset
+        stamps.written |= {"utc"} if re.search(r"\d|^Z|UTC|GMT", zone) else set()
 
 
-def _past_midnight(clock: Seconds, remarks: list[str]) -> Seconds:
-    timed = np.isfinite(clock)
-    steps = np.diff(clock[timed])
-    direction = -1 if (steps < 0).sum() > (steps > 0).sum() else 1
-    midnights = direction * steps < -DAY / 2
-    if midnights.any():
-        remarks.append("The clock has no date and passes midnight; each pass is counted as the next day.")
-        clock = clock.copy()
-        clock[timed] += direction * DAY * np.concatenate([[0], np.cumsum(midnights)])
-    return clock
+def _date_codes(dates: dict[Date, int], match: re.Match[str], packed: NDArray[np.int64]) -> NDArray[np.int32]:
+    starts = np.flatnonzero(np.diff(packed, prepend=-1))
+    distinct, which = np.unique(packed[starts], return_inverse=True)
+    codes = []
+    for key in distinct.tolist():
+        numbers = {"first": key // 1_000_000, "second": key // 10_000 % 100, "third": key % 10_000}
+        first, second, third = (
+            str(number).zfill(len(match[group])) if match[group].isdigit() else match[group]
+            for group, number in numbers.items()
+        )
+        codes.append(dates.setdefault(Date((first, second, third), match["mark"]), len(dates)))
+    return np.repeat(np.array(codes, dtype=np.int32)[which], np.diff(starts, append=len(packed)))

@@ -1,50 +1,120 @@
 """A log as a table of raw cells, whatever its file format."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from .cells import is_summary_label, is_value, tidy
+from ..errors import LogError
+from ..findings import Level
+from .cells import is_summary_label, is_value
+from .column import Column, Rows, Values
 from .headers import Header
 
+Lines: TypeAlias = NDArray[np.integer[Any]]
+
 LINES_LISTED = 8
+NO_ROWS = "it has a header and no rows. Check that the log was saved whole."
+BLANK = "they are blank"
+DAMAGED = "they have too few or too many fields"
+HEADER_AGAIN = "they repeat the header"
+
+
+class Note(NamedTuple):
+    """A finding that does not yet know its run."""
+
+    level: Level
+    code: str
+    message: str
 
 
 @dataclass(frozen=True)
 class Table:
     headers: list[Header]
-    cells: pd.DataFrame  # one column a header; floats where the reader could tell, else text
-    lines: NDArray[np.int64]  # of each row in the file, counted from 1
+    columns: list[Column]
+    lines: Lines  # of each row in the file, counted from 1
     description: str
     decimal: str | None = "."  # None where the file does not show it
-    skipped: dict[str, list[int]] = field(default_factory=dict)  # lines, by reason
+    skipped: dict[str, Lines] = field(default_factory=dict)  # by reason
+    notes: tuple[Note, ...] = ()
+    encoding: str | None = None
+    header_line: int | None = None
+    sheet: str | None = None
+    other_sheets: tuple[str, ...] = ()  # that hold a table too
+    origin: float | None = None  # where the header says when elapsed time was zero: seconds since 1970
+    rows: Rows | None = None  # of the columns, where not all are in use; so that no column is ever copied
 
-    def keep(self, rows: NDArray[np.bool_], reason: str) -> "Table":
-        if rows.all():
+    def in_use(self, values: NDArray[Any]) -> NDArray[Any]:
+        return values if self.rows is None else values[self.rows]
+
+    def cell(self, place: int, row: int) -> str:
+        return self.columns[place].cells(np.array([row if self.rows is None else self.rows[row]]))[0]
+
+    def ordered(self, order: NDArray[Any] | slice) -> "Table":
+        rows = np.arange(len(self.lines)) if self.rows is None else self.rows
+        return replace(self, lines=self.lines[order], rows=rows[order])
+
+    def keep(self, kept: NDArray[np.bool_], reason: str) -> "Table":
+        if kept.all():
             return self
-        skipped = self.skipped | {reason: [*self.skipped.get(reason, []), *self.lines[~rows].tolist()]}
-        cells = self.cells[rows].reset_index(drop=True)
-        return Table(self.headers, cells, self.lines[rows], self.description, self.decimal, skipped)
+        lines = np.concatenate([self.skipped.get(reason, self.lines[:0]), self.lines[~kept]])
+        return replace(self.ordered(kept), skipped=self.skipped | {reason: lines})
 
-    def texts(self, place: int) -> pd.Series:
-        return self.cells[place].map(tidy).astype(object)
+    def without_first(self, count: int, reason: str) -> "Table":
+        return self.keep(np.arange(len(self.lines)) >= count, reason)
+
+    def noting(self, *notes: Note) -> "Table":
+        return replace(self, notes=(*self.notes, *notes))
 
     def without_summary(self) -> "Table":
         """Drops rows such as "Mean", which hold numbers but no readings."""
-        rows = np.ones(len(self.cells), dtype=bool)
-        for place in self.cells.columns[:2]:
-            if not pd.api.types.is_numeric_dtype(self.cells[place]):
-                texts = self.texts(place)
-                labels = texts[texts.map(is_summary_label).astype(bool)]
-                # Among other words, Min and Max alone are names of settings.
-                extremes = all(label.lower().startswith(("min", "max")) for label in labels)
-                if len(labels) and (not extremes or texts.map(is_value).any()):
-                    rows[labels.index] = False
-        return self.keep(rows, "they are a summary, not readings")
+        kept = np.ones(self.columns[0].size, dtype=bool)
+        for column in self.columns[:2]:
+            labels, values = [], column.numbers is not None and bool(np.isfinite(column.numbers).any())
+            for alike in column.alike():
+                labels += [(alike.text, alike.rows)] if is_summary_label(alike.text) else []
+                values = values or is_value(alike.text)
+            # Among other words, Min and Max alone are names of settings.
+            if values or not all(text.lower().startswith(("min", "max")) for text, _ in labels):
+                for _, rows in labels:
+                    kept[rows] = False
+        return self.keep(self.in_use(kept), "they are a summary, not readings")
+
+    def all_notes(self, timed: bool) -> list[Note]:
+        """With no time, each row is a point, so that a row lost is a point lost."""
+        skips = [
+            Note(
+                "info" if timed or reason in (BLANK, HEADER_AGAIN) else "warning",
+                "rows-skipped",
+                f"Skipped {listed_lines(lines)} ({len(lines)} in all): {reason}.",
+            )
+            for reason, lines in self.skipped.items()
+        ]
+        return [*skips, *self.notes]
 
 
-def listed_lines(lines: list[int]) -> str:
-    shown = ", ".join(map(str, sorted(lines)[:LINES_LISTED]))
+def skipped_lines(lines: dict[str, list[int]]) -> dict[str, Lines]:
+    return {reason: np.array(each) for reason, each in lines.items() if each}
+
+
+def listed_lines(lines: Sequence[int] | Lines) -> str:
+    shown = ", ".join(map(str, np.sort(lines)[:LINES_LISTED]))
     return f"line {shown}" if len(lines) == 1 else f"lines {shown}{', ...' if len(lines) > LINES_LISTED else ''}"
+
+
+def on_shared_times(channels: list[tuple[Values, Values]]) -> tuple[Values, list[Values]]:
+    """Channels that each have their own times, as columns with gaps where a channel has no sample."""
+    rounded = [np.round(times, 9) for times, _ in channels]
+    if all(np.array_equal(times, rounded[0][: len(times)], equal_nan=True) for times in rounded):
+        shared, places = channels[0][0], [np.arange(len(times)) for times in rounded]
+    else:
+        shared = np.unique(np.concatenate(rounded))
+        places = [np.searchsorted(shared, times) for times in rounded]
+    columns = [np.full(len(shared), np.nan) for _ in channels]
+    for column, rows, (_, values) in zip(columns, places, channels, strict=True):
+        if len(np.unique(rows[np.isfinite(values)])) < np.isfinite(values).sum():
+            raise LogError("its channels have times of their own, and some repeat. Export it with one time column.")
+        column[rows] = values
+    return shared, columns

@@ -1,133 +1,178 @@
 """A log's rows in time order, with the seconds of each."""
 
-import re
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..errors import LogError
-from ..protocol.channels import TimeChannel
-from ..protocol.runs import FileSettings
-from ..units import TIME
-from .cells import STAMP, is_stamp, tidy
-from .columns import column_unit
+from ..units import Unit
+from .clock_changes import clock_changes
+from .column import as_codes
 from .dates import DAY, Seconds
-from .headers import find_column, parse_header
-from .numbers import read_numbers
-from .stamps import formatted_stamps, recognised_stamps
-from .table import Table
+from .headers import find_column
+from .hints import Hints
+from .stamps import holds
+from .table import DAMAGED, Note, Table
+from .time_columns import find_time, with_partner
+from .times import Times, counted_times, formatted_times, remark, stamped_times
 
-_SERIAL_DAYS = (30_000, 80_000)  # a spreadsheet's dates from 1982 to 2119
-_MINUTES_AND_SECONDS = re.compile(r"(?<![:\w])(?:min|mm|m):s", re.IGNORECASE)
-_SERIAL_1970 = 25_569
+Jumps = tuple[tuple[float, float], ...]  # each elapsed time at which the clock was put forward, and by how much
+
+_LONGEST_PAUSE = 25 * DAY  # a wrong month is more likely than a longer one
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
+
+
+@dataclass(frozen=True)
+class TimeSource:
+    """With neither columns nor an interval, the time is looked for."""
+
+    columns: Sequence[str] = ()
+    unit: Unit | None = None
+    interval: float | None = None  # s from one row to the next
+
+
+@dataclass(frozen=True)
+class Timeline:
+    elapsed: Seconds  # from the first row; zeros for a table with no time
+    start: float | None = None  # clock time of the first row in seconds, since 1970 where `dated`
+    dated: bool = False
+    first_time: float = 0.0  # what a column of elapsed time reads in the first row
+    origin: float | None = None  # as `Table.origin`
+    zone: float | None = None  # as `Times.zone`
+    shifts: dict[str, float] = field(default_factory=dict)  # as `Dated.shifts`
+    jumps: Jumps = ()
+
+
+def elapsed_at(shown: float, jumps: Jumps) -> float:
+    """When the clock showed `shown` seconds more than in the first row; of two such times, the first."""
+    for moment, jump in jumps:
+        shown -= jump if shown >= moment + max(jump, 0) else 0
+    return shown
 
 
 @dataclass(frozen=True)
 class Timebase:
     table: Table
-    elapsed: Seconds
-    start: float | None  # clock time of the first row in seconds, since 1970 where `dated`
-    dated: bool
-    first_time: float  # what a column of elapsed time reads in the first row
-    remarks: tuple[str, ...]
+    timeline: Timeline
+    places: tuple[int, ...] = ()  # of the columns that give the time
+    form: str = ""
 
 
-def read_timebase(table: Table, channel: TimeChannel, settings: FileSettings) -> Timebase:
-    places = [find_column(table.headers, name) for name in channel.column_names]
-    _require_one_layout(table, places[0])
-    remarks: list[str] = []
-    clock = True
-    if settings.time_format:
-        whole = "%d" in settings.time_format and "%M" in settings.time_format
-        texts = _joined(table, _with_partner(table, places, remarks) if whole else places)
-        seconds, dated = formatted_stamps(texts, table.lines, settings.time_format, remarks)
-    elif len(places) > 1 or _holds(table, places[0]):
-        texts = _joined(table, _with_partner(table, places, remarks))
-        in_minutes = bool(_MINUTES_AND_SECONDS.search(table.headers[places[0]].text))
-        seconds, dated = recognised_stamps(texts, table.lines, in_minutes, remarks)
-    else:
-        seconds, dated = _counted(table, places[0], channel, settings, remarks)
-        clock = dated
-    timed = np.isfinite(seconds)
+def untimed(table: Table) -> Timebase:
+    return Timebase(table, Timeline(np.zeros(len(table.lines))))
+
+
+def read_timebase(table: Table, source: TimeSource, hints: Hints) -> Timebase:
+    if source.interval:
+        return _at_intervals(table, source.interval)
+    places = [find_column(table.headers, name) for name in source.columns]
+    if not places:
+        if (found := find_time(table)) is None:
+            raise LogError('it has no column of time. Name one, or write time = { interval = "10 s" } for even steps.')
+        places = [found]
+        table = table.noting(remark(f'The time is taken from "{table.headers[found].text}".'))
+    places, times = _times(table, places, source, hints)
+    timed = np.isfinite(times.seconds)
     if timed.sum() < len(timed) / 2:
         row = int(np.argmin(timed))
         raise LogError(
-            f'"{tidy(table.cells[places[0]][row])[:40]}" in line {table.lines[row]} is not understood as a time. '
+            f'"{table.cell(places[-1], row)[:40]}" in line {table.lines[row]} is not understood as a time. '
             'Give the run a time_format that fits, like time_format = "%d.%m.%Y %H:%M:%S".'
         )
-    table, seconds = _in_order(table.keep(timed, "they have no time"), seconds[timed], remarks)
+    table = table.keep(timed, "they have no time").noting(*times.notes)
+    table, seconds, jumps = _in_order(table, times.seconds if timed.all() else times.seconds[timed], times, hints)
     first = float(seconds[0])
-    return Timebase(table, seconds - first, first if clock else None, dated, 0.0 if clock else first, tuple(remarks))
+    start, first_time = (first, 0.0) if times.clock else (None, first)
+    jumps = tuple((moment - first, jump) for moment, jump in jumps)
+    timeline = Timeline(seconds - first, start, times.dated, first_time, table.origin, times.zone, times.shifts, jumps)
+    return Timebase(table, timeline, tuple(places), times.form)
 
 
-def _require_one_layout(table: Table, place: int) -> None:
-    """A restarted logger writes its header again; the columns below it must not have moved."""
-    names = [header.text for header in table.headers]
-    again = table.cells[table.cells.isin([names[place]]).any(axis=1)]
-    for row, cells in zip(again.index, again.itertuples(index=False), strict=True):
-        if [tidy(cell) for cell in cells] != names:
-            raise LogError(f"a different header follows in line {table.lines[row]}. Save each part as its own file.")
+def _at_intervals(table: Table, interval: float) -> Timebase:
+    """A row that was skipped as damaged took its time like any other."""
+    lost = np.searchsorted(np.sort(table.skipped.get(DAMAGED, [])), table.lines)
+    rows = np.arange(len(table.lines)) + lost - lost[0]
+    return Timebase(table, Timeline(interval * rows), form=f"one row every {interval:g} s")
 
 
-def _holds(table: Table, place: int) -> set[str]:
-    """Which of "date" and "clock" the column's first cells hold."""
-    texts = [text for cell in table.cells[place].dropna()[:200] if is_stamp(text := tidy(cell))]
-    matches = [match for text in texts if (match := STAMP.match(text))]
-    return {kind for kind, group in (("date", "first"), ("clock", "hour")) if any(m[group] for m in matches)}
+def _times(table: Table, places: list[int], source: TimeSource, hints: Hints) -> tuple[list[int], Times]:
+    notes: list[Note] = []
+    if time_format := hints.time_format:
+        if "%d" in time_format and "%M" in time_format:
+            places, notes = with_partner(table, places)
+        times = formatted_times(table, places, time_format)
+    elif len(places) > 1 or holds(table.columns[places[0]]):
+        places, notes = with_partner(table, places)
+        times = stamped_times(table, places)
+    else:
+        asked = source.columns[0] if source.columns else ""
+        times = counted_times(table, places[0], asked, source.unit, hints.decimal is not None)
+    return places, replace(times, notes=(*notes, *times.notes))
 
 
-def _with_partner(table: Table, places: list[int], remarks: list[str]) -> list[int]:
-    """A date and a clock in neighbouring columns belong together, though only one was named."""
-    held = _holds(table, places[0])
-    if len(places) == 2:
-        return places if "date" in held else places[::-1]
-    for other in (places[0] - 1, places[0] + 1):
-        if len(held) == 1 and 0 <= other < len(table.headers) and _holds(table, other) == {"date", "clock"} - held:
-            pair = [places[0], other] if "date" in held else [other, places[0]]
-            date, clock = (table.headers[place].text for place in pair)
-            remarks.append(f'The time is taken from "{date}" and "{clock}" together.')
-            return pair
-    return places
-
-
-def _joined(table: Table, places: list[int]) -> pd.Series:
-    if len(places) == 1:
-        return table.texts(places[0])
-    date, clock = table.texts(places[0]), table.texts(places[1])
-    return (date + " " + clock).str.strip().where(clock != "", "")
-
-
-def _counted(
-    table: Table, place: int, channel: TimeChannel, settings: FileSettings, remarks: list[str]
-) -> tuple[Seconds, bool]:
-    numbers = read_numbers(table, place, settings.decimal is not None)
-    values, header = numbers.values, table.headers[place]
-    if not np.isfinite(values).any():
-        return values, False
-    stated = channel.unit or header.unit or numbers.unit or parse_header(channel.column_names[0]).unit
-    low, high = np.nanmin(values), np.nanmax(values)
-    if not stated and _SERIAL_DAYS[0] < low <= high < _SERIAL_DAYS[1] and high - low < 400 and (values % 1 > 0).any():
-        remarks.append(f'The numbers in "{header.text}" are read as a spreadsheet\'s dates.')
-        return np.round((values - _SERIAL_1970) * DAY, 3), True
-    return column_unit(header, numbers, channel.column_names[0], channel.unit, TIME).to_si(values), False
-
-
-def _in_order(table: Table, seconds: Seconds, remarks: list[str]) -> tuple[Table, Seconds]:
-    fresh = np.ones(len(seconds), dtype=bool)
-    repeated = pd.Series(seconds).duplicated(keep=False).to_numpy()
-    if repeated.any():
-        fresh[repeated] = ~table.cells[repeated].duplicated().to_numpy()
-    table, seconds = table.keep(fresh, "they repeat an earlier row"), seconds[fresh]
+def _in_order(table: Table, seconds: Seconds, times: Times, hints: Hints) -> tuple[Table, Seconds, Jumps]:
     steps = np.diff(seconds)
-    if (steps <= 0).all() and (steps < 0).any():
-        remarks.append("The newest row comes first; the rows are read in time order.")
-        cells = table.cells[::-1].reset_index(drop=True)
-        return replace(table, cells=cells, lines=table.lines[::-1]), seconds[::-1]
+    if (steps < 0).sum() > (steps > 0).sum():
+        note = remark("The newest row comes first; the rows are read in time order.")
+        table, seconds = table.ordered(slice(None, None, -1)).noting(note), seconds[::-1]
+    fresh, jumps = _fresh_rows(table, seconds), []
+    if times.clock and not times.fixed:
+        # A header that names its zone has no hidden change, unless the protocol says so.
+        setting = False if hints.daylight_saving is None and times.zone is not None else hints.daylight_saving
+        changes, notes = clock_changes(seconds, table.lines, times.dated, fresh, setting)
+        table, seconds = table.noting(*notes), seconds.copy() if changes else seconds
+        for change in changes:
+            seconds[change.row :] -= change.jump
+            jumps.append((float(seconds[change.row]), change.jump))
+        fresh = _fresh_rows(table, seconds) if changes else fresh
+    if not fresh.all():
+        table, seconds = table.keep(fresh, "they repeat an earlier row"), seconds[fresh]
+    steps = np.diff(seconds)
     if (steps < 0).any():
         row = int(np.argmax(steps < 0))
         raise LogError(
             f"the time goes back by {-steps[row]:g} s in line {table.lines[row + 1]}. If the clock was changed "
             "or the logger restarted there, save each part as its own file. If it is another day, add the date."
         )
-    return table, seconds
+    if times.dated and steps.size and (longest := steps.max()) > max(_LONGEST_PAUSE, 20 * np.median(steps[:10_000])):
+        message = (
+            f"The time jumps by {longest / DAY:.0f} days in line {table.lines[np.argmax(steps) + 1]}. Check that date, "
+            "and give the run a time_format if day and month are mistaken."
+        )
+        table = table.noting(Note("warning", "time-jump", message))
+    return table, seconds, tuple(jumps)
+
+
+def _fresh_rows(table: Table, seconds: Seconds) -> NDArray[np.bool_]:
+    """False of each row that is the same as an earlier one in its time and in every cell."""
+    fresh = np.ones(len(seconds), dtype=bool)
+    behind = seconds[1:] - np.maximum.accumulate(seconds[:-1])
+    if (behind > 0).all():
+        return fresh
+    rows = np.flatnonzero(np.isin(seconds, seconds[1:][behind <= 0]))
+    fresh[rows] = ~pd.Series(_fingerprints(table, rows, seconds)).duplicated().to_numpy()
+    # Where stamps are coarser than the sampling, two rows of one minute are alike by chance.
+    if (np.diff(seconds[fresh]) == 0).sum() > 0.2 * fresh.sum():
+        fresh[1:] |= (behind == 0) & ~_in_replay(seconds)
+    return fresh
+
+
+def _in_replay(seconds: Seconds) -> NDArray[np.bool_]:
+    """Of each row after the first: whether the time has stepped back since it last reached a new high."""
+    rows, steps = np.arange(1, len(seconds)), np.diff(seconds)
+    high = seconds[1:] > np.maximum.accumulate(seconds[:-1])
+    return np.maximum.accumulate(rows * (steps < 0)) > np.maximum.accumulate(rows * high)
+
+
+def _fingerprints(table: Table, rows: NDArray[np.intp], seconds: Seconds) -> NDArray[np.uint64]:
+    prints = pd.util.hash_array(seconds[rows])
+    stored = rows if table.rows is None else table.rows[rows]
+    for column in table.columns:
+        if column.numbers is not None:
+            prints = prints * _MIXER + pd.util.hash_array(column.numbers[stored])
+        for codes in as_codes(column.texts_at(stored)).T if column.texts else ():
+            prints = prints * _MIXER + codes
+    return prints

@@ -60,4 +60,4 @@ def read_weather(weather: Weather, protocol: Protocol, folder: Folder, ledger: L
         )
         ledger.find("warning", "step-assumed", weather.id, message)
     air = Air(temperature, np.minimum(ratio, np.abs(saturation_ratio(temperature, pressure))), pressure)
-    return Hours(weather.file, log.lines[usable], taken(air, usable), weather.step.value if weather.step else HOUR)
+    return Hours(str(weather.file), log.lines[usable], taken(air, usable), weather.step.value if weather.step else HOUR)

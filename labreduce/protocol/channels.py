@@ -10,7 +10,7 @@ from .. import units
 from ..units import Kind, Unit, unit_for
 from .formula import Formula, parse_formula
 from .instruments import require_instrument
-from .table import FileName, Table, parsed_by
+from .table import FileNames, Table, parsed_by
 from .values import Typed, parse_exact, parse_pure, parse_typed
 
 STATIONS = ("supply_in", "supply_out", "exhaust_in", "exhaust_out")
@@ -46,13 +46,26 @@ class Columns(Table):
         return self.columns or ([] if self.column is None else [self.column])
 
 
+def _parse_interval(raw: object) -> Typed:
+    if (interval := parse_exact(raw, units.TIME)).value <= 0:
+        raise ValueError('This is the time from one row to the next, so it is above zero. Write it like "10 s".')
+    return interval
+
+
 class TimeChannel(Columns):
     kind = units.TIME
+    interval: Annotated[Typed | None, parsed_by(_parse_interval)] = None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if (self.column is None) == (self.columns is None) or len(self.column_names) > 2:
-            raise ValueError('Name one column, or a date and a time like { columns = ["Date", "Time"] }.')
+        if (
+            sum(each is not None for each in (self.column, self.columns, self.interval)) != 1
+            or len(self.column_names) > 2
+        ):
+            raise ValueError(
+                'Name one column, or a date and a time like { columns = ["Date", "Time"] }. '
+                'For rows with no time, write { interval = "10 s" }.'
+            )
         return self
 
 
@@ -60,7 +73,7 @@ class Channel(Columns):
     formula: Annotated[Formula | None, parsed_by(parse_formula)] = None
     value: Typed | None = None
     instrument: str | None = None
-    file: FileName | None = None
+    file: FileNames | None = None
 
     @property
     def columns_read(self) -> list[str]:

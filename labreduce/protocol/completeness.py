@@ -6,7 +6,7 @@ These checks read the raw TOML, so they report alongside any mistake inside a ta
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 
-from ..errors import nearest
+from ..errors import nearest, suggestion
 from ..physics.moist_air import HUMIDITY_MEASURES
 from .channels import STATIONS
 from .schema import TESTS
@@ -61,6 +61,7 @@ def _problems(protocol: Raw) -> Iterator[Problem]:
             names.append(run.get("name", ""))
             yield from _run_problems(test, key, settings | run, run)
             yield from _channel_problems(test, settings, run)
+    yield from _unused_files(protocol)
     for name in table(protocol, "cores"):
         core = table(protocol["cores"], name)
         if core and "area" not in core and not core.keys() >= {"length", "width", "channels"}:
@@ -68,6 +69,29 @@ def _problems(protocol: Raw) -> Iterator[Problem]:
                 f"cores.{name}.area",
                 'This is missing. Write area = "7 m^2", or give length, width and channels.',
             )
+
+
+def _unused_files(protocol: Raw) -> Iterator[Problem]:
+    """Settings under a misspelt name would be ignored in silence."""
+    used = {_path(name) for name in _files_in({key: entry for key, entry in protocol.items() if key != "files"})}
+    for name in table(protocol, "files"):
+        if _path(name) not in used:
+            yield f"files.{name}", f"No run or channel reads this file. {suggestion(name, sorted(used))}"
+
+
+def _path(name: str) -> str:
+    return name.strip().replace("\\", "/")
+
+
+def _files_in(node: object, named: bool = False) -> Iterator[str]:
+    if isinstance(node, dict):
+        for key, child in node.items():
+            yield from _files_in(child, key == "file")
+    elif isinstance(node, list):
+        for child in node:
+            yield from _files_in(child, named)
+    elif named and isinstance(node, str):
+        yield node
 
 
 def _run_problems(test: str, key: str, merged: Raw, run: Raw) -> Iterator[Problem]:

@@ -39,6 +39,8 @@ def _message(error: Any) -> str:
         return str(error["ctx"]["error"])
     if kind == "extra_forbidden":
         keys = _table_at(place[:-1]).model_fields
+        if place[-1] == "files" and "file" in keys:
+            return 'This key is not known. For a log in several files, write file = ["a.csv", "b.csv"].'
         if place[-1] in Protocol.model_fields and not nearest(place[-1], keys, cutoff=0.8):
             return "This key belongs at the top of the file, above the first [table]. Move it there."
         return f"This key is not known. {suggestion(place[-1], keys)}"

@@ -4,7 +4,7 @@ from .channels import STATIONS
 from .completeness import NEEDED_CHANNELS, Raw, table
 from .schema import TESTS
 
-_SOURCES = {"column", "columns", "formula", "value"}
+_SOURCES = {"column", "columns", "formula", "value", "interval"}
 _PLANNED = "planned"
 
 

@@ -1,6 +1,5 @@
 """The four tests and their runs. A run takes each setting from its test, unless it has its own."""
 
-import codecs
 from typing import Annotated, Any, ClassVar, Literal, TypeAlias, TypeVar
 
 from pydantic import AfterValidator, Field
@@ -8,23 +7,16 @@ from pydantic import AfterValidator, Field
 from .. import units
 from ..physics.moist_air import HUMIDITY_MEASURES
 from .channels import Columns, CupChannels, FlecChannels, RigChannels, SorptionChannels, Station
+from .files import FileSettings
 from .instruments import measured
 from .plans import CupPlan, FlecPlan, RigPlan, SorptionPlan
 from .settings import Balances, CupSteady, Fans, FlecSteady, Moment, RigSteady, parse_inside, parse_windows
-from .table import CoreName, FileName, MembraneName, Table, parsed_by
+from .table import CoreName, FileNames, MembraneName, Table, parsed_by
 from .values import Typed
 
 _Area: TypeAlias = Annotated[Typed | None, measured(units.AREA)]
 _Gap: TypeAlias = Annotated[Typed | None, measured(units.LENGTH)]
 _T = TypeVar("_T", bound=Table)
-
-
-def _known_encoding(name: str) -> str:
-    try:
-        b"1".decode(name, errors="replace")
-    except (LookupError, ValueError):
-        raise ValueError(f'"{name}" is not a known encoding. Write one like "utf-8" or "cp1250".') from None
-    return codecs.lookup(name).name
 
 
 def _refuse_dummy(dummy: bool) -> bool:
@@ -39,20 +31,10 @@ def _run_name(name: str) -> str:
     return name
 
 
-class FileSettings(Table):
-    """What the reader otherwise finds by itself."""
-
-    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
-    separator: Literal[",", ";", "\t", "|", " "] | None = None
-    decimal: Literal[".", ","] | None = None
-    sheet: str | None = None
-    time_format: str | None = None
-
-
 class Run(FileSettings):
     test: ClassVar[str]
     name: Annotated[str, AfterValidator(_run_name)] = Field(examples=['"run-1"'])
-    file: FileName = Field(examples=['"logs/run-1.csv"'])
+    file: FileNames = Field(examples=['"logs/run-1.csv"'])
 
     @property
     def id(self) -> str:

@@ -8,11 +8,12 @@ from pydantic import Field, PrivateAttr
 from .. import units
 from .channels import Channel
 from .cores import CoreSettings
+from .files import FileOptions
 from .instruments import Instrument, measured
 from .membranes import Membrane
 from .predictions import Predict
 from .runs import AnyRun, CupTest, FlecTest, RigTest, SorptionTest, inherit
-from .table import Table, parsed_by
+from .table import FileName, Table, parsed_by
 from .values import Typed
 
 FORMAT = 1
@@ -34,6 +35,7 @@ class Protocol(Table):
     instruments: dict[str, Instrument] = Field(default_factory=dict)
     membranes: dict[str, Membrane] = Field(default_factory=dict)
     cores: dict[str, CoreSettings] = Field(default_factory=dict)
+    files: dict[FileName, FileOptions] = Field(default_factory=dict)
     sorption: SorptionTest = SorptionTest()
     flec: FlecTest = FlecTest()
     cup: CupTest = CupTest()

@@ -8,7 +8,7 @@ from typing import Annotated, Any, TypeAlias
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, PlainValidator, ValidationInfo
 
-from ..errors import suggestion
+from ..errors import listed, suggestion
 
 
 class Table(BaseModel):
@@ -43,6 +43,27 @@ def file_name(text: str) -> str:
     return text.strip().replace("\\", "/")
 
 
+@dataclass(frozen=True)
+class Files:
+    """The one file of a log, or the several that it is split over."""
+
+    names: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return self.names[0] if len(self.names) == 1 else listed(self.names, most=2)
+
+
+def _parse_files(raw: object) -> Files:
+    names: list[Any] = raw if isinstance(raw, list) else [raw]
+    if not names or not all(isinstance(name, str) for name in names):
+        raise ValueError('Write text in quotes, or a list for a log in several files, like ["a.csv", "b.csv"].')
+    files = Files(tuple(map(file_name, names)))
+    if len(set(files.names)) < len(names):
+        raise ValueError("A file is listed twice. Keep one.")
+    return files
+
+
 MembraneName: TypeAlias = Annotated[str, AfterValidator(partial(require_defined, "membranes"))]
 CoreName: TypeAlias = Annotated[str, AfterValidator(partial(require_defined, "cores"))]
 FileName: TypeAlias = Annotated[str, AfterValidator(file_name)]
+FileNames: TypeAlias = Annotated[Files, parsed_by(_parse_files)]

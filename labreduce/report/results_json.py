@@ -19,7 +19,7 @@ def _span(log: Log, first: int, last: int) -> dict[str, object]:
         "start_s": round(float(log.elapsed[first]), 3),
         "end_s": round(float(log.elapsed[last]), 3),
         "lines": [int(log.lines[first]), int(log.lines[last])],
-    }
+    } | ({"files": [log.file_at(first), log.file_at(last)]} if log.parts else {})
 
 
 def as_json(document: dict[str, object]) -> str:

@@ -1,76 +1,25 @@
-"""Progress and the short summary on the terminal."""
+"""A campaign's short summary on the terminal."""
 
-import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 
 from rich import box
-from rich.cells import cell_len
-from rich.console import Console
 from rich.table import Table
-from rich.text import Text
 
-from ..campaign import Campaign, Progress
+from ..campaign import Campaign
 from ..errors import counted
-from ..findings import Finding, point_name
+from ..findings import point_name
 from ..ledger import Ledger
 from ..physics.exchanger import POTENTIALS
 from ..validator.verdicts import MODELS
 from .headlines import membrane_headlines
 from .rounding import in_words
+from .screen import Screen, printable
 
 _IN_SUMMARY = ("D_wm", "D_va", "R_m", "R_paper", "WVT", "w_max", "C")
 _MOST_ROWS = 20
-_COLOURS = {"error": "red", "warning": "yellow"}
 
 
-def _printable(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)
-
-
-class Terminal:
-    def __init__(self) -> None:
-        # No markup: brackets in a user's names are text.
-        self._out = Console(markup=False, emoji=False, highlight=False)
-        self._err = Console(markup=False, emoji=False, highlight=False, stderr=True)
-        self._last_step = ""
-
-    def say(self, text: str, style: str | None = None) -> None:
-        self._out.print(_printable(text), style=style, soft_wrap=True)
-
-    def heading(self, text: str) -> None:
-        self.say("")
-        self.say(text, "bold")
-
-    def findings(self, findings: Sequence[Finding]) -> None:
-        for finding in findings:
-            self.say(f"{finding.level}: {finding.where}: {finding.message}", _COLOURS.get(finding.level))
-        if not findings:
-            self.say("No warning.")
-
-    def columns(self, headers: list[str], rows: list[list[str]]) -> None:
-        """A table whose lines are never folded. A row of one cell is a heading."""
-        full = [row for row in (headers, *rows) if len(row) > 1]
-        widths = [max(cell_len(row[place]) for row in full) for place in range(len(headers))]
-        for row in (headers, *rows) if rows else ():
-            cells = (cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=False))
-            self.say(f"  {'  '.join(cells)}".rstrip(), "underline" if row is headers else None)
-
-    @contextmanager
-    def progress(self) -> Iterator[Progress]:
-        if not self._err.is_terminal:
-            yield self._log_step
-            return
-        with self._err.status("Starting", spinner="line") as status:
-            yield lambda step: status.update(Text(step))
-
-    def _log_step(self, step: str) -> None:
-        """In a file, a step that counts up to 100 % is one line."""
-        if (name := re.sub(r" \(\d+%\)$", "", step)) != self._last_step:
-            self._err.print(name, soft_wrap=True)
-        self._last_step = name
-
+class Terminal(Screen):
     def summary(self, campaign: Campaign, written: list[Path]) -> None:
         results = campaign.ledger.results
 
@@ -116,7 +65,7 @@ class Terminal:
         for header in headers:
             table.add_column(header, overflow="fold")
         for row in rows[:most]:
-            table.add_row(*map(_printable, row))
+            table.add_row(*map(printable, row))
         self._out.print(table)
         if most and len(rows) > most:
             self.say(f"... and {len(rows) - most} more.")

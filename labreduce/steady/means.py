@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..ingest.numbers import Values
+from ..ingest.column import Values
 
 MAD_TO_SIGMA = 1.4826
 

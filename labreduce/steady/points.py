@@ -48,7 +48,8 @@ class Point:
     def origin(self, name: str) -> str:
         """Where a channel was read."""
         run, channel = self.log.run, self.log.series[name].channel
-        rows = f"{run.file}, {self.log.lines_in_words(self.rows[0], self.rows[-1])}"
+        rows = self.log.lines_in_words(self.rows[0], self.rows[-1])
+        rows = rows if self.log.parts else f"{run.file}, {rows}"
         return f"{channel.file}, at the times of {rows}" if channel.file not in (None, run.file) else rows
 
 
@@ -99,7 +100,7 @@ def _point(log: Log, number: int, rows: Rows) -> Point:
     for name, series in log.series.items():
         known = rows[np.isfinite(series.values[rows])]
         if len(np.unique(log.elapsed[known])) < (FEWEST_WEIGHINGS if name == "mass" else 1):
-            lines = f"lines {log.lines[rows[0]]} to {log.lines[rows[-1]]}"
+            lines = log.lines_in_words(rows[0], rows[-1])
             raise LogError(f"{log.run.file}: {name} has too few readings in {lines}. Give the run other windows.")
         if name == "mass":
             rate = slope_of_readings(log.elapsed[known], series.values[known])

@@ -8,6 +8,7 @@ import numpy as np
 from ..errors import LogError
 from ..ingest.dates import DAY
 from ..ingest.log import Log
+from ..ingest.timebase import elapsed_at
 from ..protocol.settings import Moment
 from .selection import LeftOut, Selection, unused
 from .straight import FEWEST_WEIGHINGS
@@ -39,12 +40,13 @@ def _span(log: Log, start: Moment, end: Moment) -> tuple[float, float]:
         raise LogError(f'{log.run.file} has no clock times. Give its windows as elapsed times, like "10 min".')
     if isinstance(start, datetime) and isinstance(end, datetime) and log.dated:
         origin = datetime(1970, 1, 1)
-        return (start - origin).total_seconds() - log.start, (end - origin).total_seconds() - log.start
+        first, last = ((moment - origin).total_seconds() - log.start for moment in (start, end))
+        return elapsed_at(first, log.jumps), elapsed_at(last, log.jumps)
     length = (_time_of_day(end) - _time_of_day(start)) % DAY
     last = (_time_of_day(end) - log.start) % DAY
     if last - length + DAY < log.elapsed[-1]:
         raise LogError(f"{log.run.file} passes {start} more than once. Give the window a date, or elapsed times.")
-    return last - length, last
+    return elapsed_at(last - length, log.jumps), elapsed_at(last, log.jumps)
 
 
 def _time_of_day(moment: Moment) -> float:

@@ -73,7 +73,7 @@ def check_membranes(protocol: Protocol, ledger: Ledger) -> None:
 
 def _check_columns(protocol: Protocol, ledger: Ledger) -> None:
     for run in protocol.runs:
-        readers: dict[tuple[str | None, str], str] = {}
+        readers: dict[tuple[object, str], str] = {}
         for name, channel in run.channels.flat().items():
             if not channel.column or not name.endswith(_MUST_DIFFER):
                 continue

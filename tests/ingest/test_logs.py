@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from labreduce.errors import LogError
 from labreduce.ingest.files import Folder
+from labreduce.ingest.hints import Hints
 from labreduce.ingest.log import read_log
 from labreduce.ingest.numbers import read_numbers
 from labreduce.protocol.load import load_protocol
-from labreduce.protocol.runs import FileSettings
 from tests.support import shared, write_campaign
 
 CUP = """
@@ -95,6 +95,7 @@ HABITS = {
     "decimal commas": text(commas(rows()), separator=";", end=";\r\n"),
     "quoted decimal commas": text(commas(rows(), '"')),
     "one decimal comma": text(separator=";").replace("179.875", "179,875"),
+    "one decimal comma among commas": text().replace("179.875", "179,875"),
     "title and blank rows": "Logger,7\nInterval,10,min\n\n" + text().replace("\n", "\n\n"),
     "units row": "Time,Mass,T,RH\n" + text(header=["", "g", "degC", "%RH"]),
     "capitals": text(header=[name.upper() for name in HEADER]),
@@ -170,7 +171,7 @@ def test_a_missing_reading_is_counted_with_its_line(tmp_path, cell):
 
 
 def test_a_shifted_row_is_skipped_not_misread(tmp_path):
-    log = read(tmp_path, text().replace("179.625", "179,625"))
+    log = read(tmp_path, text().replace("179.625", "179.625,7.5"))
     assert len(log.elapsed) == 7
     assert "line 4" in log.findings[0].message
 
@@ -219,7 +220,7 @@ def test_real_logger_exports():
     delimited = {entry["file"]: entry for entry in entries if not entry["file"].endswith(".lvm")}
     assert len(delimited) >= 6
     for name, entry in delimited.items():
-        table = Folder(folder).table(name, FileSettings(), [])
+        table = Folder(folder).table(name, Hints(), [])
         (place,) = [place for place, header in enumerate(table.headers) if entry["column"] in header.text]
         values = read_numbers(table, place).values
         assert (np.isfinite(values).sum(), np.nanmean(values)) == pytest.approx((entry["valid"], entry["mean"])), name

@@ -1,12 +1,15 @@
 """The unit of a column: the protocol's or the file's, and never one against the other."""
 
-from ..errors import LogError
+from ..errors import LogError, MissingUnitError
 from ..units import Kind, Unit
 from .headers import Header, parse_header
 from .numbers import Numbers
+from .table import Note
 
 
-def column_unit(header: Header, numbers: Numbers, asked: str, typed: Unit | None, kind: Kind) -> Unit:
+def column_unit(
+    header: Header, numbers: Numbers, asked: str, typed: Unit | None, kind: Kind
+) -> tuple[Unit, list[Note]]:
     """`asked` is the column's name in the protocol, which may hold a unit too."""
     stated = {
         "the protocol": typed,
@@ -14,13 +17,31 @@ def column_unit(header: Header, numbers: Numbers, asked: str, typed: Unit | None
         "the cells": numbers.unit,
     }
     given = {source: unit for source, unit in stated.items() if unit}
+    likely = header.likely_unit if header.likely_unit and header.likely_unit.family in kind.families else None
+    if likely and not given:
+        message = f'The unit of "{header.text}" is taken from {header.likely_from}: {likely.text}.'
+        return likely, [Note("info", "unit-read-as", message)]
+    unit, notes = _agreed(header, given, kind), []
+    if header.unknown_unit and kind.name != "time":
+        message = f'The unit of "{header.text}" is not known, so the protocol\'s {unit.text} is unchecked.'
+        notes.append(Note("warning", "unit-unchecked", message))
+    if likely and not likely.same_size(unit):
+        message = (
+            f'"{header.text}" is read in {unit.text}, though {header.likely_from} says {likely.text}. '
+            "Check which is right."
+        )
+        notes.append(Note("warning", "unit-unchecked", message))
+    return (likely if likely and likely.standard and likely.same_size(unit) and not unit.standard else unit), notes
+
+
+def _agreed(header: Header, given: dict[str, Unit], kind: Kind) -> Unit:
     if not given and header.unknown_unit:
         raise LogError(
             f'the column "{header.text}" is in "{header.unknown_unit}", which is no known unit of {kind.name}. If it '
             "is one, spell it in the channel's unit. If it is another quantity, convert it with a formula."
         )
     if not given:
-        raise LogError(
+        raise MissingUnitError(
             f'the column "{header.text}" has no unit. Give it one in the protocol, like '
             f'{{ column = "{header.name}", unit = "{kind.example_unit}" }}.'
         )

@@ -1,0 +1,96 @@
+"""A column's cells, held compactly: a float for each number, and bytes only where there is text."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .cells import plain_signs, tidy
+
+Values = NDArray[np.float64]
+Rows = NDArray[np.intp]
+Texts = NDArray[np.bytes_]  # UTF-8
+
+LONGEST_CELL = 80  # bytes kept of a text; no number or stamp is as long
+_ROWS_AT_ONCE = 100_000
+_DIGITS_AS_ZERO = np.arange(256, dtype=np.uint8)
+_DIGITS_AS_ZERO[ord("0") : ord("9") + 1] = ord("0")
+
+
+@dataclass(frozen=True)
+class Alike:
+    """Cells that differ in their digits alone, so that one look at `text` says how to read them all."""
+
+    rows: Rows
+    text: str  # the first of them, tidied
+    cells: Texts
+
+    def digits(self) -> NDArray[np.uint8]:
+        """A row a cell, and a column a digit."""
+        codes = as_codes(self.cells)
+        return codes[:, _DIGITS_AS_ZERO[codes[0]] == ord("0")] - np.uint8(ord("0"))
+
+
+@dataclass
+class Column:
+    size: int = 0
+    numbers: Values | None = None  # NaN where a cell is text or empty
+    texts: list[tuple[int, Texts]] = field(default_factory=list)  # stretches of rows, each with its first
+
+    def add_texts(self, first_row: int, cells: Texts) -> None:
+        if longest := int(np.strings.str_len(cells).max(initial=0)):
+            self.texts.append((first_row, cells.astype(f"S{longest}")))
+
+    def cells(self, rows: Rows) -> list[str]:
+        """As a text file would show them."""
+        numbers = np.full(len(rows), np.nan) if self.numbers is None else self.numbers[rows]
+        pairs = zip(self.texts_at(rows).tolist(), numbers.tolist(), strict=True)
+        return [as_text(text) if text or number != number else f"{number:.15g}" for text, number in pairs]
+
+    def first_texts(self, count: int) -> list[str]:
+        return [as_text(cell) for cell in islice((c for _, cells in self.texts for c in cells[cells != b""]), count)]
+
+    def texts_at(self, rows: Rows) -> Texts:
+        order = np.argsort(rows, kind="stable")
+        found = np.zeros(len(rows), dtype=f"S{max((cells.itemsize for _, cells in self.texts), default=1)}")
+        ascending = rows[order]
+        for first, cells in self.texts:
+            low, high = np.searchsorted(ascending, [first, first + len(cells)])
+            found[order[low:high]] = cells[ascending[low:high] - first]
+        return found
+
+    def alike(self) -> Iterator[Alike]:
+        for first, cells in self.texts:
+            shapes = _DIGITS_AS_ZERO[as_codes(cells)]
+            if (shapes == shapes[0]).all():
+                yield Alike(np.arange(first, first + len(cells)), as_text(cells[0]), cells)
+                continue
+            _, groups, counts = np.unique(shapes.view(cells.dtype).ravel(), return_inverse=True, return_counts=True)
+            for rows in np.split(np.argsort(groups, kind="stable"), np.cumsum(counts)[:-1]):
+                if text := as_text(cells[rows[0]]):
+                    yield Alike(first + rows, text, cells[rows])
+
+
+def as_codes(cells: Texts) -> NDArray[np.uint8]:
+    return np.ascontiguousarray(cells).view(np.uint8).reshape(len(cells), cells.itemsize)
+
+
+def as_text(cell: bytes) -> str:
+    return tidy(cell.decode(errors="replace"))
+
+
+def as_texts(cells: Iterable[object]) -> Texts:
+    """Anything but text becomes an empty cell."""
+    texts = [plain_signs(cell).encode(errors="replace") if isinstance(cell, str) else b"" for cell in cells]
+    return np.array(texts, dtype=f"S{LONGEST_CELL}")
+
+
+def column_of(cells: Sequence[float | str]) -> Column:
+    numbers = np.array([np.nan if isinstance(cell, str) else cell for cell in cells], dtype=float)
+    column = Column(len(cells), numbers)
+    if np.isnan(numbers).any():
+        for first in range(0, len(cells), _ROWS_AT_ONCE):
+            column.add_texts(first, as_texts(cells[first : first + _ROWS_AT_ONCE]))
+    return column

@@ -1,0 +1,97 @@
+"""What a terminal program captures from a balance's serial port, with or without time stamps."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...errors import LogError
+from ..cells import WEIGHING, kind_of, stamp_in, tidy
+from ..column import column_of
+from ..headers import parse_header
+from ..hints import Hints
+from ..numbers import detect_decimal
+from ..table import Table, skipped_lines
+from .text import Text
+
+_APART = r"(?:\s*(?:->|[,;>|:])\s*|\s+|(?<=\]))"
+_READING = re.compile(rf"(?:^|{_APART})(?P<reading>{WEIGHING.pattern}|S +[-+I]|OL,\S+)(?=$|\s*[,;\t]|\s+[\[\d])")
+_LONGEST = 120
+_CONTROL = str.maketrans("", "", '\x02\x03\x06\x0c\x11\x13\x1b"')
+
+
+@dataclass(frozen=True)
+class _Line:
+    time: str
+    reading: str = ""
+    marked: bool = False  # with a balance's sign for stable or unstable
+
+
+def _parsed(line: str) -> _Line | None:
+    line = line.translate(_CONTROL).strip()
+    if len(line) > _LONGEST:
+        return None
+    if stamp_in(line):
+        return _Line(line)
+    # The reading starts as early as it can, so that its status is not taken for a part of the time.
+    for start in range(len(line)):
+        match = (
+            _READING.match(line, start) if start == 0 or line[start] in " \t,;>|:-" or line[start - 1] == "]" else None
+        )
+        if not match or (match["weight"] and not (match["unit"] or match["unstable"] or re.search("[-+] ", match[0]))):
+            continue
+        before, after = (
+            re.sub(r"\s*[;\t]\s*", " ", part.strip(" \t,;")) for part in (line[:start], line[match.end() :])
+        )
+        time = before or after
+        if not (before and after) and (not time or stamp_in(time) or re.fullmatch(r"\d+(?:[.,]\d+)?", time)):
+            return _Line(time, match["reading"], bool(match["stable"] or match["unstable"] or match["doubt"]))
+    return None
+
+
+def is_capture(text: Text) -> bool:
+    """Weights with their units in the lines, and either a balance's marks or no row of names."""
+    lines = [line for line in text.head[:200] if line.strip()]
+    parsed = [_parsed(line) for line in lines]
+    readings = [line for line in parsed if line and line.reading]
+    if not readings or sum(map(bool, parsed)) < len(lines) / 2:
+        return False
+    return any(line.marked for line in readings) or _names(lines[: parsed.index(readings[0])]) is None
+
+
+def _names(above: list[str]) -> list[str] | None:
+    cells = [tidy(cell) for cell in re.split("[\t;,]", above[-1]) if cell.strip()] if above else []
+    return cells if 1 < len(cells) < 6 and all(kind_of(cell) == "text" for cell in cells) else None
+
+
+def read_capture(text: Text, hints: Hints) -> Table:
+    times, readings, lines, others = list[str](), list[str](), list[int](), list[int]()
+    number, pending = 0, list[str]()
+    for block in text.blocks():
+        for line in block.decode().removesuffix("\n").split("\n"):
+            number += 1
+            if (parsed := _parsed(line)) and parsed.reading:
+                times.append(parsed.time or " ".join(sorted(pending[-2:], key=lambda part: ":" in part)))
+                readings.append(parsed.reading)
+                lines.append(number)
+                pending = []
+            elif parsed:  # a balance with a clock prints the date and the time in lines of their own
+                whole = (stamp := stamp_in(parsed.time)) and stamp["first"] and stamp["hour"]
+                pending = [parsed.time] if whole else [*pending, parsed.time]
+            elif lines and line.strip():
+                others.append(number)
+    if pending and not times[0] and any(times):
+        raise LogError("its times follow its weights, in lines of their own. Set the balance to print the time first.")
+    names = _names([line for line in text.head[: lines[0] - 1] if line.strip()]) or ["Time", "Mass"]
+    time = next((name for name in names if re.search("time|zeit", name, re.IGNORECASE)), names[0])
+    mass = next((name for name in names if re.search("mass|weight|gewicht", name, re.IGNORECASE)), names[-1])
+    columns = {time: times, mass: readings} if any(times) else {mass: readings}
+    weights = (match["weight"] for reading in readings[:500] if (match := WEIGHING.fullmatch(reading)))
+    return Table(
+        [parse_header(name) for name in columns],
+        [column_of(cells) for cells in columns.values()],
+        np.array(lines),
+        f"balance capture ({text.encoding})",
+        hints.decimal or detect_decimal(weights) or ",",  # a balance does not group thousands
+        skipped_lines({"they hold no weight": others}),
+    )

@@ -1,0 +1,120 @@
+"""The rows of a delimited table to columns, a block at a time."""
+
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...errors import LogError
+from ..cells import kind_of
+from ..column import LONGEST_CELL, Column, as_texts
+from ..layout import Layout, Row
+from ..table import BLANK, NO_ROWS, Note, Table, listed_lines, skipped_lines
+from .lines import LineSorter
+
+_NO_READING = ["NAN", "---", "--", "-", "----", "#N/A", "#NV", "#DIV/0!", "OL", "OVER", "ERR", "Error"]
+
+
+@dataclass(frozen=True)
+class Body:
+    layout: Layout
+    separator: str
+    decimal: str | None
+    first_rows: Sequence[Row]  # of the body
+    most_rows: int
+
+    def table(self, blocks: Iterable[bytes], description: str) -> Table:
+        """`blocks` start at the file's first line."""
+        sorter = LineSorter(self.layout, self.separator, self.first_rows)
+        columns = [Column() for _ in self.layout.headers]
+        lines, count = np.empty(self.most_rows, dtype=np.int32), 0
+        worded = self._text_columns()
+        for block, first_line in _from_line(blocks, self.layout.first_row + 1):
+            sound, numbers = sorter.sorted(block, first_line)
+            if len(numbers):
+                frame = self._parsed(sound, max(sorter.fields, len(columns)), worded, len(numbers))
+                for place, column in enumerate(columns):
+                    self._append(column, frame[place].to_numpy(), count)
+                lines[count : count + len(numbers)] = numbers
+                count += len(numbers)
+        if not count:
+            raise LogError(NO_ROWS)
+        for column in columns:
+            column.size, column.numbers = count, None if column.numbers is None else column.numbers[:count]
+        # Blank lines around the table are no gap in it.
+        sorter.skipped[BLANK] = [line for line in sorter.skipped[BLANK] if lines[0] < line < lines[count - 1]]
+        notes = []
+        if sorter.rejoined:
+            message = f"A decimal comma parts a number in {listed_lines(sorter.rejoined)}; it is read as one."
+            notes.append(Note("info", "decimal-mark", message))
+        skipped = skipped_lines(sorter.skipped)
+        layout = self.layout
+        return Table(
+            layout.headers,
+            columns,
+            lines[:count],
+            description,
+            self.decimal,
+            skipped,
+            tuple(notes),
+            header_line=layout.header_line,
+        )
+
+    def _text_columns(self) -> list[int]:
+        """Read as bytes at once, which spares a Python string for every time stamp."""
+        rows = self.first_rows[:50]
+        kinds = [[kind_of(row[place]) for row in rows if place < len(row)] for place in range(len(self.layout.headers))]
+        return [place for place, each in enumerate(kinds) if each.count("stamp") + each.count("text") > len(rows) / 2]
+
+    def _parsed(self, block: bytes, fields: int, worded: list[int], count: int) -> pd.DataFrame:
+        frame = pd.read_csv(
+            io.BytesIO(block),
+            sep=self.separator,
+            # A comma-separated file holds decimal commas only in quotes, and those stay text here.
+            decimal=self.decimal if self.decimal and self.decimal != self.separator else ".",
+            header=None,
+            names=range(fields),
+            index_col=False,
+            skipinitialspace=True,
+            skip_blank_lines=False,
+            low_memory=False,
+            na_values=_NO_READING,
+            dtype=dict.fromkeys(range(fields) if self.decimal == self.separator else worded, f"S{LONGEST_CELL}"),
+        )
+        if len(frame) != count:
+            raise LogError("its quotation marks do not pair up, so its rows cannot be told apart. Export it again.")
+        return frame
+
+    def _append(self, column: Column, cells: np.ndarray, first_row: int) -> None:
+        numeric = cells.dtype.kind in "fiu"
+        if numeric and column.numbers is None:
+            column.numbers = np.empty(self.most_rows)  # costs memory only as it is filled
+            column.numbers[:first_row] = np.nan
+        if column.numbers is not None:
+            column.numbers[first_row : first_row + len(cells)] = cells if numeric else np.nan
+        if cells.dtype.kind == "S":
+            column.add_texts(first_row, cells)
+        elif not numeric:
+            column.add_texts(first_row, _as_bytes(cells))
+
+
+def _as_bytes(cells: np.ndarray) -> np.ndarray:
+    cells = np.where(pd.isna(cells), "", cells.astype(object))
+    try:
+        return cells.astype(f"S{LONGEST_CELL}")
+    except UnicodeError:
+        return as_texts(cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell) for cell in cells)
+
+
+def _from_line(blocks: Iterable[bytes], start: int) -> Iterator[tuple[bytes, int]]:
+    """Each block with the number of its first line."""
+    line = 1
+    for block in blocks:
+        count = block.count(b"\n")
+        if line < start:
+            block = block.split(b"\n", start - line)[-1] if count >= start - line else b""
+        if block:
+            yield block, max(line, start)
+        line += count

@@ -1,0 +1,80 @@
+"""Text with any usual separator: plain tables, and the exports of Campbell, HOBO, Lascar and scanning loggers."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from ...errors import LogError
+from ..cells import is_value
+from ..hints import Hints
+from ..layout import Layout, Row, find_layout
+from ..numbers import detect_decimal
+from ..table import Note, Table
+from .body import Body
+from .separators import NAMES, cells_of, detect_separator, is_quoted_whole, spaces_to_tabs, unquoted
+from .text import Text
+
+_MAKERS = {
+    "Campbell TOA5": r'\A"?TOA5\b',
+    "HOBO export": r"\A\W*Plot Title|Date.Time(?:,| -) GMT ?[-+]|LGR S/N",
+    "Lascar export": r"(?m)^[^,\n]*,Time,(?:Celsius|Fahrenheit)\(",
+    "scan log": r"(?m)^\W*Scan\b.*\b(?:Alarm|Scan Number)\b",
+}
+_MARKUP = re.compile(r"\s*(?:<\?xml|<!doctype|<html|<table|\{\\rtf|[\[{]\s*[\[{\"])", re.IGNORECASE)
+_NOTES_COLUMN = re.compile(r"comment|note|remark|event|bemerk|kommentar|serial|alarm|mark|^$", re.IGNORECASE)
+
+
+def read_delimited(text: Text, hints: Hints) -> Table:
+    lines, rewrites = text.head, list[Callable[[str], str]]()
+    if _MARKUP.match("\n".join(lines[:3])):
+        raise LogError("it is a web page, XML or JSON, and no table. Open it in a spreadsheet, and save it as xlsx.")
+    if is_quoted_whole(lines):
+        rewrites.append(unquoted)
+        lines = list(map(unquoted, lines))
+    opening = "\n".join(lines[:200])
+    maker = next((name for name, pattern in _MAKERS.items() if re.search(pattern, opening)), "text")
+    given = separator = hints.separator or detect_separator(lines)
+    if separator == " ":
+        rewrites.append(spaces_to_tabs(lines))
+        lines, separator = list(map(rewrites[-1], lines)), "\t"
+    elif not separator.isascii():
+        rewrites.append(lambda line: line.replace("\t", " ").replace(given, "\t"))
+        lines, separator = list(map(rewrites[-1], lines)), "\t"
+    rows = [cells_of(line, separator) for line in lines]
+    layout = _toa5_layout(rows) if maker == "Campbell TOA5" and hints.header_line is None else None
+    layout = layout or find_layout(rows, hints.header_line)
+    first_rows = rows[layout.first_row :]
+    decimal = hints.decimal or detect_decimal((cell for row in first_rows[:500] for cell in row[:100]), separator)
+    description = f"""{maker} ({text.encoding}), separated by {NAMES.get(given, f'"{given}"')}"""
+    body = Body(layout, separator, decimal, first_rows, text.most_lines)
+    table = body.table(_rewritten(text, rewrites), description)
+    return table.noting(*_spare_names(layout, first_rows, given))
+
+
+def _rewritten(text: Text, rewrites: list[Callable[[str], str]]) -> Iterator[bytes]:
+    for block in text.blocks():
+        for rewrite in rewrites:
+            block = "\n".join(map(rewrite, block.decode().split("\n"))).encode()
+        yield block
+
+
+def _toa5_layout(rows: list[list[str]]) -> Layout | None:
+    """Station, names, units and processing, a line each."""
+    if len(rows) < 5 or any(map(is_value, rows[3])):
+        return None
+    layout = find_layout([[], rows[1], [], [], *rows[4:]], header_line=2)
+    units = ["" if unit in ("TS", "RN") else unit for unit in rows[2]] + [""] * len(layout.headers)
+    headers = [header.with_unit(unit) for header, unit in zip(layout.headers, units, strict=False)]
+    return replace(layout, headers=headers, first_row=4, header_rows=[row for row in rows[1:4] if any(row)])
+
+
+def _spare_names(layout: Layout, rows: list[Row] | list[list[str]], separator: str) -> Iterator[Note]:
+    """A separator within a name moves the later names off their columns."""
+    fields = max(len(row) for row in rows)
+    spare = [header.text for header in layout.headers[fields:] if not _NOTES_COLUMN.search(header.text)]
+    if spare:
+        message = f"line {layout.header_line} has {len(layout.headers)} names over rows of {fields} fields."
+        if separator == " ":
+            raise LogError(f"{message} Spaces part both names and words here. Export it with commas or tabs.")
+        advice = "If a name holds the separator, later columns have the wrong names: check with labreduce inspect."
+        yield Note("warning", "header-doubtful", f"The header in {message} {advice}")

@@ -1,0 +1,59 @@
+"""The isotherm report of a Surface Measurement Systems DVS workbook, as one equilibrium a row."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise, zip_longest
+
+import numpy as np
+
+from ..column import column_of
+from ..headers import parse_header
+from ..table import Table
+
+Cell = float | str
+
+_HEADER_ROWS_SEARCHED = 40
+
+
+def isotherm_table(sheet: str, rows: Sequence[Sequence[Cell]]) -> Table | None:
+    """The report has sorption and desorption side by side, under two rows of names. None for any other sheet."""
+    for place, (upper, lower) in enumerate(pairwise(rows[:_HEADER_ROWS_SEARCHED])):
+        names = [f"{over} {under}".lower() for over, under in zip_longest(upper, lower, fillvalue="")]
+        target = next((column for column, name in enumerate(names) if re.match(r"target +(% |pres)", name)), None)
+        sorption = next((column for column, name in enumerate(names) if re.search(r"(?<!de)sorp", name)), None)
+        desorption = next((column for column, name in enumerate(names) if "desorp" in name), None)
+        if target is not None and sorption is not None and desorption is not None:
+            branches = {"sorption": sorption, "desorption": desorption}
+            return _points(sheet, rows, place + 2, names, target, branches)
+    return None
+
+
+def _points(
+    sheet: str, rows: Sequence[Sequence[Cell]], first: int, names: list[str], target: int, branches: dict[str, int]
+) -> Table | None:
+    points: list[tuple[int, int, int, Cell, Cell, float, str]] = []
+    cycle = 1
+    for line, row in enumerate(rows[first:], first + 1):
+        label = re.fullmatch(r"cycle (\d+)", str(row[target - 1]).strip().lower())
+        cycle = int(label[1]) if label else cycle
+        for order, (branch, column) in enumerate(branches.items()):
+            if isinstance(change := row[column], float) and isinstance(row[target], float):
+                actual = row[column - 1] if names[column - 1].startswith("actual") else row[target]
+                points.append((cycle, order, -line if order else line, actual, row[target], change, branch))
+    if not points:
+        return None
+    points.sort(key=lambda point: point[:3])  # in the order in which they were measured
+    cycles, _, lines, actuals, targets, changes, labels = zip(*points, strict=True)
+    quantity = "RH [%]" if "%" in names[target] else f"Pressure [{'Torr' if 'torr' in sheet.lower() else '?'}]"
+    columns = {
+        quantity: actuals,
+        f"Target {quantity}": targets,
+        "Mass change [%]": changes,
+        "Branch": labels,
+        "Cycle": [float(each) for each in cycles],
+    }
+    headers = [parse_header(name) for name in columns]
+    description = f'DVS isotherm, sheet "{sheet}"'
+    return Table(
+        headers, [column_of(cells) for cells in columns.values()], np.abs(lines), description, header_line=first
+    )

@@ -1,0 +1,159 @@
+"""Sorts the lines of a table's body: those that can be parsed in bulk, and those to mend or skip one by one."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import LogError
+from ..cells import is_value
+from ..column import Rows
+from ..layout import Layout, Row, trimmed
+from ..table import BLANK, DAMAGED, HEADER_AGAIN, NO_ROWS
+from .separators import cells_of
+from .text import QUOTE, line_ends
+
+CUT_OFF = "it is cut off"
+_COMPARED = 20  # rows before the last
+
+
+class LineSorter:
+    """A row whose fields do not lie under their names would read wrong, so it is mended or skipped."""
+
+    def __init__(self, layout: Layout, separator: str, first_rows: Sequence[Row]) -> None:
+        self.layout, self.separator, self.width = layout, separator, len(layout.headers)
+        self.skipped: dict[str, list[int]] = defaultdict(list)
+        self.rejoined: list[int] = []  # lines in which a decimal comma had parted a number
+        if not any(map(any, first_rows)):
+            raise LogError(NO_ROWS)
+        rows = [row for row in first_rows if any(map(is_value, row))] or [row for row in first_rows if any(row)]
+        self._require_names(rows, first_rows)
+        self.fields = Counter(len(row) for row in rows if self._fits(row)).most_common(1)[0][0]
+        usual = [row for row in rows if len(row) == self.fields]
+        self._worded = {place for place in range(self.width) if not any(is_value(_at(row, place)) for row in usual)}
+        self._patterns = {_pattern(row) for row in usual}
+        self._header_ends = 0  # the last line of the header that was most recently repeated
+
+    def _fits(self, row: Row) -> bool:
+        return not any(map(is_value, row[self.width :]))
+
+    def _require_names(self, rows: Sequence[Row], first_rows: Sequence[Row]) -> None:
+        too_wide = [row for row in rows if not self._fits(row)]
+        if len(too_wide) > len(rows) / 2:
+            line = self.layout.first_row + list(first_rows).index(too_wide[0]) + 1
+            raise LogError(
+                f"line {line} has {len(trimmed(too_wide[0]))} fields under {self.width} column names. "
+                "Give every column a name, and export numbers with decimal commas with semicolons between them."
+            )
+
+    def sorted(self, block: bytes, first_line: int) -> tuple[bytes, Rows]:
+        """The block with one sound row a line, and the number of each."""
+        ends = line_ends(block)
+        starts = np.concatenate([[0], ends[:-1] + 1])
+        odd = self._odd(block, starts, ends)
+        kept, pieces, done = np.ones(len(ends), dtype=bool), [], 0
+        cut_off = not block.endswith(b"\n") and self._is_cut_off(block[starts[-_COMPARED:][0] :].decode())
+        odd[-1] |= cut_off
+        for place in np.flatnonzero(odd).tolist():
+            line, number = block[starts[place] : ends[place]].decode(), first_line + place
+            last = cut_off and place == len(ends) - 1
+            mended = self._skip(CUT_OFF, number) if last else self._mended(cells_of(line, self.separator), number)
+            pieces += [block[done : starts[place]], mended]
+            kept[place], done = bool(mended), ends[place] + 1
+        return b"".join([*pieces, block[done:]]) if pieces else block, first_line + np.flatnonzero(kept)
+
+    def _odd(self, block: bytes, starts: Rows, ends: Rows) -> NDArray[np.bool_]:
+        codes = np.frombuffer(block, np.uint8)
+        marks = np.flatnonzero(codes == ord(self.separator))
+        odd = ends == starts
+        if QUOTE in block:
+            quotes = np.flatnonzero(codes == QUOTE)
+            before = np.searchsorted(quotes, starts)
+            odd |= np.diff(before, append=len(quotes)) % 2 == 1
+            marks = marks[(np.searchsorted(quotes, marks) - before[np.searchsorted(ends, marks)]) % 2 == 0]
+            # A quote within a field opens nothing to the parser, and would make this count wrong.
+            opening = quotes[(np.arange(len(quotes)) - before[np.searchsorted(ends, quotes)]) % 2 == 0]
+            within = ~np.isin(codes[opening - 1], [ord(self.separator), ord("\n"), ord(" ")]) & (opening > 0)
+            odd[np.searchsorted(ends, opening[within])] = True
+        first_marks = np.searchsorted(marks, starts)
+        odd |= np.diff(first_marks, append=len(marks)) != self.fields - 1
+        if self.fields > self.width:  # only separators may follow the last name
+            regular = np.flatnonzero(~odd)
+            odd[regular] = ends[regular] - marks[first_marks[regular] + self.width - 1] != self.fields - self.width
+        filler = [ord(self.separator), ord(" "), QUOTE]
+        hollow = np.isin(codes[np.minimum(starts, len(codes) - 1)], filler) & np.isin(codes[ends - 1], filler)
+        odd |= hollow & (ends - starts <= 3 * self.fields)
+        for place in self._naming_lines(block, ends):
+            odd[place : place + len(self.layout.header_rows)] = True
+        return odd
+
+    def _naming_lines(self, block: bytes, ends: Rows) -> list[int]:
+        name = self.layout.first_name.split("  ")[0].encode()
+        if not name or name not in block:
+            return []
+        return np.searchsorted(
+            ends, [each.start() for each in re.finditer(re.escape(name) + rb"(?!\d)", block)]
+        ).tolist()
+
+    def _skip(self, reason: str, line: int) -> bytes:
+        self.skipped[reason].append(line)
+        return b""
+
+    def _mended(self, cells: list[str], line: int) -> bytes:
+        if not any(cells):
+            return self._skip(BLANK, line)
+        if line <= self._header_ends:
+            self.layout.require_same_units(cells, line)
+        if self.layout.is_header_again(cells, line):
+            self._header_ends = max(self._header_ends, line + len(self.layout.header_rows) - 1)
+            return self._skip(HEADER_AGAIN, line)
+        if len(cells) > self.fields and (rejoined := self._rejoined(cells)):
+            self.rejoined.append(line)
+            cells = rejoined
+        elif not self._is_whole(cells):
+            return self._skip(DAMAGED, line)
+        cells = [cell.replace('"', "") for cell in cells[: self.width]]
+        return (self.separator.join(f'"{cell}"' if self.separator in cell else cell for cell in cells) + "\n").encode()
+
+    def _is_whole(self, cells: list[str]) -> bool:
+        if len(cells) < self.fields:  # notes at the end may be left off, and readings may not
+            return all(place in self._worded for place in range(len(cells), self.width))
+        if len(cells) == self.fields or not self._fits(cells):
+            return self._fits(cells)
+        pushed = any(is_value(_at(cells, place)) for place in self._worded if place < self.fields)
+        return not pushed and not (self.separator == "," and self._ways_to_rejoin(cells, exactly=False))
+
+    def _rejoined(self, cells: list[str]) -> list[str] | None:
+        """One 0,087 in a comma-separated file, where just one way to join two fields gives a row like the others."""
+        ways = self._ways_to_rejoin(cells, exactly=True) if self.separator == "," else []
+        return ways[0] if len(ways) == 1 else None
+
+    def _ways_to_rejoin(self, cells: list[str], exactly: bool) -> list[list[str]]:
+        pairs = [
+            place
+            for place in range(len(cells) - 1)
+            if re.fullmatch(r"[-+]?\d+", cells[place]) and re.fullmatch(r"\d+(?:[eE][-+]?\d+)?", cells[place + 1])
+        ]
+        ways = [[*cells[:place], f"{cells[place]}.{cells[place + 1]}", *cells[place + 2 :]] for place in pairs]
+        return [way for way in ways if _pattern(way) in self._patterns and (len(way) == self.fields or not exactly)]
+
+    def _is_cut_off(self, ending: str) -> bool:
+        """With no line end, and a last field that is only the beginning of what stands above it."""
+        *before, last = (cells_of(line, self.separator) for line in ending.split("\n"))
+        above = [_shape(row[-1]) for row in before if len(row) == len(last) and is_value(row[-1])]
+        shape = _shape(last[-1])
+        return bool(shape) and len(above) > 1 and all(each.startswith(shape) and each != shape for each in above)
+
+
+def _at(row: Row, place: int) -> str:
+    return row[place] if place < len(row) else ""
+
+
+def _pattern(row: Row) -> tuple[tuple[bool, bool], ...]:
+    return tuple((is_value(cell), is_value(cell) and "." in cell) for cell in row)
+
+
+def _shape(cell: str) -> str:
+    return re.sub(r"\d", "0", cell.lstrip("-+")).replace("+", "-")

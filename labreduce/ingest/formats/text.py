@@ -1,0 +1,95 @@
+"""A text file as blocks of whole lines, so that a long log is never decoded all at once."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...decoding import BLOCK, with_line_feeds
+from ...errors import LogError
+from ..cells import plain_signs
+from ..column import Rows
+from ..limits import HEAD_LINES, LONGEST_LINE
+
+NEWLINE, QUOTE = ord("\n"), ord('"')
+_MOST_WRAPS = 5
+_OPENS, _CLOSES = re.compile(rb'(?:^|[\t;,|])"(?:[^"]|"")*$'), re.compile(rb'(?:[^"]|"")*"(?:[\t;,|]|$)')
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_NO_TABLE = "it is neither text nor a workbook. Export the log as CSV or xlsx."
+
+
+@dataclass(frozen=True)
+class Text:
+    data: bytes
+    encoding: str
+    head_lines: int = HEAD_LINES
+
+    @cached_property
+    def head(self) -> list[str]:
+        lines: list[bytes] = []
+        for block in self.blocks():
+            lines += block.removesuffix(b"\n").split(b"\n", self.head_lines)
+            if len(lines) >= self.head_lines:
+                break
+        return [line.decode() for line in lines[: self.head_lines]]
+
+    @cached_property
+    def most_lines(self) -> int:
+        return self.data.count(b"\n") + self.data.count(b"\r") + 1
+
+    def blocks(self) -> Iterator[bytes]:
+        """In UTF-8, each ending in a line feed unless the file does not."""
+        decoder, rest = codecs.getincrementaldecoder(self.encoding)(errors="replace"), ""
+        for start in range(0, len(self.data), BLOCK):
+            last = start + BLOCK >= len(self.data)
+            try:
+                text = rest + decoder.decode(self.data[start : start + BLOCK], last).replace("\ufeff", "")
+            except UnicodeError:
+                raise LogError(f"it is not in {self.encoding}. Correct the encoding, or remove it.") from None
+            if not start and len(_CONTROL.findall(opening := text.rstrip("\x00")[:4096])) > len(opening) / 20:
+                raise LogError(_NO_TABLE)
+            # A logger that loses power leaves zeros, and DOS ends a file with a mark.
+            text = re.sub("\x00+", "\x00", text) if "\x00" in text else text
+            if last:
+                text, rest = text.rstrip("\x1a\x00"), ""
+            else:
+                cut = max(text.rfind("\n"), text.rstrip("\r").rfind("\r") if "\n" not in text else -1) + 1
+                text, rest = text[:cut], text[cut:]
+            block = plain_signs(with_line_feeds(text).replace("\x00", "?")).encode(errors="replace")
+            _require_short_lines(block, len(rest))
+            if block:
+                yield _unwrapped(block) if QUOTE in block else block
+
+
+def _require_short_lines(block: bytes, following: int) -> None:
+    start = 0
+    while len(block) - start > LONGEST_LINE and (end := block.rfind(b"\n", start, start + LONGEST_LINE + 1)) >= 0:
+        start = end + 1
+    if max(len(block) - start, following) > LONGEST_LINE:
+        raise LogError(f"it has a line of over {LONGEST_LINE} characters, so it is no table. Export it as CSV.")
+
+
+def line_ends(block: bytes) -> Rows:
+    ends = np.flatnonzero(np.frombuffer(block, np.uint8) == NEWLINE)
+    return ends if block.endswith(b"\n") else np.append(ends, len(block))
+
+
+def _unwrapped(block: bytes) -> bytes:
+    """A quoted cell that breaks across lines goes onto one. Empty lines stand in, to keep the lines' numbers."""
+    quotes = np.flatnonzero(np.frombuffer(block, np.uint8) == QUOTE)
+    counts = np.diff(np.searchsorted(quotes, line_ends(block)), prepend=0)
+    if len(unclosed := np.flatnonzero(counts % 2).tolist()) < 2:
+        return block
+    lines = block.split(b"\n")
+    while len(unclosed) > 1:
+        last, first = unclosed.pop(), unclosed[-1]
+        # Between the two, only a line that closes one cell and opens the next may have quotes.
+        inner = all(not counts[place] or _CLOSES.match(lines[place]) for place in range(first + 1, last))
+        near = np.count_nonzero(counts[first:last] == 0) < _MOST_WRAPS
+        if inner and near and _OPENS.search(lines[first]) and _CLOSES.match(lines[last]):
+            lines[first : last + 1] = [b" ".join(lines[first : last + 1]), *[b""] * (last - first)]
+            unclosed.pop()
+    return b"\n".join(lines)

@@ -1,0 +1,133 @@
+"""Reads a sheet of an xlsx, xls, xlsb or ods workbook."""
+
+import io
+import zipfile
+import zlib
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+import numpy as np
+from python_calamine import CalamineError, CalamineWorkbook
+
+from ...errors import LogError
+from ..cells import is_value, tidy
+from ..column import column_of
+from ..hints import Hints
+from ..layout import Layout, find_layout
+from ..limits import HEAD_LINES
+from ..numbers import detect_decimal
+from ..table import BLANK, HEADER_AGAIN, NO_ROWS, Table, skipped_lines
+from .archives import ZIP, percent_columns, require_modest_workbook
+from .delimited import read_delimited
+from .dvs import Cell, isotherm_table
+from .sheets import choose_sheet, require_sheet
+from .text import Text
+
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_DAY_ZERO = datetime(1899, 12, 31)
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((ZIP, _OLD_EXCEL))
+
+
+def read_workbook(data: bytes, hints: Hints, wanted: Sequence[str]) -> Table:
+    """Without `hints.sheet`, the one sheet that has the `wanted` columns."""
+    sheets, found, refusals = _sheets(data, hints.sheet), dict[str, Layout | Table](), []
+    for name, rows in sheets.items():
+        try:
+            found[name] = _examined(name, rows, hints)
+        except LogError as refusal:
+            refusals.append((len(rows), refusal))
+    if not found:
+        raise max(refusals, key=lambda each: each[0])[1] if refusals else LogError("the workbook has no sheets.")
+    name = choose_sheet({name: (each.headers, len(sheets[name])) for name, each in found.items()}, wanted)
+    chosen = found[name]
+    table = chosen if isinstance(chosen, Table) else _table(data, name, sheets[name], chosen, hints)
+    return replace(table, sheet=name, other_sheets=tuple(other for other in found if other != name))
+
+
+def _sheets(data: bytes, sheet: str | None) -> dict[str, list[list[Any]]]:
+    try:
+        if data.startswith(ZIP):
+            require_modest_workbook(data)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        names = book.sheet_names if sheet is None else [require_sheet(sheet, book.sheet_names)]
+        return {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
+    except BaseException as error:
+        damaged = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError)
+        # A fault within calamine arrives as a PanicException, which is no Exception and cannot be imported.
+        if not isinstance(error, (*damaged, ValueError)) and type(error).__name__ != "PanicException":
+            raise
+        raise LogError(
+            f"the workbook is cut off, damaged or locked ({str(error)[:80]}). Copy it again, or save it as xlsx or CSV."
+        ) from None
+
+
+def _examined(name: str, rows: list[list[Any]], hints: Hints) -> Layout | Table:
+    """The sheet's layout or, where it is no plain table, the table that it holds."""
+    head = [[_plain(cell) for cell in row] for row in rows[: HEAD_LINES + (hints.header_line or 0)]]
+    if isotherm := isotherm_table(name, head):
+        return isotherm
+    if _is_unparted(head):
+        lines = "".join(f"{_plain(row[0])}\n".replace("\r", " ") for row in rows)
+        table = read_delimited(Text(lines.encode(errors="replace"), "utf-8"), hints)
+        return replace(table, description=f'workbook, text in the first column of sheet "{name}"')
+    return find_layout([list(map(_text, row)) for row in head], hints.header_line)
+
+
+def _is_unparted(head: list[list[Cell]]) -> bool:
+    """A text file that was opened with the wrong separator lies in the first column."""
+    texts = [row[0] for row in head if isinstance(row[0], str) and row[0] and not is_value(row[0])]
+    return len(texts) > len(head) / 2 and all(set(row[1:]) <= {""} for row in head)
+
+
+def _table(data: bytes, name: str, rows: list[list[Any]], layout: Layout, hints: Hints) -> Table:
+    width, body, lines, skipped = len(layout.headers), [], [], defaultdict[str, list[int]](list)
+    for line, row in enumerate(rows[layout.first_row :], layout.first_row + 1):
+        cells = [cell if type(cell) is float else _plain(cell) for cell in row[:width]]
+        if not any(isinstance(cell, float) for cell in cells):
+            texts = [_text(_plain(cell)) for cell in row]
+            if line - 1 in skipped[HEADER_AGAIN][-1:]:
+                layout.require_same_units(texts, line)
+            if reason := BLANK if not any(texts[:width]) else layout.is_header_again(texts, line) and HEADER_AGAIN:
+                skipped[reason].append(line)
+                continue
+        body.append(cells)
+        lines.append(line)
+    if not body:
+        raise LogError(NO_ROWS)
+    columns = [list(cells) for cells in zip(*body, strict=True)]
+    small = [
+        place
+        for place, cells in enumerate(columns)
+        if any(isinstance(cell, float) and 0 < abs(cell) <= 5 for cell in cells[:50])
+    ]
+    for place in percent_columns(data, name, lines[0] - 1, small):
+        columns[place] = [f"{cell * 100:.12g} %" if isinstance(cell, float) else cell for cell in columns[place]]
+    decimal = hints.decimal or detect_decimal(tidy(cell) for row in body[:500] for cell in row if isinstance(cell, str))
+    skipped[BLANK] = [line for line in skipped[BLANK] if lines[0] < line < lines[-1]]
+    kind = "DVS workbook" if str(rows[0][0]).startswith("DVS") else "workbook"
+    table = Table(layout.headers, list(map(column_of, columns)), np.array(lines), f'{kind}, sheet "{name}"', decimal)
+    return replace(table, skipped=skipped_lines(skipped), header_line=layout.header_line)
+
+
+def _text(cell: Cell) -> str:
+    return f"{cell:.15g}" if isinstance(cell, float) else " ".join(tidy(cell).split())
+
+
+def _plain(cell: object) -> Cell:
+    """A float, or the text that a CSV file would hold."""
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        return float(cell)
+    if isinstance(cell, date) and cell.year <= 1900:  # elapsed time past 24 h, in a format for the time of day
+        cell = (cell if isinstance(cell, datetime) else datetime.combine(cell, time())) - _DAY_ZERO
+    if isinstance(cell, datetime | date | time):
+        return cell.isoformat()
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(cell.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    return str(cell)

@@ -1,0 +1,18 @@
+"""The sizes past which a file is refused. Each is far above a month of readings at 1 Hz."""
+
+from ..errors import LogError
+
+LARGEST_FILE = 2_000_000_000  # bytes
+LARGEST_UNPACKED = 2_000_000_000  # bytes of a workbook
+MOST_CELLS = 100_000_000  # in the rectangle that holds a sheet's filled cells
+LONGEST_LINE = 100_000  # characters
+MOST_COLUMNS = 2_000
+HEAD_LINES = 1_000  # searched for the header, unless header_line says where it is
+
+
+def require_few_columns(count: int) -> None:
+    if count > MOST_COLUMNS:
+        raise LogError(
+            f"it has {count} columns, and may have {MOST_COLUMNS}. Export only the channels that you need, "
+            "with one reading a row."
+        )

@@ -1,0 +1,113 @@
+"""Units that a header lacks, from the lines above it, a column of units, or the end of a name."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TypeAlias
+
+from ..units import Unit, parse_unit
+from .headers import Header, parse_header
+
+Rows: TypeAlias = Sequence[Sequence[str]]
+Found: TypeAlias = Iterator[tuple[Unit | None, str]]
+
+_UNIT_WORD = r"(?:units?|einheit(?:en)?|unités?)"
+_LABEL = re.compile(rf"#?\s*(?:eng\.? ?)?{_UNIT_WORD}\s*:?", re.IGNORECASE)
+_AFTER_LABEL = re.compile(rf"{_UNIT_WORD}\s*[:=\t]\s*([^\t,;]+)", re.IGNORECASE)
+_PIECES = re.compile(r"[\t,;:=()\[\]]|\s-\s|\bin\s(?=\S)")
+_ENDING = re.compile(
+    r"(?:^|[ _])((?i:deg_?[cf]|celsius|fahrenheit|kelvin|pct|percent|seconds|minutes|hours|days|secs?|grams?|s?lpm"
+    r"|slm|sccm|cfm|[hk]pa|mbar))$|_(C|F|K|[mk]?g|m?s|min|h|Pa)$"
+)
+# What a line such as "Temperature unit: °C" is about, and the names of the columns that it covers.
+_QUANTITIES = {
+    "temperature": (r"temp", r"temp|(?<![a-z])t(?![a-z])"),
+    "relative humidity": (r"humid|feucht|\brh\b", r"humid|feucht|(?<![a-z])rh(?![a-z])"),
+    "mass": (r"mass|weight|gewicht", r"mass|weight|gewicht"),
+    "flow": (r"flow", r"flow"),
+    "time": (r"time|zeit", r"time|zeit"),
+}
+
+
+def with_likely_units(headers: list[Header], valued: frozenset[int], preamble: Rows, body: Rows) -> list[Header]:
+    lines = ["\t".join(row).rstrip("\t")[:2000] for row in preamble]
+    names = sorted({header.name for header in headers if header.name}, key=len, reverse=True)
+    any_name = re.compile(rf"(?<![\w°%/*])(?:{'|'.join(map(re.escape, names))})(?![\w/])", re.IGNORECASE)
+    beside_names = list(_beside_names(any_name, preamble, lines))
+    completed = list(headers)
+    for place, header in enumerate(headers):
+        if header.unit or header.unknown_unit or not header.name:
+            continue
+        for source in (
+            _from_unit_column(headers, place, body) if place in valued else (),
+            _from_row_above(place, preamble, len(headers)),
+            ((unit, origin) for name, unit, origin in beside_names if name == header.name.casefold()),
+            _from_ending(header.name),
+            _from_quantity(header.name, lines, alone=len(valued) <= 2 and place == max(valued)),
+        ):
+            if found := [(unit, origin) for unit, origin in source if unit and unit.text != "1"]:
+                if all(unit.same_size(found[0][0]) and unit.family == found[0][0].family for unit, _ in found):
+                    completed[place] = replace(header, likely_unit=found[0][0], likely_from=found[0][1])
+                break
+    return completed
+
+
+def unit_column_of(headers: Sequence[Header], place: int) -> int | None:
+    """The column named "Unit" that belongs to the readings at `place`: after them, or else before the last ones."""
+    labelled = {other for other, header in enumerate(headers) if _LABEL.fullmatch(header.text)}
+    if place and place + 1 in labelled:
+        return place + 1
+    return place - 1 if labelled == {place - 1} and place == len(headers) - 1 else None
+
+
+def _from_unit_column(headers: list[Header], place: int, body: Rows) -> Found:
+    if (other := unit_column_of(headers, place)) is not None:
+        for text in {row[other] for row in body if len(row) > other}:
+            yield parse_unit(text), f'the column "{headers[other].text}"'
+
+
+def _from_row_above(place: int, preamble: Rows, width: int) -> Found:
+    """A row that has a cell over each column: "Units, °C, %", or "Type=float,Unit=°C" in each."""
+    for number, row in enumerate(preamble, 1):
+        if len(row) < width or not row[width - 1] or any(row[width:]):
+            continue
+        if _LABEL.fullmatch(row[0]):
+            yield parse_unit(row[place].strip("[]()")), f"line {number}"
+        elif number == len(preamble) and (match := _AFTER_LABEL.search(row[place])):
+            yield parse_unit(match[1]), f"line {number}"
+
+
+def _beside_names(any_name: re.Pattern[str], preamble: Rows, lines: list[str]) -> Iterator[tuple[str, Unit, str]]:
+    """Lines that name a column and then its unit, as prose or as a table of channels."""
+    unit_place = None
+    for number, (row, line) in enumerate(zip(preamble, lines, strict=True), 1):
+        labels = [place for place, cell in enumerate(row) if place and _LABEL.fullmatch(cell)]
+        mentions = list(any_name.finditer(line))
+        if labels and not any(map(parse_unit, row[labels[0] + 1 : labels[0] + 2])):
+            unit_place = labels[0]
+        elif mentions and unit_place is not None and unit_place < len(row) and (unit := parse_unit(row[unit_place])):
+            yield from ((mention[0].casefold(), unit, f"line {number}") for mention in mentions)
+            continue
+        for mention, following in zip(mentions, [*mentions[1:], None], strict=False):
+            after = line[mention.end() : following.start() if following else None]
+            pieces = [piece.strip(" .") for piece in _AFTER_LABEL.findall(after) or _PIECES.split(after)]
+            # "Time step, 10, s" states a setting, and no column's unit.
+            for before, piece in zip(["", *pieces], pieces, strict=False):
+                if not re.fullmatch(r"[\d.]+", before) and (unit := parse_unit(piece)):
+                    yield mention[0].casefold(), unit, f"line {number}"
+
+
+def _from_ending(name: str) -> Found:
+    if match := _ENDING.search(name):
+        yield parse_unit(match[1] or match[2]), "the end of its name"
+
+
+def _from_quantity(name: str, lines: list[str], alone: bool) -> Found:
+    about = [subject for subject, column in _QUANTITIES.values() if re.search(column, name, re.IGNORECASE)][:1]
+    for number, line in enumerate(lines, 1):
+        for subject in about:
+            pattern = rf"(?:{subject})\w*\s*(?:{_UNIT_WORD}\s*)?(?:[:=\t]|\bin\b)\s*([^\t,;]+)"
+            for match in re.finditer(pattern, line, re.IGNORECASE):
+                yield parse_unit(match[1].strip(" .")), f"line {number}"
+        if alone and (label := re.match(rf"\W*{_UNIT_WORD}\s*[:=\t]\s*([^\t,;]+)$", line, re.IGNORECASE)):
+            yield parse_unit(label[1]) or parse_header(label[1]).unit, f"line {number}"

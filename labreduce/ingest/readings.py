@@ -1,0 +1,89 @@
+"""One channel's readings in one table, in SI."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..errors import LogError, counted
+from ..protocol.channels import Channel
+from ..units import RELATIVE_HUMIDITY, Unit
+from .column import Values
+from .column_units import column_unit
+from .headers import find_column
+from .numbers import Numbers, read_numbers
+from .sources import Piece
+from .spikes import find_spikes
+from .table import Note, listed_lines
+
+
+@dataclass(frozen=True)
+class Readings:
+    values: Values  # NaN where a reading is missing
+    unit: Unit  # that it was given in
+    sensors: dict[str, Values] = field(default_factory=dict)  # by column, where the channel is the mean of several
+    notes: list[Note] = field(default_factory=list)
+
+
+def read_channel(name: str, channel: Channel, piece: Piece, timed: bool) -> Readings:
+    table, notes = piece.table, list[Note]()
+    spiked = np.zeros(len(table.lines), dtype=bool)
+
+    def numbers_of(column: str) -> tuple[Numbers, Values]:
+        place = find_column(table.headers, column)
+        numbers = read_numbers(table, place, piece.hints.decimal is not None)
+        notes.extend(numbers.notes(table.headers[place].text))
+        if not timed or piece.hints.spikes == "keep" or not (spikes := find_spikes(numbers.values)).size:
+            return numbers, numbers.values
+        values = numbers.values.copy()
+        values[spikes], spiked[spikes] = np.nan, True
+        message = (
+            f'"{table.headers[place].text}" has {counted(len(spikes), "isolated spike")} '
+            f'({listed_lines(table.lines[spikes])}), left out. With spikes = "keep" they are read as they stand.'
+        )
+        notes.append(Note("info", "spikes", message))
+        return numbers, values
+
+    sensors, units = {}, []
+    if channel.formula and channel.unit:
+        raw = {column: numbers_of(column)[1] for column in channel.formula.columns}
+        sensors[name], units = _plausible(name, channel, channel.formula.evaluate(raw), channel.unit), [channel.unit]
+    for column in channel.column_names:
+        header, (numbers, values) = table.headers[find_column(table.headers, column)], numbers_of(column)
+        unit, doubts = column_unit(header, numbers, column, channel.unit, channel.kind)
+        sensors[column] = _plausible(f'{name} ("{header.text}")', channel, values, unit)
+        units.append(unit)
+        notes += doubts
+    require_one_kind(name, units)
+    # A row that lacks one sensor has no mean: that of the others would jump by their offset.
+    listed = [sensors[column] for column in channel.column_names or sensors]
+    values = listed[0] if len(listed) == 1 else sum(listed[1:], listed[0]) / len(listed)
+    if (absent := table.lines[np.isnan(values) & ~spiked]).size:
+        message = f"{name} has no usable reading in {counted(len(absent), 'row')} ({listed_lines(absent)})."
+        notes.append(Note("info", "missing-readings", message))
+    if (
+        channel.kind is RELATIVE_HUMIDITY
+        and units[0].scale < 1
+        and name != "RH_in"
+        and np.fmax.reduce(values) <= 0.0105
+    ):
+        message = f'{name} never exceeds 1 %RH. If it is in fractions, use formula = "100 * {{its column}}".'
+        notes.append(Note("warning", "implausible", message))
+    return Readings(values, units[0], sensors if len(sensors) > 1 else {}, notes)
+
+
+def require_one_kind(name: str, units: list[Unit]) -> None:
+    if len({(unit.family == "mass flow", unit.standard) for unit in units}) > 1:
+        raise LogError(f"the columns of {name} hold different kinds of flow. Average only columns of one kind.")
+
+
+def _plausible(name: str, channel: Channel, raw: Values, unit: Unit) -> Values:
+    kind, values = channel.kind, unit.to_si(raw)
+    possible = (values >= kind.low) & (values <= kind.high)
+    if possible.sum() < np.isfinite(values).sum() / 2:
+        low, high = unit.from_si(kind.low), unit.from_si(kind.high)
+        raise LogError(
+            f"{name} reads about {np.median(raw[np.isfinite(raw)]):.5g} {unit.text}, outside the {low:g} to {high:g} "
+            f"that is possible as {kind.name}. Check its column, unit and decimal mark."
+        )
+    values[~possible] = np.nan
+    return values

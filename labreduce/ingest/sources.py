@@ -1,0 +1,77 @@
+"""A logger's file, or the files that it split one log into, opened as the protocol says."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from ..errors import LogError
+from ..protocol.channels import TimeChannel
+from ..protocol.files import FileOptions
+from ..protocol.runs import AnyRun
+from ..protocol.schema import Protocol
+from ..protocol.table import Files
+from .files import Folder
+from .headers import has_column
+from .hints import Hints, hints_from
+from .joining import join
+from .table import Note, Table
+from .timebase import Timebase, Timeline, TimeSource, read_timebase, untimed
+
+
+@dataclass(frozen=True)
+class Piece:
+    file: str
+    table: Table
+    hints: Hints
+
+
+@dataclass(frozen=True)
+class Source:
+    pieces: list[Piece]  # in time order
+    timeline: Timeline
+    timed: bool
+    offset_is_set: bool
+    notes: list[Note]  # of the joins between the pieces
+
+
+@contextmanager
+def about(file: str | Files) -> Iterator[None]:
+    try:
+        yield
+    except LogError as error:
+        raise LogError(f"{file}: {error}") from None
+
+
+def open_source(files: Files, run: AnyRun, protocol: Protocol, folder: Folder) -> Source:
+    wanted = [
+        name for each in run.channels.flat().values() if (each.file or run.file) == files for name in each.columns_read
+    ]
+    time = None if getattr(run, "averaged", False) else getattr(run.channels, "time", None)
+    # A run's keys describe its own log. Of a second logger, they say only what holds for the whole lab.
+    shared = run if files == run.file else Hints(daylight_saving=run.daylight_saving, spikes=run.spikes)
+    options = [protocol.files.get(file, FileOptions()) for file in files.names]
+    hints = [hints_from(own, shared) for own in options]
+    bases: list[Timebase] = []
+    for file, own, each in zip(files.names, options, hints, strict=True):
+        with about(file):
+            table = folder.table(file, each, wanted)
+            source = time and _time_source(own.time or time, table, named=bool(own.time) or files == run.file)
+            bases.append(read_timebase(table, source, each) if source else untimed(table))
+    offsets = [own.clock_offset.value if own.clock_offset else 0.0 for own in options]
+    with about(files):
+        joined = join(files.names, [base.timeline for base in bases], offsets, hints[0].daylight_saving is not False)
+    pieces: list[Piece] = []
+    for part in joined.parts:
+        table = bases[part.place].table
+        if part.repeated:
+            table = table.without_first(part.repeated, f"their times are also in {pieces[-1].file}")
+        pieces.append(Piece(files.names[part.place], table, hints[part.place]))
+    return Source(pieces, joined.timeline, bool(time), any(own.clock_offset for own in options), joined.notes)
+
+
+def _time_source(time: TimeChannel, table: Table, named: bool) -> TimeSource:
+    """A second logger seldom calls its time as the first does, so there it is looked for."""
+    names: Sequence[str] = time.column_names
+    if named or (names and all(has_column(table.headers, name) for name in names)):
+        return TimeSource(names, time.unit, time.interval.value if time.interval else None)
+    return TimeSource()

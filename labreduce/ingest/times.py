@@ -1,0 +1,174 @@
+"""The time of each row as the file writes it: from stamps, from numbers, or by the protocol's format."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from ..errors import LogError
+from ..units import TIME, Unit
+from .cells import stamp_in
+from .column_units import column_unit
+from .dates import DAY, Seconds, dated_seconds, stated_order
+from .headers import parse_header
+from .numbers import read_numbers
+from .stamps import Stamps, read_stamps
+from .table import Note, Table
+
+_MINUTES_AND_SECONDS = re.compile(r"(?<![:\w])(?:min|mm|m):s", re.IGNORECASE)
+_HEADER_ZONE = re.compile(r"\b(?:GMT|UTC)(?: ?([-+])(\d\d?)(?::?(\d\d))?)?\b")
+_ROWS_AT_ONCE = 200_000
+# Numbers that are dates: their range, the seconds in a step of 1, the number of 1970, and whether they are in UTC.
+_EPOCHS = {
+    "a spreadsheet's dates": ((30_000, 80_000), DAY, 25_569, False),
+    "Unix times": ((9e8, 3e9), 1.0, 0, True),
+    "LabVIEW's times": ((3e9, 5e9), 1.0, 2_082_844_800, True),
+    "Unix times in milliseconds": ((9e11, 3e12), 1e-3, 0, True),
+}
+
+
+@dataclass(frozen=True)
+class Times:
+    seconds: Seconds  # NaN where a row has no time; since 1970 where `dated`
+    form: str  # in words
+    clock: bool = True  # else elapsed
+    dated: bool = False
+    zone: float | None = None  # seconds ahead of UTC, where the file says
+    fixed: bool = False  # the file's own marks rule out a hidden change of the clock
+    shifts: dict[str, float] = field(default_factory=dict)  # as `Dated.shifts`
+    notes: tuple[Note, ...] = ()
+
+
+def remark(message: str) -> Note:
+    return Note("info", "time-read-as", message)
+
+
+def stamped_times(table: Table, places: Sequence[int]) -> Times:
+    """From one column, or from a date's and a clock's."""
+    stamps = read_stamps(table, places[-1])
+    if len(places) == 2:
+        stamps = stamps.with_dates_of(read_stamps(table, places[0]))
+    if (wrong := np.isinf(stamps.clock)).any():
+        line = table.lines[np.argmax(wrong)]
+        raise LogError(f"the time in line {line} does not exist. Correct it in a copy of the log.")
+    names = " ".join(f"{table.headers[place].text} {table.headers[place].unknown_unit or ''}" for place in places)
+    timed = (stamps.codes >= 0) | np.isfinite(stamps.clock)
+    clock, zone = stamps.clock, _zone_in(names)
+    if stamps.ahead is not None:
+        first = float(stamps.ahead[np.argmax(np.isfinite(clock))])
+        clock, zone = clock - (stamps.ahead - first), first if "utc" in stamps.written else None
+    if (stamps.codes >= 0).any():
+        times = _dated(table, replace(stamps, clock=clock), timed, stated_order(names))
+    else:
+        times = _undated(clock, stamps.written, in_minutes=bool(_MINUTES_AND_SECONDS.search(names)))
+    return replace(times, zone=zone, fixed=stamps.ahead is not None)
+
+
+def _zone_in(header: str) -> float | None:
+    if not (match := _HEADER_ZONE.search(header)):
+        return None
+    return float(f"{match[1] or '+'}1") * (3600 * int(match[2] or 0) + 60 * int(match[3] or 0))
+
+
+def _dated(table: Table, stamps: Stamps, timed: np.ndarray, order: str | None) -> Times:
+    rows = slice(None) if timed.all() else timed
+    codes, lines, written = stamps.codes[rows], table.lines[rows], stamps.written
+    if codes[0] < 0:
+        raise LogError(f"line {lines[0]} has no date, and later lines do. Add it in a copy of the log.")
+    if (codes < 0).any():  # a typed sheet gives the date once a day
+        codes = codes[np.maximum.accumulate(np.where(codes < 0, 0, np.arange(len(codes))))]
+    clock_format = (" %I:%M" if "half" in written else " %H:%M") + ":%S" * ("sec" in written)
+    clock_format += ".%f" * ("fraction" in written) + " %p" * ("half" in written)
+    clocked = bool(np.isfinite(stamps.clock).any())
+    dates = list(stamps.dates)
+    dated = dated_seconds(dates, codes, np.nan_to_num(stamps.clock[rows]), lines, order, clock_format * clocked)
+    seconds = dated.seconds
+    if not timed.all():
+        seconds = np.full(len(timed), np.nan)
+        seconds[timed] = dated.seconds
+    doubt = f'"{dates[codes[0]]}" is read {dated.order}. The order changes no elapsed time; time_format sets it.'
+    notes = (remark(doubt),) if any(dated.shifts.values()) else ()
+    form = f"{'dates and clock times' if clocked else 'dates'}, {dated.order}"
+    return Times(seconds, form, dated=True, shifts=dated.shifts, notes=notes)
+
+
+def _undated(clock: Seconds, written: set[str], in_minutes: bool) -> Times:
+    if "sec" not in written and (in_minutes or "fraction" in written):
+        clock = _past_the_hour(np.floor(clock) / 60 + clock % 1)
+        return replace(_past_midnight(clock), form="minutes and seconds")
+    times = _past_midnight(clock)
+    if "sec" in written:
+        return times
+    doubt = remark('Times such as 10:30 are read as hours and minutes; time_format = "%M:%S" changes that.')
+    return replace(times, notes=(*times.notes, doubt))
+
+
+def _past_the_hour(seconds: Seconds) -> Seconds:
+    """A spreadsheet saves stamps with fractions as mm:ss.0, which starts again every hour."""
+    timed, unwrapped = np.isfinite(seconds), seconds.copy()
+    if (seconds[timed] < 3600).all():
+        unwrapped[timed] = np.unwrap(seconds[timed], period=3600)
+    return unwrapped
+
+
+def _past_midnight(clock: Seconds) -> Times:
+    timed = np.isfinite(clock)
+    steps = np.diff(clock[timed])
+    direction = -1 if (steps < 0).sum() > (steps > 0).sum() else 1
+    midnights = direction * steps < -DAY / 2
+    if not midnights.any():
+        return Times(clock, "clock times with no date")
+    clock = clock.copy()
+    clock[timed] += direction * DAY * np.concatenate([[0], np.cumsum(midnights)])
+    passes = remark("The clock has no date and passes midnight; each pass is counted as the next day.")
+    return Times(clock, "clock times with no date", notes=(passes,))
+
+
+def formatted_times(table: Table, places: Sequence[int], time_format: str) -> Times:
+    seconds = np.full(len(table.lines), np.nan)
+    for first in range(0, len(seconds), _ROWS_AT_ONCE):
+        texts = _joined(table, places, np.arange(first, min(first + _ROWS_AT_ONCE, len(seconds))))
+        try:
+            stamps = pd.to_datetime(texts, format=time_format, errors="coerce", utc=True).dt.tz_localize(None)
+        except (ValueError, re.error) as error:
+            raise LogError(
+                f'time_format "{time_format}" cannot be used ({error}). Write it like "%d.%m.%Y %H:%M".'
+            ) from None
+        for row in np.flatnonzero(stamps.isna()):
+            if stamp_in(texts[row]):
+                raise LogError(
+                    f'"{texts[row]}" in line {table.lines[first + row]} does not fit time_format "{time_format}". '
+                    "Change the format, or remove it."
+                )
+        seconds[first : first + len(texts)] = (stamps - pd.Timestamp(1970, 1, 1)) / pd.Timedelta(seconds=1)
+    form, zoned = f'stamps like "{time_format}"', "%z" in time_format.lower()
+    if "%d" in time_format or "%j" in time_format:
+        return Times(seconds, form, dated=True, zone=0.0 if zoned else None, fixed=zoned)
+    if "%H" in time_format or "%I" in time_format:
+        return replace(_past_midnight(seconds % DAY), form=form)
+    return Times(_past_the_hour(seconds % DAY), form)
+
+
+def _joined(table: Table, places: Sequence[int], rows: np.ndarray) -> pd.Series:
+    parts = [table.columns[place].cells(rows if table.rows is None else table.rows[rows]) for place in places]
+    return pd.Series([" ".join(cells).strip() if cells[-1] else "" for cells in zip(*parts, strict=True)], dtype=object)
+
+
+def counted_times(table: Table, place: int, asked: str, typed: Unit | None, decimal_is_set: bool) -> Times:
+    numbers = read_numbers(table, place, decimal_is_set)
+    values, header = numbers.values, table.headers[place]
+    if not np.isfinite(values).any():
+        return Times(values, "", clock=False)
+    low, high = np.nanmin(values), np.nanmax(values)
+    if not (typed or header.unit or numbers.unit or parse_header(asked).unit):
+        for name, ((least, most), step, zero, utc) in _EPOCHS.items():
+            whole_days = step == DAY and not (values % 1 > 0).any() and not re.search("(?i)dat[eu]", header.text)
+            seconds = header.likely_unit and step == DAY and header.likely_unit.scale != DAY
+            if least < low <= high < most and (high - low) * step < 4000 * DAY and not whole_days and not seconds:
+                note = remark(f'The numbers in "{header.text}" are read as {name}{", in UTC" * utc}.')
+                times = np.round((values - zero) * step, 3)
+                return Times(times, name, dated=True, zone=0.0 if utc else None, fixed=utc, notes=(note,))
+    unit, notes = column_unit(header, numbers, asked, typed, TIME)
+    return Times(unit.to_si(values), f"elapsed time in {unit.text}", clock=False, notes=tuple(notes))

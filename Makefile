@@ -21,6 +21,7 @@ benchmark: $(VENV)/has-test
 	$(BIN)/python benchmarks/whole_run.py $(PROTOCOL)
 	$(BIN)/python benchmarks/monte_carlo.py
 	$(BIN)/python benchmarks/core_models.py
+	$(BIN)/python benchmarks/long_logs.py
 
 coverage: $(VENV)/has-product
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/interval_coverage.py $(CAMPAIGNS)

@@ -22,11 +22,14 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
     encoding = encoding or detect_encoding(data)
     text = data.decode(encoding, errors="replace").replace("\ufeff", "")
     # A DOS end-of-file mark, or the zeros that a logger leaves when it loses power.
-    return with_line_feeds(text.rstrip("\x1a\x00")), encoding
+    return with_line_feeds(text.rstrip("\x1a\x00").encode(errors="replace")).decode(), encoding
 
 
-def with_line_feeds(text: str) -> str:
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+def with_line_feeds(text: bytes) -> bytes:
+    if b"\r" not in text:
+        return text
+    text = text.replace(b"\r\n", b"\n")
+    return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
 
 
 def detect_encoding(data: bytes) -> str:
@@ -40,7 +43,8 @@ def detect_encoding(data: bytes) -> str:
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:
         for start in range(0, len(data), BLOCK):
-            decoder.decode(data[start : start + BLOCK])  # not final: a log may be cut off within a character
+            if not (block := data[start : start + BLOCK]).isascii():
+                decoder.decode(block)  # not final: a log may be cut off within a character
     except UnicodeDecodeError:
         return _code_page(head)
     return "utf-8"

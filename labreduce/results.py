@@ -41,7 +41,7 @@ class Results(Mapping[str, Any]):
             raise UnresolvedError(f"{result_id} is {in_words(result_id, result)}. {result.note}".strip())
         estimate = self._estimates[result_id]
         parts = (component * self._error(source) for source, component in estimate.components.items() if component)
-        return registry.Quantity(sum(parts, estimate.value + 0 * ufloat(0, 1)), result.unit)
+        return registry().Quantity(sum(parts, estimate.value + 0 * ufloat(0, 1)), result.unit)
 
     def __contains__(self, result_id: object) -> bool:
         return result_id in self._estimates

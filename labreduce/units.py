@@ -7,11 +7,6 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-import pint
-
-# pint's shared registry, so that results mix with a user's own `pint.Quantity`.
-registry: Any = pint.get_application_registry()
-
 # A family is a dimension, but finer: pint sees no difference between %RH and g/kg.
 SI_UNITS = {
     "temperature": "K",
@@ -66,10 +61,28 @@ _STANDARD_FLOWS = {
     r"scfm": "ft^3/min",
     r"[ns]m\^?3/h": "m^3/h",
 }
+# What most logs are in, known without pint: the family, and the scale of each unit. A test holds them against pint.
+COMMON_UNITS = {
+    "temperature": {"K": 1.0, "degC": 1.0, "degF": 5 / 9},
+    "time": {"s": 1.0, "min": 60.0, "h": 3600.0},
+    "mass": {"kg": 1.0, "g": 1e-3, "mg": 1e-6},
+    "pressure": {"Pa": 1.0, "hPa": 100.0, "mbar": 100.0, "kPa": 1e3},
+    "volume flow": {"L/min": 1e-3 / 60, "mL/min": 1e-6 / 60, "m3/h": 1 / 3600, "m^3/h": 1 / 3600},
+    "mass ratio": {"g/kg": 1e-3},
+    "voltage": {"V": 1.0, "mV": 1e-3},
+}
+_ZEROS = {"degC": 273.15, "degF": 459.67 * 5 / 9}
 _WATER_COLUMN = re.compile(r"(in(?:ch)?|mm)\.? ?(?:h2o|w\.? ?[cgs]\.?)", re.IGNORECASE)
 _MILLIMETRE_OF_WATER = 9.80665  # Pa
 _RELATIVE_HUMIDITY = re.compile(r"% ?(?:r\.? ?[hf]\.?|hr|p/p[o0])|rh ?%", re.IGNORECASE)
 _PLAIN_UNIT = re.compile(r"(?:[x /*()°]|\^-?\d(?![\d^]))+")  # x stands for a name
+
+
+def registry() -> Any:
+    """pint's shared registry, so that results mix with a user's own `pint.Quantity`."""
+    import pint  # with its registry, it takes as long as reading a million rows
+
+    return pint.get_application_registry()
 
 
 @dataclass(frozen=True)
@@ -148,7 +161,10 @@ def parse_unit(text: str) -> Unit | None:
         return Unit(text, "pressure", _MILLIMETRE_OF_WATER * (1 if column[1].lower() == "mm" else 25.4))
     # Lower-case "nl" is a normal litre on every flow meter, and a nanolitre to pint.
     standard = _respell(spelled, _STANDARD_FLOWS) or _respell(spelled, {"nl/min": "L/min", "nl/h": "L/h"})
-    return _through_pint(text, standard or _respell(spelled, _SPELLINGS) or spelled, bool(standard))
+    spelled = standard or _respell(spelled, _SPELLINGS) or spelled
+    if family := next((name for name, scales in COMMON_UNITS.items() if spelled in scales), None):
+        return Unit(text, family, COMMON_UNITS[family][spelled], _ZEROS.get(spelled, 0.0), bool(standard))
+    return _through_pint(text, spelled, bool(standard))
 
 
 def _respell(text: str, table: dict[str, str]) -> str | None:
@@ -161,8 +177,8 @@ def _through_pint(text: str, spelled: str, standard: bool) -> Unit | None:
     if len(spelled) > 40 or not _PLAIN_UNIT.fullmatch(re.sub(r"[^\W\d]+", "x", spelled)):
         return None
     try:
-        unit = registry.parse_units(spelled)
-        zero, one = (registry.Quantity(x, unit).to_base_units() for x in (0.0, 1.0))
+        unit = registry().parse_units(spelled)
+        zero, one = (registry().Quantity(x, unit).to_base_units() for x in (0.0, 1.0))
     except Exception:  # pint raises a dozen unrelated types on text that is no unit
         return None
     if one.dimensionless:
@@ -182,7 +198,7 @@ def is_any_unit(text: str) -> bool:
 
 
 def _is_unit_name(name: str) -> bool:
-    return any(registry.parse_unit_name(spelled.rstrip("²³")) for spelled in (name, name.lower()))
+    return any(registry().parse_unit_name(spelled.rstrip("²³")) for spelled in (name, name.lower()))
 
 
 def _is_mass_ratio(spelled: str) -> bool:

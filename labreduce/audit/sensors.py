@@ -38,9 +38,8 @@ class _Sensor:
     def frozen(self) -> Marks:
         """The rows in a long run of equal readings."""
         known, marked = np.flatnonzero(np.isfinite(self.values)), np.zeros(len(self.values), dtype=bool)
-        for start, stop in stretches(np.diff(self.values[known]) == 0):
-            if stop - start >= _FROZEN:
-                marked[known[start : stop + 1]] = True
+        for start, stop in stretches(np.diff(self.values[known]) == 0, longer_than=_FROZEN - 1):
+            marked[known[start : stop + 1]] = True
         return marked
 
     @cached_property

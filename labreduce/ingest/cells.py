@@ -19,8 +19,8 @@ _CLOCK = rf"(?P<hour>\d{{1,4}}):(?P<minute>\d{{1,2}})(?::(?P<sec>\d{{1,2}}))?{_A
 _STAMPS = [
     re.compile(pattern)
     for pattern in (
-        rf"(?:(?:{_WEEKDAY})?{_DATE})?(?:[\sT,_]*|\s*-\s*|\.\s+)(?:{_CLOCK})?",
-        rf"{_CLOCK}[\s,]+{_DATE}",
+        rf"(?:(?:{_WEEKDAY})?{_DATE})?(?:[\sT,;_]*|\s*-\s*|\.\s+)(?:{_CLOCK})?",
+        rf"{_CLOCK}[\s,;]+{_DATE}",
         rf"{_DATE}[\sT,_]+(?P<hour>\d\d?)[-.](?P<minute>\d\d)(?:[-.](?P<sec>\d\d))?{_AFTER_SECONDS}",
         rf"(?:{_WEEKDAY})?(?P<first>{_MONTH})(?P<mark> ) ?(?P<second>\d\d?) {_CLOCK} ?(?P<third>\d{{4}})",
         r"(?P<first>\d{4})(?P<mark>)(?P<second>\d\d)(?P<third>\d\d)[T _-]"

@@ -15,8 +15,6 @@ Texts = NDArray[np.bytes_]  # UTF-8
 
 LONGEST_CELL = 80  # bytes kept of a text; no number or stamp is as long
 _ROWS_AT_ONCE = 100_000
-_DIGITS_AS_ZERO = np.arange(256, dtype=np.uint8)
-_DIGITS_AS_ZERO[ord("0") : ord("9") + 1] = ord("0")
 
 
 @dataclass(frozen=True)
@@ -30,7 +28,7 @@ class Alike:
     def digits(self) -> NDArray[np.uint8]:
         """A row a cell, and a column a digit."""
         codes = as_codes(self.cells)
-        return codes[:, _DIGITS_AS_ZERO[codes[0]] == ord("0")] - np.uint8(ord("0"))
+        return codes[:, _shapes(codes[0]) == ord("0")] - np.uint8(ord("0"))
 
 
 @dataclass
@@ -63,7 +61,7 @@ class Column:
 
     def alike(self) -> Iterator[Alike]:
         for first, cells in self.texts:
-            shapes = _DIGITS_AS_ZERO[as_codes(cells)]
+            shapes = _shapes(as_codes(cells))
             if (shapes == shapes[0]).all():
                 yield Alike(np.arange(first, first + len(cells)), as_text(cells[0]), cells)
                 continue
@@ -71,6 +69,12 @@ class Column:
             for rows in np.split(np.argsort(groups, kind="stable"), np.cumsum(counts)[:-1]):
                 if text := as_text(cells[rows[0]]):
                     yield Alike(first + rows, text, cells[rows])
+
+
+def _shapes(codes: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """With every digit as a zero."""
+    above_zero = codes - np.uint8(ord("0"))
+    return codes - above_zero * (above_zero < 10)
 
 
 def as_codes(cells: Texts) -> NDArray[np.uint8]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -13,12 +13,14 @@ from ..errors import LogError, counted
 from ..units import Unit, parse_unit
 from .cells import LONGEST_VALUE, QUANTITY, WEIGHING, stamp_in
 from .column import Column, Rows, Texts, Values, as_codes, as_text
+from .headers import Header
 from .preamble import unit_column_of
 from .table import Lines, Note, Table, listed_lines
 
 _CODES = np.array([6999, -6999, 7999, -7999, 9999, -9999, 99999, -99999, -999, -999.9, -9999.9, 32767, -32768])
 _LARGEST_READING = 1e30  # many meters write 9.9E+37 for an overload
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
+_BELOW_1000 = ("temperature", "relative humidity", "fraction")
 _STATUSES = {"ST", "US", "OL", "QT", "S S", "S D", "S", "D"}
 _UNSTABLE = [b"US", b"OL", b"S D", b"D"]
 
@@ -67,6 +69,15 @@ def detect_decimal(cells: Iterable[str], separator: str | None = None) -> str | 
     if doubtful[","] <= doubtful["."]:
         return "."
     return "," if separator == ";" else None
+
+
+def decimal_of(headers: Sequence[Header], rows: Sequence[Sequence[str]], separator: str | None = None) -> str | None:
+    """Of a table's first rows. No temperature or share runs into thousands, so 23,125 there settles it."""
+    if mark := detect_decimal((cell for row in rows[:500] for cell in row[:100]), separator):
+        return mark
+    small = [place for place, each in enumerate(headers) if each.unit and each.unit.family in _BELOW_1000]
+    cells = (row[place] for row in rows[:500] for place in small if place < len(row))
+    return "," if any(re.fullmatch(r"[-+]?\d\d+,\d{3}", cell) for cell in cells) else None
 
 
 def read_numbers(table: Table, place: int, decimal_is_set: bool = False) -> Numbers:

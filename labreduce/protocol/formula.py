@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-LONGEST_FORMULA = 500
+LONGEST_FORMULA = 500  # characters, with each column counted as one
+_LONGEST_WITH_NAMES = 20_000
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: np.add,
@@ -47,8 +48,8 @@ class Formula:
 def parse_formula(raw: object) -> Formula:
     if not isinstance(raw, str):
         raise ValueError(f"A formula is text in quotes. {_ADVICE}")
-    if len(raw) > LONGEST_FORMULA:
-        raise ValueError(f"The formula is longer than {LONGEST_FORMULA} characters. Shorten it.")
+    if len(raw) > _LONGEST_WITH_NAMES or len(_COLUMN.sub("x", raw)) > LONGEST_FORMULA:
+        raise ValueError(f"The formula is longer than {LONGEST_FORMULA} characters, names aside. Shorten it.")
     columns = tuple(dict.fromkeys(_COLUMN.findall(raw)))
     if not columns or re.search(r"[_#]", _COLUMN.sub("", raw)):
         raise ValueError(f"A formula needs at least one column, and each column in braces. {_ADVICE}")

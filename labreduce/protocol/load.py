@@ -11,6 +11,7 @@ from ..decoding import decode
 from ..errors import ProtocolError
 from .completeness import Raw, missing_pieces, no_tests, table
 from .instruments import Instrument
+from .marks import remaining_marks
 from .messages import explain, unknown_keys
 from .placeholders import stand_in_for_logs
 from .schema import Protocol
@@ -23,6 +24,8 @@ def load_protocol(path: Path, with_logs: bool = True, with_tests: bool = True) -
     """Without logs, as for a plan, it need name no files and no columns. A prediction needs no tests either."""
     data = _read(path)
     raw = _parse_toml(path, data)
+    if marks := remaining_marks(raw, decode(data)[0]):
+        raise ProtocolError(path, marks)
     if not with_logs:
         stand_in_for_logs(raw)
     instruments = {name: _instrument(entry) for name, entry in table(raw, "instruments").items()}

@@ -7,7 +7,6 @@ from matplotlib.ticker import MaxNLocator
 
 from ..ingest.log import Log, Series
 from ..steady.points import SteadyRun
-from ..steady.selection import stretches
 from ..uncertainty.model import Array
 from .drawing import COLOURS, GREEN
 
@@ -89,11 +88,11 @@ def _thinned(times: Array, values: Array) -> tuple[Array, Array]:
 
 def _shade(axes: Axes, run: SteadyRun, scale: float, numbered: bool) -> None:
     times = run.log.elapsed / scale
-    bars = []
+    bars: list[tuple[float, float]] = []
     for point in run.points:
-        used = np.zeros(len(times), dtype=bool)
-        used[point.rows] = True
-        bars += [(times[start], times[stop - 1] - times[start]) for start, stop in stretches(used)]
+        breaks = np.flatnonzero(np.diff(point.rows) > 1)
+        starts, ends = times[point.rows[np.append(0, breaks + 1)]], times[point.rows[np.append(breaks, -1)]]
+        bars += zip(starts, ends - starts, strict=True)
         if numbered:
             middle = (point.start + point.end) / 2 / scale
             axes.text(

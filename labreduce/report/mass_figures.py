@@ -16,7 +16,7 @@ def mass_against_time(run: SteadyRun) -> Figure:
     upper, lower = figure.subplots(2, 1, sharex=True, height_ratios=[3, 1])
     scale, unit = time_axis(run.log)
     elapsed, grams = run.log.elapsed, 1e3 * run.log.series["mass"].values
-    unused = np.setdiff1d(np.arange(len(elapsed)), [row for point in run.points for row in point.rows])
+    unused = np.delete(np.arange(len(elapsed)), np.concatenate([np.arange(0), *(point.rows for point in run.points)]))
     every = len(elapsed) // _MOST_DRAWN + 1
     if unused.size:
         upper.plot(elapsed[unused][::every] / scale, grams[unused][::every], "x", color=GREY, ms=3, label="left out")

@@ -7,6 +7,7 @@ import sys
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TypeAlias
 
 import numpy as np
@@ -67,6 +68,18 @@ class Scenario:
 
 EXAMPLE = Scenario()
 Truth: TypeAlias = dict[str, float]  # by the id of the result that measures it
+
+
+def example_files(protocol_name: str) -> dict[str, bytes]:
+    """The example's protocol and its logs, as they lie in a folder of the user's."""
+    # An installed package has its own copy; a checkout has the one that the README runs.
+    copies = (Path(__file__).with_name("example.toml"), Path(__file__).parents[2] / "protocols" / "example.toml")
+    protocol = next(path for path in copies if path.exists())
+    text = protocol.read_text(encoding="utf-8").replace("../raw_data/example/", "logs/")
+    with TemporaryDirectory() as scratch:
+        write_example(protocol, Path(scratch))
+        logs = {f"logs/{path.name}": path.read_bytes() for path in sorted(Path(scratch).iterdir())}
+    return {protocol_name: text.encode()} | {name: content for name, content in logs.items() if f'"{name}"' in text}
 
 
 def write_example(protocol: Path, folder: Path, seed: int = SEED, scenario: Scenario = EXAMPLE) -> Truth:

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.fft import next_fast_len
 
 from ..ingest.column import Values
 
 MAD_TO_SIGMA = 1.4826
+_LONG, _DIRECT_LAGS = 20_000, 128  # in a long record, a few lags cost less one by one than all by a transform
 
 
 @dataclass(frozen=True)
@@ -17,7 +19,7 @@ class Statistic:
 
 
 def robust_sigma(deviations: Values) -> float:
-    return MAD_TO_SIGMA * float(np.median(np.abs(deviations)))
+    return MAD_TO_SIGMA * float(np.median(np.abs(deviations), overwrite_input=True))
 
 
 def white_noise(readings: Values) -> float:
@@ -36,14 +38,25 @@ def correlation_length(residuals: Values, parameters: int) -> float:
     n = len(residuals)
     if n < 8 or not residuals.any():
         return 1.0
-    spectrum = np.fft.rfft(residuals, 2 * n)
-    covariances = np.fft.irfft(spectrum * spectrum.conj())[: n - n % 2]
+    covariances = _covariances(residuals)
     correlations = covariances / covariances[0]
     pairs = correlations[0::2] + correlations[1::2]
     positive = pairs[: np.argmax(pairs <= 0) or len(pairs)]
     summed = 2 * np.minimum.accumulate(positive).sum() - 1
     lag_one = min((n * correlations[1] + parameters) / (n - 3 - parameters), 0.999)
     return float(max(1.0, summed, (1 + lag_one) / (1 - lag_one)))
+
+
+def _covariances(residuals: Values) -> Values:
+    """At an even number of lags, at least up to the first pair whose sum is not positive."""
+    n, found = len(residuals), list[float]()
+    for lag in range(0, _DIRECT_LAGS if n > _LONG else 0, 2):
+        found += [float(residuals[each:] @ residuals[: n - each]) for each in (lag, lag + 1)]
+        if found[-2] + found[-1] <= 0:
+            return np.array(found)
+    size = next_fast_len(2 * n, real=True)
+    power = np.abs(np.fft.rfft(residuals, size)) ** 2
+    return np.fft.irfft(power, size)[: n - n % 2]
 
 
 def _independent_readings(residuals: Values, parameters: int) -> tuple[float, float]:
@@ -75,8 +88,9 @@ def slope_of_readings(times: Values, readings: Values) -> Statistic:
 def resolution_of(readings: Values) -> float:
     """The step of a last digit that flickers, or 0. A change of set point does not go back and forth."""
     steps = np.diff(readings[np.isfinite(readings)])
-    sizes = np.abs(steps[np.abs(steps) > 1e-9 * np.nanmax(np.abs(readings))])
-    if not sizes.size:
+    sizes = np.abs(steps)
+    least = sizes.min(where=sizes > 1e-9 * np.nanmax(np.abs(readings)), initial=np.inf)
+    if least == np.inf:
         return 0.0
-    smallest = steps[np.isclose(np.abs(steps), sizes.min(), rtol=0.05, atol=0)]
-    return float(sizes.min()) if np.count_nonzero(np.diff(np.sign(smallest))) >= 8 else 0.0
+    smallest = steps[(sizes >= 0.95 * least) & (sizes <= 1.05 * least)]
+    return float(least) if np.count_nonzero(np.diff(np.sign(smallest))) >= 8 else 0.0

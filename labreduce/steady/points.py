@@ -10,7 +10,7 @@ from ..ingest.log import Log
 from ..protocol.runs import CupRun, FlecRun, RigRun
 from .means import Statistic, mean_of_readings, slope_of_readings
 from .review import selection_findings
-from .selection import LeftOut, Rows, Selection
+from .selection import LeftOut, Rows, Selection, distinct_times
 from .signals import Signal, flec_signals, rig_signals
 from .straight import FEWEST_WEIGHINGS, find_straight_part
 from .typed_windows import typed_selection
@@ -99,7 +99,7 @@ def _point(log: Log, number: int, rows: Rows) -> Point:
     means, rate = {}, None
     for name, series in log.series.items():
         known = rows[np.isfinite(series.values[rows])]
-        if len(np.unique(log.elapsed[known])) < (FEWEST_WEIGHINGS if name == "mass" else 1):
+        if not len(known) or (name == "mass" and distinct_times(log.elapsed[known]) < FEWEST_WEIGHINGS):
             lines = log.lines_in_words(rows[0], rows[-1])
             raise LogError(f"{log.run.file}: {name} has too few readings in {lines}. Give the run other windows.")
         if name == "mass":

@@ -64,7 +64,7 @@ class Rates:
 
 
 def block_rates(times: Values, masses: Values, most_blocks: int, noise: float) -> Rates:
-    moments = np.unique(times)
+    moments = times[np.diff(times, prepend=-np.inf) > 0]
     firsts = [each[0] for each in np.array_split(moments, min(most_blocks, len(moments)))]
     edges = np.append(np.searchsorted(times, firsts), len(times))
     blocks = [slice(*pair) for pair in pairwise(edges)]

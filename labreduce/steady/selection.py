@@ -22,10 +22,16 @@ class Selection:
     left_out: list[LeftOut] = field(default_factory=list)
 
 
-def stretches(marked: NDArray[np.bool_]) -> list[tuple[int, int]]:
-    """Start and stop of each unbroken run of True."""
-    edges = np.flatnonzero(np.diff(np.concatenate([[0], marked.astype(int), [0]])))
-    return list(zip(edges[0::2].tolist(), edges[1::2].tolist(), strict=True))
+def stretch_edges(marked: NDArray[np.bool_]) -> tuple[Rows, Rows]:
+    """The starts and the stops of the unbroken runs of True."""
+    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False))
+    return edges[0::2], edges[1::2]
+
+
+def stretches(marked: NDArray[np.bool_], longer_than: int = 0) -> list[tuple[int, int]]:
+    starts, stops = stretch_edges(marked)
+    long = stops - starts > longer_than
+    return list(zip(starts[long].tolist(), stops[long].tolist(), strict=True))
 
 
 def unused(windows: list[Rows], count: int) -> list[tuple[int, int]]:
@@ -33,3 +39,7 @@ def unused(windows: list[Rows], count: int) -> list[tuple[int, int]]:
     for rows in windows:
         marked[rows] = False
     return stretches(marked)
+
+
+def distinct_times(ascending: NDArray[np.float64]) -> int:
+    return int(np.count_nonzero(np.diff(ascending))) + bool(len(ascending))

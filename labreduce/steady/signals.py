@@ -1,6 +1,7 @@
 """What has to hold still in each test, and within what tolerance."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from .means import Values, resolution_of
 # A share of a small difference between the inlets would ask for more than any rig can hold.
 _LEAST_TEMPERATURE = 0.15  # K
 _LEAST_HUMIDITY = 1.5e-4  # kg/kg
+_ROWS_AT_ONCE = 50_000  # the formulas of moist air make many temporary arrays
 
 
 @dataclass(frozen=True)
@@ -26,8 +28,13 @@ class Signal:
 
 
 def _signal(name: str, series: Series, tolerance: Values | float) -> Signal:
-    least = np.full(len(series.values), resolution_of(series.values))
-    return Signal(name, series.values, np.maximum(tolerance, least))
+    least = resolution_of(series.values) if series.logged else 0.0
+    return Signal(name, series.values, np.broadcast_to(_at_least(tolerance, least), len(series.values)))
+
+
+def _at_least(tolerance: Any, least: Values | float) -> Any:
+    """The very same array where nothing changes, since a long log's stations share it."""
+    return np.fmax(tolerance, least) if not np.all(np.isnan(least) | (tolerance >= least)) else tolerance
 
 
 def _flow_signal(name: str, series: Series, tolerance: Tolerance) -> Signal:
@@ -53,43 +60,47 @@ def rig_signals(log: Log, run: RigRun, pressure: float) -> list[Signal]:
     """Humidity is judged as a humidity ratio, since that is what the effectiveness compares."""
     steady, series = run.steady, log.series
     ratios = {station: _humidity_ratio(log, station, pressure) for station in STATIONS}
-    temperature_gap = np.abs(_filled(series["supply_in.T"].values) - _filled(series["exhaust_in.T"].values))
-    humidity_gap = np.abs(_filled(ratios["supply_in"][0]) - _filled(ratios["exhaust_in"][0]))
+    inlets = ("supply_in", "exhaust_in")
+    kelvins = _allowed(steady.temperature, [series[f"{inlet}.T"].values for inlet in inlets], _LEAST_TEMPERATURE)
+    moisture = _allowed(steady.humidity, [ratios[inlet][0] for inlet in inlets], _LEAST_HUMIDITY)
     signals = []
     for station in STATIONS:
-        temperature, (ratio, step) = series[f"{station}.T"], ratios[station]
-        allowed = _allowed(steady.temperature, temperature_gap, _LEAST_TEMPERATURE)
-        signals.append(_signal(f"{station}.T", temperature, allowed))
-        allowed = _allowed(steady.humidity, humidity_gap, _LEAST_HUMIDITY)
+        temperature, (ratio, step), allowed = series[f"{station}.T"], ratios.pop(station), moisture
+        signals.append(_signal(f"{station}.T", temperature, kelvins))
         if steady.humidity.family == "relative humidity":
             allowed = allowed * saturation_ratio(_filled(temperature.values), pressure)
-        signals.append(Signal(f"{station}.{humidity_measure(log, station)}", ratio, np.fmax(allowed, step)))
+        signals.append(Signal(f"{station}.{humidity_measure(log, station)}", ratio, _at_least(allowed, step)))
         if flow := series.get(f"{station}.flow"):
             signals.append(_flow_signal(f"{station}.flow", flow, steady.flow))
     return signals
 
 
-def _allowed(tolerance: Tolerance, gap: Values, least: float) -> Values:
-    return np.full(len(gap), tolerance.size) if tolerance.family else np.maximum(tolerance.size * gap, least)
+def _allowed(tolerance: Tolerance, inlets: list[Values], least: float) -> Values:
+    if tolerance.family:
+        return np.broadcast_to(tolerance.size, len(inlets[0]))
+    return np.maximum(tolerance.size * np.abs(_filled(inlets[0]) - _filled(inlets[1])), least)
 
 
-def _humidity_ratio(log: Log, station: str, pressure: float) -> tuple[Values, Values]:
+def _humidity_ratio(log: Log, station: str, pressure: float) -> tuple[Values, Any]:
     """Row by row, with the change that one last digit of the readings makes."""
     measure = humidity_measure(log, station)
     humidity = log.series[f"{station}.{measure}"]
     temperature = log.series.get(f"{station}.probe_T", log.series[f"{station}.T"]).values
     over = getattr(humidity.channel, "over", None)
-    filled = _filled(temperature)
+    filled, digit, degree = _filled(temperature), resolution_of(humidity.values), resolution_of(temperature)
 
     def ratio(reading: Values, at: Values) -> Values:
         return humidity_ratio_from(measure, reading, at, pressure, over)
 
-    values = ratio(humidity.values, filled)
-    by_humidity = ratio(humidity.values + resolution_of(humidity.values), filled)
-    by_temperature = ratio(humidity.values, filled + resolution_of(temperature))
-    return values, np.abs(by_humidity - values) + np.abs(by_temperature - values)
+    values, steps = np.empty(len(filled)), np.empty(len(filled), dtype=np.float32)
+    for first in range(0, len(filled), _ROWS_AT_ONCE):
+        rows = slice(first, first + _ROWS_AT_ONCE)
+        reading, at = humidity.values[rows], filled[rows]
+        values[rows] = own = ratio(reading, at)
+        steps[rows] = np.abs(ratio(reading + digit, at) - own) + np.abs(ratio(reading, at + degree) - own)
+    return values, steps
 
 
 def _filled(values: Values) -> Values:
     known = np.flatnonzero(np.isfinite(values))
-    return np.interp(np.arange(len(values)), known, values[known]) if known.size else values
+    return np.interp(np.arange(len(values)), known, values[known]) if 0 < known.size < len(values) else values

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from .means import Values, resolution_of, robust_sigma
 from .rates import Part, Rates, block_rates
-from .selection import LeftOut, Rows, Selection, unused
+from .selection import LeftOut, Rows, Selection, distinct_times, unused
 
 FEWEST_WEIGHINGS = 3
 _MANY_WEIGHINGS = 12  # enough to tell the balance's noise
@@ -20,7 +20,7 @@ _GRAMS_AN_HOUR = 3.6e6
 
 def find_straight_part(elapsed: Values, mass: Values, tolerance: float) -> Selection:
     weighed = np.flatnonzero(np.isfinite(mass))
-    if len(np.unique(elapsed[weighed])) < FEWEST_WEIGHINGS:
+    if distinct_times(elapsed[weighed]) < FEWEST_WEIGHINGS:
         return _nothing(mass, f"a slope and its scatter need {FEWEST_WEIGHINGS} weighings or more")
     noise = _noise(elapsed[weighed], mass[weighed])
     weighed = weighed[~_slips(elapsed[weighed], mass[weighed], noise, tolerance)]

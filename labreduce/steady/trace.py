@@ -12,6 +12,7 @@ from .selection import Rows, stretches
 from .signals import Signal
 
 _CELLS_A_DURATION = 12
+_MOST_CELLS = 1_000_000  # the search's tables take some 400 bytes a cell
 _NOISE_ALLOWED = 4.0  # standard deviations of the smoothed signal
 
 
@@ -46,10 +47,10 @@ def trace_of(elapsed: Values, signals: list[Signal], duration: float) -> Trace:
     steps = np.diff(elapsed)
     step = float(np.median(steps) or steps.mean())  # stamps may be coarser than the sampling
     size = max(1, int(min(duration / _CELLS_A_DURATION / step, len(elapsed) / 20)))
-    cells = np.arange(len(elapsed)) // size
+    size = max(size, -(-len(elapsed) // _MOST_CELLS))
 
     def by_cell(columns: list[Values]) -> pd.DataFrame:
-        return pd.DataFrame(np.transpose(columns)).groupby(cells).median()
+        return pd.DataFrame(np.transpose([_medians(column, size) for column in columns]))
 
     times = by_cell([elapsed])[0].to_numpy()
     raw = by_cell([signal.values for signal in signals])
@@ -65,6 +66,14 @@ def trace_of(elapsed: Values, signals: list[Signal], duration: float) -> Trace:
     edges = np.append(np.arange(0, len(elapsed), size), len(elapsed))
     row_noise = np.array([white_noise(signal.values) for signal in signals])
     return Trace([signal.name for signal in signals], edges, times, raw.to_numpy(), levels, tolerances, row_noise)
+
+
+def _medians(values: Values, size: int) -> Values:
+    """Of the readings in each cell of `size` rows."""
+    cells = np.concatenate([values, np.full(-len(values) % size, np.nan)]).reshape(-1, size)
+    cells.sort(axis=1)  # missing readings go last
+    known, places = size - np.isnan(cells).sum(axis=1), np.arange(len(cells))
+    return (cells[places, (known - 1) // 2] + cells[places, known // 2]) / 2
 
 
 def _smoothed_noise(values: Values, width: int) -> float:

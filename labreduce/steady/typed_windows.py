@@ -10,7 +10,7 @@ from ..ingest.dates import DAY
 from ..ingest.log import Log
 from ..ingest.timebase import elapsed_at
 from ..protocol.settings import Moment
-from .selection import LeftOut, Selection, unused
+from .selection import LeftOut, Selection, distinct_times, unused
 from .straight import FEWEST_WEIGHINGS
 
 
@@ -19,7 +19,7 @@ def typed_selection(log: Log, windows: list[tuple[Moment, Moment]]) -> Selection
     for place, (start, end) in enumerate(windows):
         first, last = _span(log, start, end)
         rows = np.flatnonzero((log.elapsed >= first - 1e-6) & (log.elapsed <= last + 1e-6))
-        if len(np.unique(log.elapsed[rows])) < FEWEST_WEIGHINGS:
+        if distinct_times(log.elapsed[rows]) < FEWEST_WEIGHINGS:
             raise LogError(
                 f"{log.run.file}: window {place + 1}, from {first / 60:g} to {last / 60:g} min after the first row, "
                 f"holds fewer than {FEWEST_WEIGHINGS} rows. The log lasts {log.elapsed[-1] / 60:.4g} min. "

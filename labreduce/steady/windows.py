@@ -1,11 +1,14 @@
 """From plateaus to the rows that are averaged: less the last of the settling, and less glitches."""
 
+from bisect import bisect_left
+from functools import cache
+
 import numpy as np
 from numpy.typing import NDArray
 
 from .means import Values, robust_sigma, white_noise
 from .plateaus import FEWEST_CELLS, Plateau, find_plateaus
-from .selection import LeftOut, Rows, Selection, stretches, unused
+from .selection import LeftOut, Rows, Selection, stretch_edges, unused
 from .signals import Signal
 from .trace import Trace, trace_of
 
@@ -35,17 +38,24 @@ def _window(trace: Trace, plateau: Plateau, signals: list[Signal], elapsed: Valu
     # In tolerances from the level, so that all signals compare.
     tolerances = np.maximum(np.median(trace.tolerances[plateau.cells], axis=0), 1e-300)
     level = np.median(trace.levels[plateau.cells[len(plateau.cells) // 2 :]], axis=0)
-    departures = (np.transpose([signal.values[rows] for signal in signals]) - level) / tolerances
     noises = trace.row_noise / tolerances
-    if any(_swings(*pair) for pair in zip(departures.T, noises, strict=True)):
-        return None
-    sound = ~np.any([_glitches(*pair) for pair in zip(departures.T, noises, strict=True)], axis=0)
+
+    def departures(place: int) -> Values:
+        return (signals[place].values[rows] - level[place]) / tolerances[place]
+
+    sound = np.ones(len(rows), dtype=bool)
+    for place, log_noise in enumerate(noises):
+        own = departures(place)
+        spread, noise = _spread(own), min(white_noise(own), 3 * log_noise)  # noise may grow with the reading
+        if spread > max(_WIDEST_SWING, 3 * noise):
+            return None
+        sound &= ~_glitches(own, max(1.0, _OUTLIER * noise, 3 * spread))
     held = sound.mean() * (elapsed[rows[-1]] - elapsed[rows[0]])
     if sound.sum() < FEWEST_CELLS or sound.mean() < _LEAST_SOUND or held < 0.9 * duration:
         return None
-    rows, departures = rows[sound], departures[sound]
+    rows = rows[sound]
     latest = int(np.searchsorted(elapsed[rows], elapsed[rows[-1]] - duration))
-    return rows[min(latest, max(_settling(column) for column in departures.T)) :]
+    return rows[min(latest, max(_settling(departures(place)) for place in range(len(signals)))) :]
 
 
 def _spread(departures: Values) -> float:
@@ -53,24 +63,19 @@ def _spread(departures: Values) -> float:
     return robust_sigma(known - np.median(known)) if known.size else 0.0
 
 
-def _noise(departures: Values, log_noise: float) -> float:
-    return min(white_noise(departures), 3 * log_noise)  # it may grow with the reading, but not at will
-
-
-def _swings(departures: Values, log_noise: float) -> bool:
-    return _spread(departures) > max(_WIDEST_SWING, 3 * _noise(departures, log_noise))
-
-
-def _glitches(departures: Values, log_noise: float) -> NDArray[np.bool_]:
+def _glitches(departures: Values, limit: float) -> NDArray[np.bool_]:
     """Readings beyond the tolerance and the usual scatter, with the flanks that lead up to them.
 
     The crests of a cycling controller are usual: cutting them off would shift the mean.
     """
     sizes = np.abs(np.nan_to_num(departures))
-    marked = sizes > max(1.0, _OUTLIER * _noise(departures, log_noise), 3 * _spread(departures))
-    for start, stop in stretches(sizes > max(0.3, 2 * robust_sigma(sizes))):
+    marked = sizes > limit
+    if marked.any():
+        starts, stops = stretch_edges(sizes > max(0.3, 2 * robust_sigma(sizes)))
+        before = np.searchsorted(np.flatnonzero(marked), [starts, stops])
         # A long flank is drift or settling within the tolerance, which the mean may keep.
-        if marked[start:stop].any() and stop - start < len(sizes) / 4:
+        flanks = (before[1] > before[0]) & (stops - starts < len(sizes) / 4)
+        for start, stop in zip(starts[flanks], stops[flanks], strict=True):
             marked[start:stop] = True
     return marked
 
@@ -95,11 +100,12 @@ def _settling(departures: Values) -> int:
 def _left_out(trace: Trace, plateaus: list[Plateau], windows: list[Rows], signals: list[Signal]) -> list[LeftOut]:
     held = [(int(trace.edges[plateau.start]), int(trace.edges[plateau.stop])) for plateau in plateaus]
     usual = float(np.median([stop - start for start, stop in held])) if held else 0.0
-    entries = []
+    entries, firsts = [], [rows[0] for rows in windows]
+    bands = cache(lambda place: [_band(signal, windows[place]) for signal in signals])
     for start, stop in unused(windows, int(trace.edges[-1])):
-        inside = next((rows for rows in windows if rows[0] < start < rows[-1]), None)
-        if inside is not None:
-            entries.append(LeftOut(start, stop - 1, f"a glitch in {_furthest(signals, start, stop, inside)}"))
+        place = bisect_left(firsts, start) - 1
+        if place >= 0 and start < windows[place][-1]:
+            entries.append(LeftOut(start, stop - 1, f"a glitch in {_furthest(signals, start, stop, bands(place))}"))
             continue
         following = next((first for first, last in held if first < stop < last), stop)
         settled = max(start, following)
@@ -112,14 +118,20 @@ def _left_out(trace: Trace, plateaus: list[Plateau], windows: list[Rows], signal
     return entries
 
 
-def _furthest(signals: list[Signal], start: int, stop: int, window: Rows) -> str:
-    def departure(signal: Signal) -> float:
-        usual, during = (values[np.isfinite(values)] for values in (signal.values[window], signal.values[start:stop]))
-        if not usual.size or not during.size:
-            return np.inf if stop - start > FEWEST_CELLS else 0.0
-        return float(np.abs(during - np.median(usual)).max() / max(np.nanmax(signal.tolerance[window]), 1e-300))
+def _band(signal: Signal, window: Rows) -> tuple[float, float] | None:
+    """Its level and tolerance, where it has readings."""
+    known = signal.values[window][np.isfinite(signal.values[window])]
+    return (float(np.median(known)), max(np.nanmax(signal.tolerance[window]), 1e-300)) if known.size else None
 
-    return max(signals, key=departure).name
+
+def _furthest(signals: list[Signal], start: int, stop: int, bands: list[tuple[float, float] | None]) -> str:
+    def departure(place: int) -> float:
+        during, band = signals[place].values[start:stop], bands[place]
+        if band is None or np.isnan(during).all():
+            return np.inf if stop - start > FEWEST_CELLS else 0.0
+        return float(np.nanmax(np.abs(during - band[0])) / band[1])
+
+    return signals[max(range(len(signals)), key=departure)].name
 
 
 def _unsteady(trace: Trace, start: int, stop: int) -> str:

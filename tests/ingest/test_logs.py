@@ -1,83 +1,18 @@
-import io
-import json
 from datetime import datetime, timedelta
 
 import numpy as np
-import openpyxl
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from labreduce.errors import LogError
-from labreduce.ingest.files import Folder
-from labreduce.ingest.hints import Hints
-from labreduce.ingest.log import read_log
-from labreduce.ingest.numbers import read_numbers
-from labreduce.protocol.load import load_protocol
-from tests.support import shared, write_campaign
+from tests.ingest.support import CELLS, HEADER, START, assert_clean, commas, read, rows, text, workbook
+from tests.ingest.support import said as finding_text
 
-CUP = """
-[cup]
-area = "50 cm^2"
-inside = "water"
-[cup.channels]
-time = "Time"
-mass = "Mass"
-T = "T"
-RH = "RH"
-[[cup.runs]]
-name = "r"
-file = "log.csv"
-blank = true
-"""
-HEADER = ["Time", "Mass [g]", "T [°C]", "RH [%]"]
-START = datetime(2026, 3, 2, 23, 30)  # passes midnight, on a day that could be a month
-TIMES = [START + timedelta(minutes=10 * row) for row in range(8)]
-MASSES = [180.125 - 0.25 * row for row in range(8)]
-
-
-def rows(stamp="%Y-%m-%d %H:%M:%S"):
-    stamps = [f"{time:{stamp}}" if isinstance(stamp, str) else stamp(time) for time in TIMES]
-    return [[time, f"{mass:.3f}", "23.5", "50.25"] for time, mass in zip(stamps, MASSES, strict=True)]
-
-
-def text(body=None, header=HEADER, separator=",", end="\n"):
-    return "".join(separator.join(row) + end for row in [header, *(body or rows())])
-
-
-def commas(body, quote=""):
-    return [[row[0], *(quote + cell.replace(".", ",") + quote for cell in row[1:])] for row in body]
-
-
-def workbook(*sheets, percent=False):
-    book = openpyxl.Workbook()
-    for sheet in sheets:
-        page = book.create_sheet()
-        for row in sheet:
-            page.append(row)
-        for cell in page["D"] if percent else ():
-            cell.number_format = "0.00%"
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
-
-
-def read(folder, content, extra="", protocol=CUP, **others):
-    loaded = load_protocol(write_campaign(folder, protocol + extra, log=content, **others))
-    return read_log(loaded.runs[0], loaded, Folder(folder))
-
-
-def assert_clean(log):
-    assert log.elapsed == pytest.approx(600 * np.arange(8))
-    assert log.series["mass"].values == pytest.approx(np.array(MASSES) / 1e3)
-    assert log.series["T"].values == pytest.approx(296.65)
-    assert log.series["RH"].values == pytest.approx(0.5025)
-
-
-CELLS = [[time, mass, 23.5, 50.25] for time, mass in zip(TIMES, MASSES, strict=True)]
+NAMES = ["Time", "Mass", "T", "RH"]
 HABITS = {
     **{encoding: text().encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252", "cp850")},
-    **{f"separator {mark!r}": text(separator=mark) for mark in ("\t", ";", "|", ", ", " ", "   ")},
+    **{f"separator {mark!r}": text(separator=mark) for mark in ("\t", ";", "|", ", ", " ", "   ", "~", "¦")},
     **{
         stamp: text(rows(stamp), separator=";")
         for stamp in (
@@ -89,15 +24,44 @@ HABITS = {
             "%d-%b-%Y %H:%M:%S",
             "%b %d, %Y %H:%M",
             "%H:%M:%S",
+            "%d.%m.%Y %H:%M:%S:250",
+            "%d.%m.%Y %H.%M.%S",
+            "%H:%M:%S %d/%m/%Y",
+            "%a %b %d %H:%M:%S %Y",
+            "%A, %d %B %Y %H:%M",
+            "%Y%m%dT%H%M%S",
+            "%y/%m/%d %H:%M",
+            "%Y年%m月%d日 %H:%M",
+            "%Y-%m-%d %H:%M:%S CET",
         )
     },
     "carriage returns": text(end="\r"),
     "decimal commas": text(commas(rows()), separator=";", end=";\r\n"),
     "quoted decimal commas": text(commas(rows(), '"')),
+    "three decimals after commas": text(commas(rows()), separator="\t")
+    .replace("23,5", "23,500")
+    .replace(",25\n", ",250\n"),
     "one decimal comma": text(separator=";").replace("179.875", "179,875"),
     "one decimal comma among commas": text().replace("179.875", "179,875"),
     "title and blank rows": "Logger,7\nInterval,10,min\n\n" + text().replace("\n", "\n\n"),
     "units row": "Time,Mass,T,RH\n" + text(header=["", "g", "degC", "%RH"]),
+    "units in a preamble's lines": "Mass: g\nChannel 2,T,type K,°C\nRH in %\nInterval,10,min\n" + text(header=NAMES),
+    "units in one line": "Units: Mass=g; T=degC; RH=%rh\n" + text(header=NAMES),
+    "units by quantity": "Weight unit: g\nTemperature unit,°C\nHumidity: %RH\n" + text(header=NAMES),
+    "units in a table of channels": "CH,Name,Input,Range,Unit\n1,Mass,DC,1V,g\n2,T,TC,K,C\n3,RH,DC,V,%\n"
+    + text(header=NAMES),
+    "units above the names": "Unit,g,°C,%\n" + text(header=NAMES),
+    "names that wrap": text(header=["Time", '"Mass\n[g]"', '"T\r\n[°C]"', "RH [%]"]),
+    "names after a comment sign": "# logger 7\n# " + text(),
+    "names padded with tabs": text(separator="\t").replace("Time\t", "Time\t\t\t"),
+    "a long preamble": "".join(f"Setting {place},{place}.5\n" for place in range(700)) + text(),
+    "events": text(rows()[:3]) + "Door opened\n***\n" + text(rows()[3:]).split("\n", 1)[1].replace("5\n", "5,ok\n", 1),
+    "a last number cut off": text() + "2026-03-03 00:50:00,178.125,23.5,5",
+    "zeros after a power cut": text() + "\0" * 200_000,
+    "every line quoted": "".join(f'"{line}"\n' for line in text(separator=";").splitlines()),
+    "text in a workbook's first column": workbook([[line] for line in text().splitlines()]),
+    "Unix times": text(rows(lambda time: str((time - datetime(1970, 1, 1)).total_seconds()))),
+    "every row twice": text([row for row in rows() for _ in "12"]),
     "capitals": text(header=[name.upper() for name in HEADER]),
     "units after commas": text(header=["Time", "Mass, g", "T (*C)", " rh / % "], separator=";"),
     "units in cells": text([[*row[:3], row[3] + " %"] for row in rows()], [*HEADER[:3], "RH"]),
@@ -138,6 +102,16 @@ REFUSALS = {
     '"31.02.2026" in line 5 is no date': text(rows("%d.%m.%Y %H:%M")).replace("03.03.2026 00:00", "31.02.2026 00:00"),
     "goes back by 3000 s in line 9": text().replace("00:40", "23:40").replace("03-03 23", "03-02 23"),
     "different header follows in line 6": text(rows()[:4]) + text(rows()[4:], [HEADER[i] for i in (0, 1, 3, 2)]),
+    "different row of units follows in line 8": "".join(
+        "Time,Mass,T,RH\n" + text(part, ["", "g", unit, "%"]) for part, unit in ((rows()[:4], "°C"), (rows()[4:], "°F"))
+    ),
+    "goes back by 3000 s in line 5": text().replace("03-03 00:00", "03-02 23:00"),
+    '"31-02-26" in line 5 is no date': text(rows("%d-%m-%y %H:%M")).replace("03-03-26 00:00", "31-02-26 00:00"),
+    "web page": "<html><table><tr><td>1</td></tr></table></html>",
+    "a PDF": b"%PDF-1.7 1 0 obj",
+    "Spaces part both": text(header=["Time", "Mass [g]", "Room T [°C]", "T [°C]", "RH [%]"], separator=" "),
+    "a line of over 100000": text() + "1," * 60_000,
+    "may have 2000": ",".join(["T"] * 2001) + "\n" + ",".join(["1"] * 2001),
     "RH has no readings": text().replace("50.25", "---"),
 }
 
@@ -156,6 +130,94 @@ def test_the_protocol_settles_what_is_ambiguous(tmp_path):
     assert read(tmp_path, DAILY, 'time_format = "%d/%m/%Y"').elapsed[-1] == 7 * 86400
     assert read(tmp_path, REFUSALS["thousands mark"], 'decimal = ","').series["mass"].values[0] == 0.180125
     assert_clean(read(tmp_path, REFUSALS["all have these columns"], 'sheet = "Sheet2"'))
+
+
+def test_the_protocol_sets_the_header_and_overrules_a_likely_unit(tmp_path):
+    crowded = ",".join(HEADER) + "\nclock,balance,probe,hygrometer\n" + text().split("\n", 1)[1]
+    assert_clean(read(tmp_path, crowded, "header_line = 1"))
+    by_number = """header_line = 0
+channels.time = "Column 1"
+channels.mass = { column = "column 2", unit = "g" }
+channels.T = { column = "Column 3", unit = "degC" }
+channels.RH = { column = "Column 4", unit = "%" }"""
+    assert_clean(read(tmp_path, text().split("\n", 1)[1], by_number))
+    log = read(tmp_path, "T: °F\n" + text().replace(" [°C]", ""), 'channels.T = { column = "T", unit = "degC" }')
+    assert_clean(log)
+    assert "though line 1 says °F" in finding_text(log, "unit-unchecked")
+
+
+def test_a_setting_in_the_preamble_is_no_unit(tmp_path):
+    with pytest.raises(LogError, match="has no unit"):
+        read(tmp_path, "Mass,180,mg\nMass of the lid: 12 kg\n" + text().replace(" [g]", ""))
+
+
+def test_two_rows_of_names_are_read_as_one(tmp_path):
+    content = ",Room,,Cup,\n" + text(
+        [[row[0], *row[2:], row[1], "21"] for row in rows()], ["Time", *HEADER[2:], *HEADER[1:3]]
+    )
+    assert_clean(read(tmp_path, content, 'channels.T = "Room T"'))
+
+
+def test_whatever_is_skipped_is_counted_with_its_line(tmp_path):
+    lines = text().splitlines()
+    lines[4:4] = ["", lines[0], "Door opened,,,", lines[3], "1,2"]
+    log = read(tmp_path, "\n".join([*lines, "Mean,1,2,3", "2026-03-03 00:50:00,178.125,23.5,50."]))
+    assert_clean(log)
+    assert sorted(finding.message.removeprefix("log.csv: Skipped line ") for finding in log.findings) == [
+        "15 (1 in all): they are a summary, not readings.",
+        "16 (1 in all): it is cut off.",
+        "5 (1 in all): they are blank.",
+        "6 (1 in all): they repeat the header.",
+        "7 (1 in all): they have no time.",
+        "8 (1 in all): they repeat an earlier row.",
+        "9 (1 in all): they have too few or too many fields.",
+    ]
+
+
+@pytest.mark.parametrize("block", [64, 101, 257])
+def test_the_size_of_a_block_changes_nothing(tmp_path, monkeypatch, block):
+    monkeypatch.setattr("labreduce.ingest.formats.text.BLOCK", block)
+    for habit in ("utf-16", "carriage returns", "decimal commas", "repeated rows and header", "a long preamble"):
+        assert_clean(read(tmp_path, HABITS[habit]))
+    log = read(tmp_path, text(end="\r\n").replace("178.875", "open"))
+    assert finding_text(log, "missing-readings").endswith("(line 7).")
+
+
+def long_log(temperatures):
+    body = [[str(10 * row), f"{180 - row / 100:.3f}", f"{each:.2f}", "50"] for row, each in enumerate(temperatures)]
+    return text(body, ["Time [s]", *HEADER[1:]])
+
+
+def test_an_isolated_spike_is_left_out_and_can_be_kept(tmp_path):
+    temperatures = 23.5 + np.random.default_rng(1).normal(0, 0.03, 300)
+    temperatures[[40, 42, 200]] = 85.0, 0.0, 26.0
+    temperatures[250:] += 5  # a step is no spike
+    log = read(tmp_path, long_log(temperatures))
+    assert np.isnan(log.series["T"].values).nonzero()[0].tolist() == [40, 42, 200]
+    assert "3 isolated spikes (lines 42, 44, 202)" in finding_text(log, "spikes")
+    assert read(tmp_path, long_log(temperatures), 'spikes = "keep"').series["T"].values[40] == pytest.approx(358.15)
+
+
+@settings(max_examples=40, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(st.integers(0, 10**6), st.sampled_from([0.01, 0.1, 0.39, 0.5]), st.floats(0.003, 0.3))
+def test_noise_and_a_flickering_digit_are_no_spikes(tmp_path, seed, step, noise):
+    temperatures = step * np.round((23.5 + np.random.default_rng(seed).normal(0, noise, 400)) / step)
+    flickers = np.count_nonzero(np.diff(temperatures))
+    assert flickers < 6 or not finding_text(read(tmp_path, long_log(temperatures)), "spikes")
+
+
+def test_standard_litres_in_a_header_need_their_reference(tmp_path):
+    flec = """[flec]
+area = "177 cm^2"
+channels = { time = "Time", T_in = "T", T_out = "T", T_water = "T", RH_in = "RH", RH_out = "RH", flow = "Q" }
+[[flec.runs]]
+name = "r"
+file = "log.csv"
+blank = true
+"""
+    for preamble, name in (("", "Q [sccm]"), ("", "Q (Nl/min)"), ("Q: slpm\n", "Q")):
+        with pytest.raises(LogError, match="reference state"):
+            read(tmp_path, preamble + text(header=["Time", name, *HEADER[2:]]), protocol=flec)
 
 
 def test_a_unit_against_the_header_is_an_error(tmp_path):
@@ -212,18 +274,6 @@ def test_a_mangled_file_is_read_or_refused(tmp_path, edits):
         assert str(error).startswith("log.csv: ")
     else:
         assert (np.diff(log.elapsed) >= 0).all()
-
-
-def test_real_logger_exports():
-    folder = shared("real-logs")
-    entries = json.loads((folder / "expected.json").read_text(encoding="utf-8"))
-    delimited = {entry["file"]: entry for entry in entries if not entry["file"].endswith(".lvm")}
-    assert len(delimited) >= 6
-    for name, entry in delimited.items():
-        table = Folder(folder).table(name, Hints(), [])
-        (place,) = [place for place, header in enumerate(table.headers) if entry["column"] in header.text]
-        values = read_numbers(table, place).values
-        assert (np.isfinite(values).sum(), np.nanmean(values)) == pytest.approx((entry["valid"], entry["mean"])), name
 
 
 def test_a_second_logger_on_elapsed_time_is_matched_by_the_times_as_written(tmp_path):

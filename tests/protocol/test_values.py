@@ -9,6 +9,7 @@ from labreduce.protocol.formula import parse_formula
 from labreduce.protocol.instruments import Instrument
 from labreduce.protocol.terms import parse_terms
 from labreduce.protocol.values import parse_typed
+from labreduce.units import COMMON_UNITS, SI_UNITS, parse_unit, registry
 
 
 @pytest.mark.parametrize(
@@ -107,3 +108,13 @@ def test_any_text_gives_a_finite_value_or_advice(text):
             assert math.isfinite(parse())
         except ValueError as error:
             assert str(error).endswith(".")
+
+
+def test_the_common_units_are_pints():
+    for scales in COMMON_UNITS.values():
+        for name in scales:
+            unit = parse_unit(name)
+            assert unit.to_si(7.0) == pytest.approx(
+                registry().Quantity(7.0, name.replace("m3", "m^3")).to_base_units().m
+            )
+            assert registry().Quantity(1, name.replace("m3", "m^3")).check(SI_UNITS[unit.family].replace("1", ""))

@@ -1,7 +1,8 @@
 """What a terminal program captures from a balance's serial port, with or without time stamps."""
 
 import re
-from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,35 +18,40 @@ from .text import Text
 _APART = r"(?:\s*(?:->|[,;>|:])\s*|\s+|(?<=\]))"
 _READING = re.compile(rf"(?:^|{_APART})(?P<reading>{WEIGHING.pattern}|S +[-+I]|OL,\S+)(?=$|\s*[,;\t]|\s+[\[\d])")
 _LONGEST = 120
+_AROUND = " \t,;"
+_ZEROS = str.maketrans("123456789", "0" * 9)
 _CONTROL = str.maketrans("", "", '\x02\x03\x06\x0c\x11\x13\x1b"')
 
 
-@dataclass(frozen=True)
-class _Line:
+class _Line(NamedTuple):
     time: str
-    reading: str = ""
-    marked: bool = False  # with a balance's sign for stable or unstable
+    reading: str
+    marked: bool  # with a balance's sign for stable or unstable
 
 
 def _parsed(line: str) -> _Line | None:
     line = line.translate(_CONTROL).strip()
-    if len(line) > _LONGEST:
+    if len(line) > _LONGEST or not (parts := _parts(line.translate(_ZEROS))):
         return None
+    return _Line(line[parts[0]], line[parts[1]], parts[2])
+
+
+@lru_cache(maxsize=1000)
+def _parts(line: str) -> tuple[slice, slice, bool] | None:
+    """Where the time and the reading stand in a line whose digits are zeros, and whether it is marked."""
     if stamp_in(line):
-        return _Line(line)
+        return slice(None), slice(0), False
     # The reading starts as early as it can, so that its status is not taken for a part of the time.
     for start in range(len(line)):
-        match = (
-            _READING.match(line, start) if start == 0 or line[start] in " \t,;>|:-" or line[start - 1] == "]" else None
-        )
-        if not match or (match["weight"] and not (match["unit"] or match["unstable"] or re.search("[-+] ", match[0]))):
+        if not (match := _READING.match(line, start)):
             continue
-        before, after = (
-            re.sub(r"\s*[;\t]\s*", " ", part.strip(" \t,;")) for part in (line[:start], line[match.end() :])
-        )
+        if match["weight"] and not (match["unit"] or match["unstable"] or re.search("[-+] ", match[0])):
+            continue
+        before, after = line[:start].rstrip(_AROUND), line[match.end() :].lstrip(_AROUND)
         time = before or after
         if not (before and after) and (not time or stamp_in(time) or re.fullmatch(r"\d+(?:[.,]\d+)?", time)):
-            return _Line(time, match["reading"], bool(match["stable"] or match["unstable"] or match["doubt"]))
+            place = slice(len(before)) if before else slice(len(line) - len(after), None)
+            return place, slice(*match.span("reading")), bool(match["stable"] or match["unstable"] or match["doubt"])
     return None
 
 

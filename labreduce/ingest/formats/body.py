@@ -1,7 +1,9 @@
 """The rows of a delimited table to columns, a block at a time."""
 
 import io
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,11 +11,13 @@ import pandas as pd
 
 from ...errors import LogError
 from ..cells import kind_of
-from ..column import LONGEST_CELL, Column, as_texts
+from ..column import LONGEST_CELL, Column, Rows, as_texts
 from ..layout import Layout, Row
 from ..table import BLANK, NO_ROWS, Note, Table, listed_lines, skipped_lines
 from .lines import LineSorter
+from .text import NEWLINE, occurrences
 
+_THREADS = 2
 _NO_READING = ["NAN", "---", "--", "-", "----", "#N/A", "#NV", "#DIV/0!", "OL", "OVER", "ERR", "Error"]
 
 
@@ -30,15 +34,12 @@ class Body:
         sorter = LineSorter(self.layout, self.separator, self.first_rows)
         columns = [Column() for _ in self.layout.headers]
         lines, count = np.empty(self.most_rows, dtype=np.int32), 0
-        worded = self._text_columns()
-        for block, first_line in _from_line(blocks, self.layout.first_row + 1):
-            sound, numbers = sorter.sorted(block, first_line)
-            if len(numbers):
-                frame = self._parsed(sound, max(sorter.fields, len(columns)), worded, len(numbers))
-                for place, column in enumerate(columns):
-                    self._append(column, frame[place].to_numpy(), count)
-                lines[count : count + len(numbers)] = numbers
-                count += len(numbers)
+        sound = (sorter.sorted(*each) for each in _from_line(blocks, self.layout.first_row + 1))
+        for frame, numbers in self._frames(sound, max(sorter.fields, len(columns))):
+            for place, column in enumerate(columns):
+                self._append(column, frame[place].to_numpy(), count)
+            lines[count : count + len(numbers)] = numbers
+            count += len(numbers)
         if not count:
             raise LogError(NO_ROWS)
         for column in columns:
@@ -62,6 +63,18 @@ class Body:
             header_line=layout.header_line,
         )
 
+    def _frames(self, blocks: Iterator[tuple[bytes, Rows]], fields: int) -> Iterator[tuple[pd.DataFrame, Rows]]:
+        """pandas parses some blocks while the next are being sorted."""
+        worded, waiting = self._text_columns(), deque[tuple[Future[pd.DataFrame], Rows]]()
+        with ThreadPoolExecutor(_THREADS) as pool:
+            for block, lines in blocks:
+                if len(lines):
+                    waiting.append((pool.submit(self._parsed, block, fields, worded, len(lines)), lines))
+                if len(waiting) > _THREADS:
+                    parsing, lines = waiting.popleft()
+                    yield parsing.result(), lines
+            yield from ((parsing.result(), lines) for parsing, lines in waiting)
+
     def _text_columns(self) -> list[int]:
         """Read as bytes at once, which spares a Python string for every time stamp."""
         rows = self.first_rows[:50]
@@ -82,6 +95,7 @@ class Body:
             low_memory=False,
             na_values=_NO_READING,
             dtype=dict.fromkeys(range(fields) if self.decimal == self.separator else worded, f"S{LONGEST_CELL}"),
+            engine="c",
         )
         if len(frame) != count:
             raise LogError("its quotation marks do not pair up, so its rows cannot be told apart. Export it again.")
@@ -112,7 +126,7 @@ def _from_line(blocks: Iterable[bytes], start: int) -> Iterator[tuple[bytes, int
     """Each block with the number of its first line."""
     line = 1
     for block in blocks:
-        count = block.count(b"\n")
+        count = occurrences(block, NEWLINE)
         if line < start:
             block = block.split(b"\n", start - line)[-1] if count >= start - line else b""
         if block:

@@ -8,7 +8,7 @@ from ...errors import LogError
 from ..cells import is_value
 from ..hints import Hints
 from ..layout import Layout, Row, find_layout
-from ..numbers import detect_decimal
+from ..numbers import decimal_of
 from ..table import Note, Table
 from .body import Body
 from .separators import NAMES, cells_of, detect_separator, is_quoted_whole, spaces_to_tabs, unquoted
@@ -44,7 +44,7 @@ def read_delimited(text: Text, hints: Hints) -> Table:
     layout = _toa5_layout(rows) if maker == "Campbell TOA5" and hints.header_line is None else None
     layout = layout or find_layout(rows, hints.header_line)
     first_rows = rows[layout.first_row :]
-    decimal = hints.decimal or detect_decimal((cell for row in first_rows[:500] for cell in row[:100]), separator)
+    decimal = hints.decimal or decimal_of(layout.headers, first_rows, separator)
     description = f"""{maker} ({text.encoding}), separated by {NAMES.get(given, f'"{given}"')}"""
     body = Body(layout, separator, decimal, first_rows, text.most_lines)
     table = body.table(_rewritten(text, rewrites), description)

@@ -31,14 +31,15 @@ def isotherm_table(sheet: str, rows: Sequence[Sequence[Cell]]) -> Table | None:
 def _points(
     sheet: str, rows: Sequence[Sequence[Cell]], first: int, names: list[str], target: int, branches: dict[str, int]
 ) -> Table | None:
-    points: list[tuple[int, int, int, Cell, Cell, float, str]] = []
+    points: list[tuple[int, int, int, Cell, Cell, Cell, str]] = []
     cycle = 1
     for line, row in enumerate(rows[first:], first + 1):
         label = re.fullmatch(r"cycle (\d+)", str(row[target - 1]).strip().lower())
         cycle = int(label[1]) if label else cycle
         for order, (branch, column) in enumerate(branches.items()):
-            if isinstance(change := row[column], float) and isinstance(row[target], float):
-                actual = row[column - 1] if names[column - 1].startswith("actual") else row[target]
+            change, reached = row[column], row[column - 1] if names[column - 1].startswith("actual") else ""
+            if isinstance(row[target], float) and float in (type(change), type(reached)):
+                actual = reached if names[column - 1].startswith("actual") else row[target]
                 points.append((cycle, order, -line if order else line, actual, row[target], change, branch))
     if not points:
         return None

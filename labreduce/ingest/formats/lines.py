@@ -66,14 +66,29 @@ class LineSorter:
 
     def _odd(self, block: bytes, starts: Rows, ends: Rows) -> NDArray[np.bool_]:
         codes = np.frombuffer(block, np.uint8)
-        marks = np.flatnonzero(codes == ord(self.separator))
-        odd = ends == starts
+        odd = (ends == starts) | self._misparted(block, starts, ends)
+        filler = [ord(self.separator), ord(" "), QUOTE]
+        hollow = np.isin(codes[np.minimum(starts, len(codes) - 1)], filler) & np.isin(codes[ends - 1], filler)
+        odd |= hollow & (ends - starts <= 3 * self.fields)
+        for place in self._naming_lines(block, ends):
+            odd[place : place + len(self.layout.header_rows)] = True
+        return odd
+
+    def _misparted(self, block: bytes, starts: Rows, ends: Rows) -> NDArray[np.bool_]:
+        """The lines that have not the usual fields, or whose quotes the parser might take otherwise."""
+        codes, odd = np.frombuffer(block, np.uint8), np.zeros(len(ends), dtype=bool)
+        is_mark = codes == ord(self.separator)
+        if QUOTE not in block and self.fields <= min(self.width, 256):
+            # Counts in single bytes are quick. They wrap round, which the total would show.
+            alike = np.add.reduceat(is_mark.view(np.uint8), starts, dtype=np.uint8) == self.fields - 1
+            if alike.all() and np.count_nonzero(is_mark) == len(ends) * (self.fields - 1):
+                return odd
+        marks = np.flatnonzero(is_mark)
         if QUOTE in block:
             quotes = np.flatnonzero(codes == QUOTE)
             before = np.searchsorted(quotes, starts)
             odd |= np.diff(before, append=len(quotes)) % 2 == 1
             marks = marks[(np.searchsorted(quotes, marks) - before[np.searchsorted(ends, marks)]) % 2 == 0]
-            # A quote within a field opens nothing to the parser, and would make this count wrong.
             opening = quotes[(np.arange(len(quotes)) - before[np.searchsorted(ends, quotes)]) % 2 == 0]
             within = ~np.isin(codes[opening - 1], [ord(self.separator), ord("\n"), ord(" ")]) & (opening > 0)
             odd[np.searchsorted(ends, opening[within])] = True
@@ -82,16 +97,12 @@ class LineSorter:
         if self.fields > self.width:  # only separators may follow the last name
             regular = np.flatnonzero(~odd)
             odd[regular] = ends[regular] - marks[first_marks[regular] + self.width - 1] != self.fields - self.width
-        filler = [ord(self.separator), ord(" "), QUOTE]
-        hollow = np.isin(codes[np.minimum(starts, len(codes) - 1)], filler) & np.isin(codes[ends - 1], filler)
-        odd |= hollow & (ends - starts <= 3 * self.fields)
-        for place in self._naming_lines(block, ends):
-            odd[place : place + len(self.layout.header_rows)] = True
         return odd
 
     def _naming_lines(self, block: bytes, ends: Rows) -> list[int]:
         name = self.layout.first_name.split("  ")[0].encode()
-        if not name or name not in block:
+        # One letter is found far more quickly than a word, and rows of readings have few letters.
+        if not name or any(code not in block for code in set(name)) or name not in block:
             return []
         return np.searchsorted(
             ends, [each.start() for each in re.finditer(re.escape(name) + rb"(?!\d)", block)]
@@ -142,7 +153,8 @@ class LineSorter:
     def _is_cut_off(self, ending: str) -> bool:
         """With no line end, and a last field that is only the beginning of what stands above it."""
         *before, last = (cells_of(line, self.separator) for line in ending.split("\n"))
-        above = [_shape(row[-1]) for row in before if len(row) == len(last) and is_value(row[-1])]
+        above = [_shape(row[-1]) for row in before if _pattern(row[:1]) == _pattern(last[:1]) and len(row) == len(last)]
+        above = [shape for shape in above if "0" in shape]
         shape = _shape(last[-1])
         return bool(shape) and len(above) > 1 and all(each.startswith(shape) and each != shape for each in above)
 

@@ -17,7 +17,7 @@ from ..limits import HEAD_LINES, LONGEST_LINE
 NEWLINE, QUOTE = ord("\n"), ord('"')
 _MOST_WRAPS = 5
 _OPENS, _CLOSES = re.compile(rb'(?:^|[\t;,|])"(?:[^"]|"")*$'), re.compile(rb'(?:[^"]|"")*"(?:[\t;,|]|$)')
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _NO_TABLE = "it is neither text nor a workbook. Export the log as CSV or xlsx."
 
 
@@ -38,30 +38,36 @@ class Text:
 
     @cached_property
     def most_lines(self) -> int:
-        return self.data.count(b"\n") + self.data.count(b"\r") + 1
+        return sum(occurrences(self.data, code) for code in b"\r\n" if code in self.data) + 1
 
     def blocks(self) -> Iterator[bytes]:
         """In UTF-8, each ending in a line feed unless the file does not."""
-        decoder, rest = codecs.getincrementaldecoder(self.encoding)(errors="replace"), ""
-        for start in range(0, len(self.data), BLOCK):
-            last = start + BLOCK >= len(self.data)
-            try:
-                text = rest + decoder.decode(self.data[start : start + BLOCK], last).replace("\ufeff", "")
-            except UnicodeError:
-                raise LogError(f"it is not in {self.encoding}. Correct the encoding, or remove it.") from None
-            if not start and len(_CONTROL.findall(opening := text.rstrip("\x00")[:4096])) > len(opening) / 20:
+        rest = b""
+        for place, (data, last) in enumerate(self._in_utf8()):
+            data = rest + data
+            if not place and len(_CONTROL.findall(opening := data.rstrip(b"\0")[:4096])) > len(opening) / 20:
                 raise LogError(_NO_TABLE)
             # A logger that loses power leaves zeros, and DOS ends a file with a mark.
-            text = re.sub("\x00+", "\x00", text) if "\x00" in text else text
-            if last:
-                text, rest = text.rstrip("\x1a\x00"), ""
-            else:
-                cut = max(text.rfind("\n"), text.rstrip("\r").rfind("\r") if "\n" not in text else -1) + 1
-                text, rest = text[:cut], text[cut:]
-            block = plain_signs(with_line_feeds(text).replace("\x00", "?")).encode(errors="replace")
+            data = re.sub(b"\0+", b"\0", data) if b"\0" in data else data
+            cut = len(data) if last else (data.rfind(b"\n") + 1 or data.rstrip(b"\r").rfind(b"\r") + 1)
+            block, rest = data.rstrip(b"\x1a\0") if last else data[:cut], data[cut:]
+            block = with_line_feeds(block).replace(b"\0", b"?")
             _require_short_lines(block, len(rest))
             if block:
                 yield _unwrapped(block) if QUOTE in block else block
+
+    def _in_utf8(self) -> Iterator[tuple[bytes, bool]]:
+        """Pieces of the file with plain signs, and whether each is the last."""
+        decoder = codecs.getincrementaldecoder(self.encoding)(errors="replace")
+        keeps_ascii = bool(re.fullmatch(r"utf-8.*|cp125\d|iso8859.*", self.encoding))
+        for start in range(0, len(self.data), BLOCK):
+            piece, last = self.data[start : start + BLOCK], start + BLOCK >= len(self.data)
+            if not (keeps_ascii and piece.isascii() and not decoder.getstate()[0]):
+                try:
+                    piece = plain_signs(decoder.decode(piece, last).replace("\ufeff", "")).encode(errors="replace")
+                except UnicodeError:
+                    raise LogError(f"it is not in {self.encoding}. Correct the encoding, or remove it.") from None
+            yield piece, last
 
 
 def _require_short_lines(block: bytes, following: int) -> None:
@@ -70,6 +76,12 @@ def _require_short_lines(block: bytes, following: int) -> None:
         start = end + 1
     if max(len(block) - start, following) > LONGEST_LINE:
         raise LogError(f"it has a line of over {LONGEST_LINE} characters, so it is no table. Export it as CSV.")
+
+
+def occurrences(data: bytes, code: int) -> int:
+    """Several times as quick as `bytes.count`."""
+    codes = np.frombuffer(data, np.uint8)
+    return sum(int(np.count_nonzero(codes[start : start + BLOCK] == code)) for start in range(0, len(data), BLOCK))
 
 
 def line_ends(block: bytes) -> Rows:

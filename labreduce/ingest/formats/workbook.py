@@ -18,7 +18,7 @@ from ..column import column_of
 from ..hints import Hints
 from ..layout import Layout, find_layout
 from ..limits import HEAD_LINES
-from ..numbers import detect_decimal
+from ..numbers import decimal_of
 from ..table import BLANK, HEADER_AGAIN, NO_ROWS, Table, skipped_lines
 from .archives import ZIP, percent_columns, require_modest_workbook
 from .delimited import read_delimited
@@ -108,7 +108,8 @@ def _table(data: bytes, name: str, rows: list[list[Any]], layout: Layout, hints:
     ]
     for place in percent_columns(data, name, lines[0] - 1, small):
         columns[place] = [f"{cell * 100:.12g} %" if isinstance(cell, float) else cell for cell in columns[place]]
-    decimal = hints.decimal or detect_decimal(tidy(cell) for row in body[:500] for cell in row if isinstance(cell, str))
+    worded = [[tidy(cell) if isinstance(cell, str) else "" for cell in row] for row in body[:500]]
+    decimal = hints.decimal or decimal_of(layout.headers, worded)
     skipped[BLANK] = [line for line in skipped[BLANK] if lines[0] < line < lines[-1]]
     kind = "DVS workbook" if str(rows[0][0]).startswith("DVS") else "workbook"
     table = Table(layout.headers, list(map(column_of, columns)), np.array(lines), f'{kind}, sheet "{name}"', decimal)

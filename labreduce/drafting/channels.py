@@ -1,0 +1,134 @@
+"""Proposes a log's test, and the column of each channel."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from ..errors import listed
+from ..physics.moist_air import HUMIDITY_MEASURES
+from ..protocol.channels import STATIONS
+from ..protocol.marks import mark
+from .vocabulary import Role
+
+_EXAMPLES = {"RH": ("50 %RH", "%RH"), "flow": ("4 L/min", "L/min"), "mass": ("180 g", "g"), "uptake": ("4 %", "%")}
+_EXAMPLES |= {"humidity_ratio": ("8 g/kg", "g/kg")}
+_TEMPERATURE = "23 degC", "degC"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A channel's table in the protocol, less its instrument."""
+
+    keys: tuple[tuple[str, str | tuple[str, ...] | bool], ...]
+    remark: str = ""
+    logged: bool = True
+
+
+Channels: TypeAlias = dict[str, Entry]
+
+
+def propose_test(roles: Sequence[Role], hinted: set[str], timed: bool) -> str | None:
+    """`hinted` are the tests that the file's path names."""
+    count = {each: sum(role.quantity == each for role in roles) for each in ("T", "RH", "flow", "mass", "uptake")}
+    humidities = sum(role.quantity in HUMIDITY_MEASURES for role in roles)
+    stations = {station for role in roles if role.quantity == "T" and (station := _station(role, roles))}
+    if len(stations) >= 3 or (count["T"] >= 4 and humidities >= 4 and count["RH"] != 2 and not count["mass"]):
+        return "rig"
+    if count["uptake"] and count["RH"] and not timed:
+        return "sorption"
+    if count["mass"]:
+        return None if count["uptake"] or "sorption" in hinted else "cup"
+    if any(role.quantity == "RH" and role.side == "out" for role in roles) or (count["RH"] >= 2 and count["flow"]):
+        return "flec"
+    return next((test for test in ("flec", "rig") if test in hinted and count["RH"] >= 2), None)
+
+
+def flec_channels(roles: Sequence[Role]) -> Channels:
+    sided = {f"{quantity}_{side}": (quantity, side) for side in ("in", "out") for quantity in ("T", "RH")}
+    found = {
+        name: entry(quantity, [role for role in roles if role.side == side], _unplaced(roles))
+        for name, (quantity, side) in (sided | {"T_water": ("T", "water")}).items()
+    }
+    flows = [role for role in roles if role.quantity == "flow"]
+    found["flow"] = entry("flow", [role for role in flows if role.side == "in"] or flows)
+    return found | _optional("pressure", "pressure", roles)
+
+
+def cup_channels(roles: Sequence[Role], mass: Role) -> Channels:
+    water = [role for role in roles if role.side == "water"]
+    air = [role for role in roles if role.side != "water"]
+    found = {"mass": entry("mass", [mass])}
+    for quantity in ("T", "RH"):
+        own = [role for role in air if role.quantity == quantity]
+        found[quantity] = entry(quantity, [role for role in own if role.in_room] or own)
+    return found | _optional("T_water", "T", water) | _optional("pressure", "pressure", roles)
+
+
+def sorption_channels(roles: Sequence[Role]) -> Channels:
+    return {quantity: entry(quantity, roles) for quantity in ("RH", "uptake")}
+
+
+def rig_channels(roles: Sequence[Role]) -> Channels:
+    found: Channels = {}
+    spare = [role for role in roles if not _station(role, roles)]
+    for station in STATIONS:
+        own = [role for role in roles if _station(role, roles) == station]
+        measure = next((each for each in HUMIDITY_MEASURES if any(role.quantity == each for role in own)), "RH")
+        only_probe = not any(role.quantity == "T" for role in own) and any(role.quantity == "probe_T" for role in own)
+        found[f"{station}.T"] = entry("probe_T" if only_probe else "T", own, spare)
+        found[f"{station}.{measure}"] = entry(measure, own, spare)
+        found |= _optional(f"{station}.probe_T", "probe_T", own if measure == "RH" and not only_probe else [])
+        found |= _optional(f"{station}.flow", "flow", own) | _optional(f"{station}.pressure", "pressure", own)
+    for stream in ("supply", "exhaust"):
+        own = [role for role in roles if role.stream == stream]
+        if not {f"{stream}_in.flow", f"{stream}_out.flow"} & found.keys():
+            flow = entry("flow", own, spare, example="200 ± 5 m^3/h")
+            doubt = f"If it is measured after the core, make this {stream}_out."
+            found[f"{stream}_in.flow"] = Entry(flow.keys, f"{flow.remark} {doubt}".strip(), flow.logged)
+        found |= _optional(f"{stream}_pressure_drop", "drop", own)
+    found |= _optional("pressure", "pressure", spare)
+    return dict(sorted(found.items(), key=lambda item: [*STATIONS, item[0].split(".")[0]].index(item[0].split(".")[0])))
+
+
+def _station(role: Role, roles: Sequence[Role]) -> str | None:
+    if role.named_station or not role.stream:
+        return role.named_station
+    # Beside "outdoor" and "return", plain "supply" and "exhaust" are the air that leaves the core.
+    if not any(other.stream and other.side for other in roles) and any(other.named_station for other in roles):
+        return "supply_in" if "fresh" in role.words else f"{role.stream}_out"
+    return None
+
+
+def _unplaced(roles: Sequence[Role]) -> list[Role]:
+    return [role for role in roles if role.side is None]
+
+
+def _optional(name: str, quantity: str, roles: Sequence[Role]) -> Channels:
+    return {name: entry(quantity, roles)} if any(role.quantity == quantity for role in roles) else {}
+
+
+def entry(quantity: str, roles: Sequence[Role], spare: Sequence[Role] = (), example: str = "") -> Entry:
+    """From the `roles` of that quantity. Where there is none, the user chooses among the `spare` ones."""
+    value, unit = _EXAMPLES.get(quantity, _TEMPERATURE)
+    fitting = [role for role in roles if role.quantity == quantity]
+    plain = [role for role in fitting if not role.other_words]
+    grid = quantity in ("T", "RH") and all(role.is_one_of_a_grid and role.other_words for role in fitting)
+    chosen = fitting if grid or len(fitting) == 1 else plain if len(plain) == 1 else []
+    if not chosen:
+        if choices := [role.channel.name for role in fitting or spare if role.quantity == quantity]:
+            advice = f"one of {listed(choices, 12).replace(' and ', ' or ')}"
+            return Entry((("column", mark(advice)),), f'If it was not logged, write value = "{value}" for column.')
+        remark = "No column looks like it. If one is, write its name with column = in place of value =."
+        return Entry((("value", mark(f"like {example or value}")),), remark, logged=False)
+    names, given = tuple(role.channel.name for role in chosen), chosen[0].channel.unit
+    if given and given.family in ("voltage", "current"):
+        formula = mark(f"from {given.text} to {unit}, like 20 * {{{names[0]}}} - 5")
+        return Entry((("formula", formula), ("unit", unit)), "The log holds the sensor's raw signal.")
+    keys: list[tuple[str, str | tuple[str, ...] | bool]] = [
+        ("column", names[0]) if len(names) == 1 else ("columns", names)
+    ]
+    if not all(role.channel.unit for role in chosen):
+        keys.append(("unit", mark(f"like {unit}")))
+    elif given and given.standard:
+        keys.append(("reference", mark("the meter's reference state, like 0 degC, 101.325 kPa")))
+    return Entry(tuple(keys), "The mean of these sensors. Remove any that does not belong." * (len(names) > 1))

@@ -1,0 +1,94 @@
+"""The logs in a folder, each inspected."""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
+
+from ..errors import LogError
+from ..ingest.hints import Hints
+from ..ingest.timebase import Timeline
+from ..inspection import Inspection, inspect_log
+from .vocabulary import Role, roles_of
+
+MOST_FILES = 1000
+_NO_LOGS = {
+    ".toml",
+    ".json",
+    ".md",
+    ".py",
+    ".ipynb",
+    ".html",
+    ".pdf",
+    ".png",
+    ".jpg",
+    ".jpeg",
+    ".svg",
+    ".docx",
+    ".pptx",
+}
+_NO_LOGS |= {".tdms_index", ".ini", ".db", ".lnk", ".exe", ".pyc"}
+
+
+@dataclass(frozen=True)
+class Found:
+    """What a draft needs of one table, without its readings."""
+
+    file: str
+    sheet: str | None  # where the file has several tables
+    roles: list[Role]
+    time: str | None  # its column
+    time_problem: LogError | None
+    timeline: Timeline | None  # with its first, second and last row alone
+    rows: int
+    is_capture: bool
+
+    @property
+    def stem(self) -> str:
+        return PurePosixPath(self.file).stem
+
+    @property
+    def label(self) -> str:
+        return self.file if self.sheet is None else f'{self.file}, sheet "{self.sheet}"'
+
+
+def list_files(root: Path) -> Iterator[Path]:
+    for folder, below, names in os.walk(root):
+        # What labreduce wrote itself, and Python's own folders, hold no logs.
+        if {"results.json", "pyvenv.cfg"} & set(names):
+            below.clear()
+            continue
+        below[:] = sorted(name for name in below if not name.startswith((".", "__")))
+        paths = (Path(folder, name) for name in sorted(names) if not name.startswith((".", "~$")))
+        yield from (path for path in paths if path.suffix.lower() not in _NO_LOGS)
+
+
+def find_logs(root: Path, paths: list[Path], progress: Callable[[str], None]) -> tuple[list[Found], dict[str, str]]:
+    """The tables, and why each other file holds none."""
+    found, refused = [], {}
+    for place, path in enumerate(paths):
+        file = path.relative_to(root).as_posix()
+        progress(f"Reading the files ({100 * place // len(paths)}%)")
+        try:
+            if not file.isprintable() or file != file.strip() or "\\" in file:
+                raise LogError("a protocol cannot name this file. Rename it.")
+            first = inspect_log(path, Hints(), in_depth=False)
+            others = first.table.other_sheets
+            found.append(_found(file, first.table.sheet if others else None, first))
+        except LogError as error:
+            refused[file] = str(error)
+            continue
+        for sheet in others:
+            try:
+                found.append(_found(file, sheet, inspect_log(path, Hints(sheet=sheet), in_depth=False)))
+            except LogError as error:
+                refused[f'{file}, sheet "{sheet}"'] = str(error)
+    return found, refused
+
+
+def _found(file: str, sheet: str | None, inspection: Inspection) -> Found:
+    timeline, rows = inspection.base.timeline, len(inspection.table.lines)
+    brief = replace(timeline, elapsed=timeline.elapsed[[0, min(1, rows - 1), -1]]) if inspection.timed else None
+    problem = inspection.time_problem and inspection.time_problem.with_traceback(None)
+    is_capture = inspection.table.description.startswith("balance")
+    return Found(file, sheet, roles_of(inspection.channels), inspection.time_name, problem, brief, rows, is_capture)

@@ -1,0 +1,35 @@
+"""The marks that a drafted protocol has where only the user knows the value."""
+
+import re
+from collections.abc import Iterator
+
+from .completeness import Problem, Raw
+
+MARK = "FILL IN"
+_MARKED = re.compile(rf"\s*{MARK}\b")
+_IN_LINE = re.compile(rf"""([\w.-]+)\s*=\s*["']\s*{MARK}\b[:,]?\s*([^"]*)""")
+
+
+def mark(advice: str) -> str:
+    return f"{MARK}: {advice}"
+
+
+def remaining_marks(raw: Raw, text: str) -> list[Problem]:
+    """By line, since that is how the user will find them."""
+    if not any(_MARKED.match(value) for value in _texts(raw)):
+        return []
+    problems = []
+    for number, line in enumerate(text.split("\n"), 1):
+        for match in _IN_LINE.finditer(line) if not line.lstrip().startswith("#") else ():
+            owner = line.split("=")[0].strip()
+            key = owner if owner == match[1] else f"{owner}.{match[1]}"
+            problems.append((f"line {number}", f"{key} is still marked {MARK}: {match[2]}"))
+    return problems or [("", f"A value is still marked {MARK}. Search the file for it.")]
+
+
+def _texts(node: object) -> Iterator[str]:
+    if isinstance(node, dict | list):
+        for child in node.values() if isinstance(node, dict) else node:
+            yield from _texts(child)
+    elif isinstance(node, str):
+        yield node

@@ -10,7 +10,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CELSIUS = {b"\x81\x8e": "cp932", b"\xa1\xe6": "gbk", b"\xa1\xc9": "cp949", b"\xa1\xe3C": "gbk"}
+# The signs ℃, °C and ± in East Asian code pages.
+_SIGNS = {
+    "cp932": (b"\x81\x8e", b"\x81\x8bC", b"\x81\x7d"),
+    "gbk": (b"\xa1\xe6", b"\xa1\xe3C", b"\xa1\xc0"),
+    "cp949": (b"\xa1\xc9", b"\xa1\xc6C", b"\xa1\xbe"),
+}
 BLOCK = 4_000_000  # bytes decoded at a time
 
 
@@ -51,8 +56,8 @@ def detect_encoding(data: bytes) -> str:
 
 
 def _code_page(head: bytes) -> str:
-    """Windows-1252, unless a sign for degrees Celsius shows an East Asian one."""
-    return next((page for sign, page in _CELSIUS.items() if sign in head), "cp1252")
+    """Windows-1252, unless a sign shows another."""
+    return next((page for page, signs in _SIGNS.items() if any(sign in head for sign in signs)), "cp1252")
 
 
 def known_encoding(name: str) -> str:

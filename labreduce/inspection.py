@@ -1,6 +1,6 @@
 """What a log holds, as the reader sees it with no protocol."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from .ingest.hints import Hints
 from .ingest.numbers import read_numbers
 from .ingest.spikes import find_spikes
 from .ingest.table import Note, Table, listed_lines
-from .ingest.time_columns import find_time
+from .ingest.time_columns import find_time, later_times
 from .ingest.timebase import Timebase, TimeSource, read_timebase, untimed
 from .units import Unit
 
@@ -42,6 +42,7 @@ class Inspection:
     channels: list[Channel]
     notes: list[Note]
     time_problem: LogError | None = None
+    own_times: dict[str, str] = field(default_factory=dict)  # by channel, where a later column of time stands before it
 
     @property
     def table(self) -> Table:
@@ -65,7 +66,13 @@ def inspect_log(path: Path, hints: Hints, in_depth: bool = True) -> Inspection:
     places = [place for place, header in enumerate(table.headers) if header.text and place not in base.places]
     channels = [_channel(base, place, hints, notes, in_depth) for place in places]
     time_name = None if time is None else _name(table.headers, time)
-    return Inspection(base, time_name, channels, [*base.table.all_notes(time is not None), *notes], problem)
+    later = later_times(table, time) if time is not None else []
+    own_times = {
+        channel.name: _name(table.headers, max(before))
+        for place, channel in zip(places, channels, strict=True)
+        if (before := [each for each in later if each < place])
+    }
+    return Inspection(base, time_name, channels, [*base.table.all_notes(time is not None), *notes], problem, own_times)
 
 
 def _name(headers: list[Header], place: int) -> str:
@@ -87,9 +94,9 @@ def _channel(base: Timebase, place: int, hints: Hints, notes: list[Note], in_dep
     values, known = numbers.values, np.isfinite(numbers.values)
     unit = header.unit or numbers.unit or header.likely_unit
     spelled = unit.text if unit else header.spelled_unit
+    notes += numbers.notes(header.text)
     if not known.any():
         return Channel(header, name, unit, spelled)
-    notes += numbers.notes(header.text)
     if unit and unit is header.likely_unit:
         notes.append(Note("info", "unit-read-as", f'The unit of "{header.text}" is taken from {header.likely_from}.'))
     valid = values if known.all() else values[known]

@@ -52,7 +52,7 @@ _SPELLINGS = {
     r"minutes?|minuten": "min",
     r"days?|tage": "day",
     r"grams?": "g",
-    r"volts?|v ?dc": "V",
+    r"volts?|v(?: ?dc)?": "V",
     r"torr": "torr",
 }
 _STANDARD_FLOWS = {

@@ -7,6 +7,7 @@ import pytest
 
 import labreduce
 from labreduce.cli import main
+from labreduce.drafting.names import is_next_part, read_sample
 from labreduce.ingest.headers import parse_header
 from labreduce.protocol.load import load_protocol
 from tests.ingest.support import CELLS, HEADER, MASSES, START, TIMES, rows, text, workbook
@@ -141,6 +142,8 @@ def test_flec_columns_are_known_by_their_words(tmp_path, names):
         ("ODA", "SUP", "ETA", "EHA"),
         ("outdoor", "supply", "return", "exhaust"),
         ("fi", "fo", "ei", "eo"),
+        ("Zuluft ein", "Zuluft aus", "Abluft ein", "Abluft aus"),
+        ("supply before", "supply after", "extract before", "extract after"),
     ],
 )
 def test_stations_are_known_by_their_usual_names(tmp_path, stations):
@@ -190,3 +193,40 @@ def test_users_names_stay_text_in_the_draft(tmp_path):
     found = draft(tmp_path, **{"é = [1] #'.csv": text(separator=";").replace("Mass", name)})
     assert found["cup"]["channels"]["mass"]["column"] == name
     assert not codes(labreduce.run(filled(tmp_path), trials=0), "error")
+
+
+@pytest.mark.parametrize(
+    ("test", "names", "folders", "expected"),
+    [
+        ("flec", ["PE 0.05mm"], [], (False, "PE 0.05mm", None)),
+        ("cup", ["Disc 27mm"], [], (False, "Disc 27mm", None)),
+        ("cup", ["PE gap 15mm - Copy"], [], (False, "PE", "15")),
+        ("flec", ["log"], ["2026-03-04", "6mm", "Nafion"], (False, "Nafion", "6")),
+        ("cup", ["2026-03-05_101"], [], (False, "2026-03-05_101", None)),
+        ("cup", ["a"], ["PE 25 um"], (False, "PE 25 um", None)),
+        ("cup", ["PU open cell", "cups"], [], (False, "PU open cell", None)),
+        ("flec", ["Leermessung"], [], (True, "Leermessung", None)),
+        ("cup", ["ohne Membran 2", "PE"], [], (True, "ohne Membran 2", None)),
+    ],
+)
+def test_what_a_name_says_of_the_sample(test, names, folders, expected):
+    sample = read_sample(test, names, folders)
+    assert (sample.blank, sample.membrane, sample.gap) == expected
+
+
+def test_only_the_next_number_makes_the_next_part():
+    parts = ["a_1 a_2", "LOG009 LOG010", "a a(2)", "a_20260302_2300 a_20260303_0000", "a-part1 a-part2"]
+    others = ["Nafion115 Nafion117", "cup1 cup2", "PE_20 PE_50", "a_1 b_2"]
+    assert [is_next_part(*pair.split()) for pair in parts + others] == [True] * 5 + [False] * 4
+
+
+def test_each_cup_gets_its_own_column_of_time(tmp_path):
+    body = [[row * 60, 180 - row, *([row * 30, 170 - row] if row < 7 else ["", ""]), 23, 50] for row in range(20)]
+    draft(tmp_path, **{"c.csv": csv_text("Time A [min],PE [g],Time B [min],PU [g],T [°C],RH [%]", body)})
+    results = labreduce.run(filled(tmp_path), trials=0)
+    assert value(results, "runs.c-PU.1.WVT") == pytest.approx(2 * value(results, "runs.c-PE.1.WVT"))
+
+
+def test_rows_of_several_samples_are_not_taken_for_one(tmp_path, capsys):
+    (tmp_path / "a.csv").write_text(text([[*row, cup] for row in rows() for cup in "AB"], [*HEADER, "Cup"]), "utf-8")
+    assert (main(["init", str(tmp_path)]), "several samples" in capsys.readouterr().err) == (2, True)

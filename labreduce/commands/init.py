@@ -6,7 +6,7 @@ from itertools import islice
 from pathlib import Path
 
 from ..drafting.folder import MOST_FILES, find_logs, list_files
-from ..drafting.runs import propose_runs
+from ..drafting.runs import DraftRun, propose_runs
 from ..drafting.text import draft_text
 from ..errors import counted
 from ..protocol.marks import MARK
@@ -58,6 +58,11 @@ def _write_example(folder: Path, screen: Screen) -> int:
     return DONE
 
 
+def _files(run: DraftRun) -> str:
+    second = f"; air from {run.second_logger.label}" if run.second_logger else ""
+    return " + ".join(log.label for log in run.logs) + second
+
+
 def _write_draft(folder: Path, screen: Screen) -> int:
     target = folder / PROTOCOL
     if not folder.is_dir():
@@ -77,9 +82,8 @@ def _write_draft(folder: Path, screen: Screen) -> int:
     text = draft_text(folder.resolve().name, runs, unused)
     _write_new(target, text.encode(errors="replace"))
     rows = [
-        [run.test, run.name, str(run.settings.get("membrane", ["blank" * ("blank" in run.settings)])[0]), files]
+        [run.test, run.name, run.membrane or "(blank)" * ("blank" in run.settings), _files(run)]
         for run in sorted(runs, key=lambda run: run.test)
-        for files in [", ".join(log.label for log in run.logs)]
     ]
     screen.columns(["Test", "Run", "Membrane", "File"], rows)
     for file, reason in unused.items():

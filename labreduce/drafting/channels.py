@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from ..errors import listed
 from ..physics.moist_air import HUMIDITY_MEASURES
 from ..protocol.channels import STATIONS
 from ..protocol.marks import mark
@@ -34,7 +33,7 @@ def propose_test(roles: Sequence[Role], hinted: set[str], timed: bool) -> str | 
     stations = {station for role in roles if role.quantity == "T" and (station := _station(role, roles))}
     if len(stations) >= 3 or (count["T"] >= 4 and humidities >= 4 and count["RH"] != 2 and not count["mass"]):
         return "rig"
-    if count["uptake"] and count["RH"] and not timed:
+    if (count["uptake"] or (count["mass"] and not count["T"])) and count["RH"] and not timed:
         return "sorption"
     if count["mass"]:
         return None if count["uptake"] or "sorption" in hinted else "cup"
@@ -65,7 +64,11 @@ def cup_channels(roles: Sequence[Role], mass: Role) -> Channels:
 
 
 def sorption_channels(roles: Sequence[Role]) -> Channels:
-    return {quantity: entry(quantity, roles) for quantity in ("RH", "uptake")}
+    found = {quantity: entry(quantity, roles) for quantity in ("RH", "uptake")}
+    if not found["uptake"].logged and (mass := next((role for role in roles if role.quantity == "mass"), None)):
+        formula = mark(f"with the dry mass in the column's unit, like {{{mass.channel.name}}} / {mass.channel.low} - 1")
+        found["uptake"] = Entry((("formula", formula), ("unit", "1")))
+    return found
 
 
 def rig_channels(roles: Sequence[Role]) -> Channels:
@@ -75,8 +78,8 @@ def rig_channels(roles: Sequence[Role]) -> Channels:
         own = [role for role in roles if _station(role, roles) == station]
         measure = next((each for each in HUMIDITY_MEASURES if any(role.quantity == each for role in own)), "RH")
         only_probe = not any(role.quantity == "T" for role in own) and any(role.quantity == "probe_T" for role in own)
-        found[f"{station}.T"] = entry("probe_T" if only_probe else "T", own, spare)
-        found[f"{station}.{measure}"] = entry(measure, own, spare)
+        found[f"{station}.T"] = entry("probe_T" if only_probe else "T", own, _or_all(spare, roles, "T"))
+        found[f"{station}.{measure}"] = entry(measure, own, _or_all(spare, roles, measure))
         found |= _optional(f"{station}.probe_T", "probe_T", own if measure == "RH" and not only_probe else [])
         found |= _optional(f"{station}.flow", "flow", own) | _optional(f"{station}.pressure", "pressure", own)
     for stream in ("supply", "exhaust"):
@@ -99,6 +102,12 @@ def _station(role: Role, roles: Sequence[Role]) -> str | None:
     return None
 
 
+def _or_all(spare: Sequence[Role], roles: Sequence[Role], quantity: str) -> Sequence[Role]:
+    """Where four stations are logged and one seems to lack, a name was misunderstood."""
+    own = [role for role in roles if role.quantity == quantity]
+    return own if len(own) >= len(STATIONS) and not any(role.quantity == quantity for role in spare) else spare
+
+
 def _unplaced(roles: Sequence[Role]) -> list[Role]:
     return [role for role in roles if role.side is None]
 
@@ -115,20 +124,37 @@ def entry(quantity: str, roles: Sequence[Role], spare: Sequence[Role] = (), exam
     grid = quantity in ("T", "RH") and all(role.is_one_of_a_grid and role.other_words for role in fitting)
     chosen = fitting if grid or len(fitting) == 1 else plain if len(plain) == 1 else []
     if not chosen:
-        if choices := [role.channel.name for role in fitting or spare if role.quantity == quantity]:
-            advice = f"one of {listed(choices, 12).replace(' and ', ' or ')}"
-            return Entry((("column", mark(advice)),), f'If it was not logged, write value = "{value}" for column.')
+        if choices := [role for role in fitting or spare if role.quantity == quantity]:
+            return _choice(quantity, choices)
         remark = "No column looks like it. If one is, write its name with column = in place of value =."
         return Entry((("value", mark(f"like {example or value}")),), remark, logged=False)
     names, given = tuple(role.channel.name for role in chosen), chosen[0].channel.unit
     if given and given.family in ("voltage", "current"):
         formula = mark(f"from {given.text} to {unit}, like 20 * {{{names[0]}}} - 5")
         return Entry((("formula", formula), ("unit", unit)), "The log holds the sensor's raw signal.")
-    keys: list[tuple[str, str | tuple[str, ...] | bool]] = [
-        ("column", names[0]) if len(names) == 1 else ("columns", names)
-    ]
-    if not all(role.channel.unit for role in chosen):
-        keys.append(("unit", mark(f"like {unit}")))
-    elif given and given.standard:
-        keys.append(("reference", mark("the meter's reference state, like 0 degC, 101.325 kPa")))
-    return Entry(tuple(keys), "The mean of these sensors. Remove any that does not belong." * (len(names) > 1))
+    source = ("column", names[0]) if len(names) == 1 else ("columns", names)
+    remark = "The mean of these sensors. Remove any that does not belong." * (len(names) > 1)
+    return Entry((source, *_unit_marks(chosen, unit)), remark)
+
+
+def _choice(quantity: str, choices: Sequence[Role]) -> Entry:
+    value, unit = _EXAMPLES.get(quantity, _TEMPERATURE)
+    names, given = [role.channel.name for role in choices], choices[0].channel.unit
+    remark = f'If it was not logged, write value = "{value}" in place of column.'
+    if quantity == "flow" and len(names) > 1:
+        total = " + ".join(f"{{{name}}}" for name in names[:4])
+        remark = (
+            f'If they add up, write formula = "{total}", unit = "{given.text if given else unit}" in place of column.'
+        )
+    advice = (
+        f"one of {', '.join(names[:-1])} or {names[-1]}" if len(names) > 1 else f"if it is this one, like {names[0]}"
+    )
+    return Entry((("column", mark(advice)), *_unit_marks(choices, unit)), remark)
+
+
+def _unit_marks(roles: Sequence[Role], example: str) -> list[tuple[str, str]]:
+    units = [role.channel.unit for role in roles]
+    if not all(units):
+        return [("unit", mark(f"like {example}"))]
+    standard = all(unit and unit.standard for unit in units)
+    return [("reference", mark("the meter's reference state, like 0 degC, 101.325 kPa"))] * standard

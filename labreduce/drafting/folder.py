@@ -1,6 +1,7 @@
 """The logs in a folder, each inspected."""
 
 import os
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
@@ -12,6 +13,7 @@ from ..inspection import Inspection, inspect_log
 from .vocabulary import Role, roles_of
 
 MOST_FILES = 1000
+_LABELS = re.compile(r"(?i)(?:cup|dish|sample|specimen|membrane|becher|probe)(?: ?(?:no\.?|nr\.?|id|name|#))?")
 _NO_LOGS = {
     ".toml",
     ".json",
@@ -41,7 +43,8 @@ class Found:
     time_problem: LogError | None
     timeline: Timeline | None  # with its first, second and last row alone
     rows: int
-    is_capture: bool
+    own_times: dict[str, str]  # as `Inspection.own_times`
+    has_labels: bool  # a column that says which sample a row is of
 
     @property
     def stem(self) -> str:
@@ -90,5 +93,7 @@ def _found(file: str, sheet: str | None, inspection: Inspection) -> Found:
     timeline, rows = inspection.base.timeline, len(inspection.table.lines)
     brief = replace(timeline, elapsed=timeline.elapsed[[0, min(1, rows - 1), -1]]) if inspection.timed else None
     problem = inspection.time_problem and inspection.time_problem.with_traceback(None)
-    is_capture = inspection.table.description.startswith("balance")
-    return Found(file, sheet, roles_of(inspection.channels), inspection.time_name, problem, brief, rows, is_capture)
+    roles, table = roles_of(inspection.channels), inspection.table
+    labels = [place for place, header in enumerate(table.headers) if _LABELS.fullmatch(header.text)]
+    has_labels = any(len({table.cell(place, row) for row in range(min(rows, 30))} - {""}) > 1 for place in labels)
+    return Found(file, sheet, roles, inspection.time_name, problem, brief, rows, inspection.own_times, has_labels)

@@ -10,14 +10,16 @@ _TESTS = {
     "sorption": "sorption|dvs|isotherms?|iso report",
 }
 _START, _END = r"(?<![^\W_])", r"(?![^\W\d_])"
-_BLANK = re.compile(
-    rf"{_START}(?:blank|open|empty|leer|offen|blind|no[ _-]?membrane|water[ _-]?only){_END}", re.IGNORECASE
-)
-_DUMMY = re.compile(rf"{_START}dummy{_END}", re.IGNORECASE)
-_GAP = re.compile(r"(?:gap[ _-]?)?(?<![\d.,])(\d{1,2}(?:[.,p]\d+)?)[ _-]?mm(?![^\W\d_])", re.IGNORECASE)
+_BLANK_WORDS = r"blank|open|empty|leer\w*?|offen|blind\w*?|(?:no|ohne|without)[ _-]?membrane?|water[ _-]?only"
+_BLANK = re.compile(rf"{_START}(?:{_BLANK_WORDS}){_END}", re.IGNORECASE)
+_DUMMY = re.compile(rf"{_START}(?:dummy|sealed){_END}", re.IGNORECASE)
+_BESIDE_BLANK = re.compile(rf"{_START}(?:water|wasser|cell|dish|[a-z]){_END}|[\W\d_]", re.IGNORECASE)
+_GAP = re.compile(r"(gap[ _-]?)?(?<![\d.,])(\d{1,2}(?:[.,p]\d+)?)[ _-]?mm(?![^\W\d_])([ _-]?gap)?", re.IGNORECASE)
+_USUAL_GAPS = (1.0, 30.0)  # mm; less is a thickness, and more a diameter
+_PART = re.compile(r"(?:[ _.-]*(?:part|teil)?[ _.(T-]*\d+\)?)+$", re.IGNORECASE)
 _OTHER_WORDS = (
     *_TESTS.values(),
-    r"(?:run|test|part|rep|try|day|versuch|teil|log|data|sheet|tabelle)[ _-]?\d*",
+    r"(?:run|test|part|rep|try|day|versuch|teil|log|data|sheet|tabelle|copy|kopie|logs|raw|mass|weight)[ _-]?\d*",
     r"\d{4}-\d\d-\d\d(?:[ _T]\d\d-\d\d(?:-\d\d)?)?|\d{6,}",
     r"\d+(?:[.,]\d+)?[ _-]?(?:lpm|lmin|rh)",
 )
@@ -25,24 +27,63 @@ _NO_MEMBRANE = re.compile(rf"{_START}(?:{'|'.join(_OTHER_WORDS)})(?![^\W_])|\(\d
 
 
 @dataclass(frozen=True)
-class Named:
+class Sample:
     blank: bool
     dummy: bool
-    membrane: str  # empty where nothing is left for it
-    gap: str | None
+    membrane: str
+    doubtful: bool  # it may be a blank
+    gap: str | None  # in mm
 
 
 def tests_named(path: str) -> set[str]:
     return {test for test, words in _TESTS.items() if re.search(rf"{_START}(?:{words}){_END}", path, re.IGNORECASE)}
 
 
-def read_name(name: str) -> Named:
-    gaps = _GAP.findall(name)
-    gap = f"{re.sub('[,pP]', '.', gaps[0])} mm" if len(gaps) == 1 else None
-    rest = re.sub(r"([ _-])[ _-]+", r"\1", _NO_MEMBRANE.sub("", _GAP.sub("", name))).strip(" _-.,")
-    return Named(bool(_BLANK.search(name)), bool(_DUMMY.search(name)), "" if rest.isdigit() else rest, gap)
+def read_sample(test: str, names: list[str], folders: list[str]) -> Sample:
+    """From the first of a column's or sheet's, the file's and the folders' names that says something."""
+    parted = [_without_gap(name, test) for name in (*names, *folders)]
+    gap = next((gap for _, gap in parted if gap), None)
+    words = [_tidied(_NO_MEMBRANE.sub("", rest)) for rest, _ in parted]
+    telling = [word for word in words if word and not word.isdigit()]
+    if not telling:  # a number may be all that tells two samples apart, so it is kept
+        name = _tidied("-".join(rest for rest, _ in parted[: len(names)][::-1]))
+        return Sample(False, False, name or "membrane", not gap, gap)
+    name = telling[0]
+    if len(name) <= 2 and not name.isupper() and len(telling) > 1:  # a specimen's letter
+        name = telling[1]
+    marked = bool(_BLANK.search(name))
+    alone = not _BESIDE_BLANK.sub("", _BLANK.sub("", name))  # and not "PU open cell"
+    return Sample(marked and alone, bool(_DUMMY.search(name)), name, marked, gap)
+
+
+def _without_gap(name: str, test: str) -> tuple[str, str | None]:
+    gaps = []
+    for match in _GAP.finditer(name) if test != "sorption" else ():
+        size = re.sub("[,pP]", ".", match[2])
+        if match[1] or match[3] or (test == "flec" and _USUAL_GAPS[0] <= float(size) <= _USUAL_GAPS[1]):
+            gaps.append((name.replace(match[0], ""), size))
+    return gaps[0] if len(gaps) == 1 else (name, None)
+
+
+def _tidied(name: str) -> str:
+    return re.sub(r"([ _-])[ _-]+", r"\1", name).strip(" _-.,")
 
 
 def without_part(stem: str) -> str:
     """Less the number or the time that a logger gives each file of a long log."""
-    return re.sub(r"(?:[ _.-]*(?:part|teil)?[ _.(T-]*\d+\)?)+$|[ _-][a-f]$", "", stem, flags=re.IGNORECASE)
+    return _PART.sub("", stem[:100])
+
+
+def is_next_part(before: str, after: str) -> bool:
+    """True of log_1 and log_2, LOG009 and LOG010, or two times; not of Nafion115 and Nafion117, or cup1 and cup2."""
+    stem = without_part(before)
+    if stem != without_part(after):
+        return False
+    ends = before[len(stem) :], after[len(stem) :]
+    if all(len(re.sub(r"\D", "", end)) >= 8 for end in ends):
+        return True
+    first, second = ([int(number) for number in re.findall(r"\d+", end)] for end in ends)
+    attached = all(end[:1].isdigit() and end.isdigit() for end in filter(None, ends))
+    if not second or (attached and not any(end.startswith("0") for end in ends) and stem.lower() not in ("", "log")):
+        return False
+    return second in ([*first, 1], [*first, 2]) or (first[:-1] == second[:-1] and first[-1:] == [second[-1] - 1])

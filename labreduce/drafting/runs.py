@@ -7,15 +7,16 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from ..errors import LogError, MissingUnitError
-from ..ingest.alignment import lags, overlapping_lag
+from ..ingest.alignment import overlapping_lag
 from ..protocol.marks import mark
 from .channels import Channels, Entry, cup_channels, flec_channels, propose_test, rig_channels, sorption_channels
 from .folder import Found
-from .names import read_name, tests_named, without_part
+from .grouping import grouped
+from .names import read_sample, tests_named, without_part
 from .vocabulary import Role
 
-_LONGEST_JOIN = 60.0  # s between two files of one log, beyond its own step
 _MOST_POINTS = 60  # in a sheet whose rows look like steady points
+_OUTDOORS = re.compile(r"outdoor|outside|weather|wetter|au(?:ss|ß)en", re.IGNORECASE)
 _CHANNELS = {"flec": flec_channels, "rig": rig_channels, "sorption": sorption_channels}
 
 
@@ -26,16 +27,21 @@ class DraftRun:
     logs: list[Found]
     channels: Channels
     settings: dict[str, tuple[Any, str]] = field(default_factory=dict)  # each with a remark
+    membrane: str | None = None
+    second_logger: Found | None = None
 
 
 def propose_runs(found: list[Found]) -> tuple[list[DraftRun], dict[str, str]]:
     """The runs, and why each other table is in none."""
     runs, unused, others = list[DraftRun](), dict[str, str](), list[Found]()
-    for logs in _grouped(found, unused):
+    for logs in grouped(found, unused):
         first = logs[0]
         test = propose_test(first.roles, tests_named(first.label), first.time is not None)
-        if test == "cup":
+        if test and first.has_labels:
+            unused[first.label] = "its rows are of several samples. Give each sample its own file, sheet or column."
+        elif test == "cup":
             masses = [role for role in first.roles if role.quantity == "mass"]
+            masses = [role for role in masses if not role.words & {"mean", "average", "avg", "mittel"}] or masses
             runs += [_run(test, logs, mass, len(masses) > 1) for mass in masses]
         elif test:
             runs.append(_run(test, logs))
@@ -53,53 +59,9 @@ def propose_runs(found: list[Found]) -> tuple[list[DraftRun], dict[str, str]]:
 def _why_unused(log: Found) -> str:
     if any(role.quantity == "mass" for role in log.roles):
         return "it looks like a sorption record against time. This release takes a table of equilibria."
-    return "its columns do not look like those of a test. See them with labreduce inspect."
-
-
-def _grouped(found: list[Found], unused: dict[str, str]) -> list[list[Found]]:
-    """Files that follow one another with no pause, under one name but for a number, are one log."""
-    groups: list[list[Found]] = []
-    for log in sorted(found, key=lambda log: (without_part(log.stem), *_start(log))):
-        if twin := next((other for group in groups for other in group if _is_copy(log, other)), None):
-            unused[log.label] = f"it holds the same readings as {twin.label}."
-        elif group := next((group for group in groups if _goes_on(group[-1], log)), None):
-            group.append(log)
-        else:
-            groups.append([log])
-    return sorted(groups, key=lambda group: _natural(group[0].label))
-
-
-def _start(log: Found) -> tuple[float, list[str]]:
-    line = log.timeline
-    return ((line.start or 0.0) * line.dated + line.first_time + (line.origin or 0.0) if line else 0.0), _natural(
-        log.label
-    )
-
-
-def _natural(text: str) -> list[str]:
-    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", text.casefold())]
-
-
-def _is_copy(log: Found, other: Found) -> bool:
-    def figures(each: Found) -> list[str]:
-        return [f"{role.channel.mean or 0:.9g} {role.channel.low} {role.channel.high}" for role in each.roles]
-
-    return bool(log.roles) and log.rows == other.rows > 3 and figures(log) == figures(other)
-
-
-def _goes_on(before: Found, log: Found) -> bool:
-    names = [[role.channel.name for role in each.roles] for each in (before, log)]
-    alike = names[0] == names[1] and without_part(before.stem) == without_part(log.stem) and before.sheet == log.sheet
-    alike = alike and PurePosixPath(before.file).parent == PurePosixPath(log.file).parent
-    if not alike or not before.timeline or not log.timeline or before.file == log.file:
-        return False
-    try:
-        pauses = [lag - before.timeline.elapsed[-1] for lag in lags(log.timeline, before.timeline)]
-    except LogError:
-        return False
-    step = before.timeline.elapsed[1]
-    return any(
-        -min(3 * step, before.timeline.elapsed[-1] / 2) <= pause <= 1.5 * step + _LONGEST_JOIN for pause in pauses
+    return (
+        "its columns alone make no test. See them with labreduce inspect. If it holds a channel of a run, "
+        "give that channel this file."
     )
 
 
@@ -112,31 +74,28 @@ def _run(test: str, logs: list[Found], mass: Role | None = None, one_of_several:
     if first.sheet is not None:
         run.settings["sheet"] = first.sheet, ""
     if test != "rig":
-        _add_sample(run, [own or "", stem, PurePosixPath(first.file).parent.name])
+        _add_sample(run, [own or "", stem], list(PurePosixPath(first.file).parts[-2::-1]))
     if test != "sorption":
-        _add_time(run, first)
+        _add_time(run, replace(first, time=first.own_times.get(mass.channel.name, first.time)) if mass else first)
     if any("thousands mark" in role.channel.problem for role in first.roles):
         run.settings["decimal"] = mark("a comma or a point"), "Numbers such as 1,234 could be read either way."
     return run
 
 
-def _add_sample(run: DraftRun, names: list[str]) -> None:
-    """From the first of the column's or sheet's, the file's and the folder's name that says something."""
-    named = [read_name(re.sub(r"(?i)\b(?:mass|weight)\b", "", name)) for name in names]
-    telling = next((each for each in named if each.blank or each.dummy or each.membrane), named[0])
-    if run.test == "cup" and telling.dummy:
+def _add_sample(run: DraftRun, names: list[str], folders: list[str]) -> None:
+    sample = read_sample(run.test, names, folders)
+    if run.test == "cup" and sample.dummy:
         run.settings["dummy"] = True, ""
-    elif run.test != "sorption" and telling.blank:
+    elif run.test != "sorption" and sample.blank:
         run.settings["blank"] = True, "open water, by the name"
     else:
-        remark = "" if run.test == "sorption" or telling.membrane else "For open water, write blank = true instead."
-        run.settings["membrane"] = telling.membrane or "membrane", remark
-        gap = next((each.gap for each in named if each.gap), None)
-        if run.test == "flec" or (gap and run.test == "cup"):
-            unknown = mark("from the water to the membrane, like 4 ± 0.05 mm"), ""
-            run.settings["gap"] = (
-                (gap, f"by the name; add its uncertainty, like {gap[:-3]} ± 0.05 mm") if gap else unknown
-            )
+        run.membrane = sample.membrane
+        doubt = mark(f"like {sample.membrane}"), "For open water, write blank = true in place of this line."
+        run.settings["membrane"] = doubt if sample.doubtful and run.test != "sorption" else (sample.membrane, "")
+        if sample.gap:
+            run.settings["gap"] = f"{sample.gap} mm", f"by the name; add its uncertainty, like {sample.gap} ± 0.05 mm"
+        elif run.test == "flec":
+            run.settings["gap"] = mark("from the water to the membrane, like 4 ± 0.05 mm"), ""
 
 
 def _add_time(run: DraftRun, log: Found) -> None:
@@ -161,9 +120,12 @@ def _add_room_logger(run: DraftRun, others: list[Found]) -> Found | None:
     loggers = [
         log for log in others if set(lacking) <= {role.quantity for role in log.roles} and _overlaps(log, run.logs[0])
     ]
+    loggers = [
+        log for log in loggers if not _OUTDOORS.search(" ".join([log.file, *(role.channel.name for role in log.roles)]))
+    ]
     if not lacking or len(loggers) != 1:
         return None
-    logger = loggers[0]
+    logger = run.second_logger = loggers[0]
     proposed = cup_channels(logger.roles, logger.roles[0])
     for name in lacking:
         keys = (*proposed[name].keys, ("file", logger.file))

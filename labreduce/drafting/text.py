@@ -80,7 +80,7 @@ def _instruments(runs: Sequence[DraftRun]) -> Iterator[str]:
 
 
 def _membranes(runs: Sequence[DraftRun]) -> Iterator[str]:
-    names = dict.fromkeys(run.settings["membrane"][0] for run in runs if "membrane" in run.settings)
+    names = dict.fromkeys(run.membrane for run in runs if run.membrane)
     if names:
         yield from _heading("Membranes")
         yield from _comment(
@@ -91,7 +91,7 @@ def _membranes(runs: Sequence[DraftRun]) -> Iterator[str]:
         yield from ("", f"[membranes.{name if re.fullmatch(r'[A-Za-z0-9_-]+', name) else _value(name)}]")
         yield f"thickness = {_value(mark('like 30 ± 1 um'))}"
         yield '# density = "900 ± 20 kg/m^3"'
-        if not any(run.test == "sorption" and run.settings["membrane"][0] == name for run in runs):
+        if not any(run.test == "sorption" and run.membrane == name for run in runs):
             yield '# isotherm = { w_max = "0.15 ± 0.005", C = "1.3 ± 0.1" }'
 
 

@@ -22,14 +22,14 @@ _PRESSURE = _set("p pressure druck luftdruck baro barometer barometric pression 
 _DROP = _set("dp drop delta differential diff druckverlust")
 _SET_POINT = _set("target set setpoint sp soll sollwert consigne demand")
 _NO_READING = _set("min max std sd stdev alarm battery batt cjc panel ptemp tare rate")
-_IN = _set("in inlet ein eintritt upstream entree entrada entering")
-_OUT = _set("out outlet aus austritt downstream sortie salida leaving")
+_IN = _set("in inlet ein eintritt upstream entree entrada entering before vor")
+_OUT = _set("out outlet aus austritt downstream sortie salida leaving after nach")
 _WATER = _set("water wasser bath liquid pool eau agua")
 _SUPPLY, _EXHAUST = _set("supply sup fresh"), _set("exhaust exh stale")
 _STATIONS = {
     "supply_in": _set("oa oda aul aussenluft aussen outdoor outside fi si"),
     "supply_out": _set("sa zul zuluft fo so"),
-    "exhaust_in": _set("ra eta abl abluft return extract ei"),
+    "exhaust_in": _set("ra eta abl abluft return extract indoor ei"),
     "exhaust_out": _set("ea eha fol fortluft eo"),
 }
 _ROOM = _set("room air chamber ambient raum luft kammer cabinet lab")
@@ -63,6 +63,9 @@ class Role:
         if self.stream and self.side in ("in", "out"):
             return f"{self.stream}_{self.side}"
         found = [station for station, words in _STATIONS.items() if self.words & words]
+        # "Zuluft ein" and "extract after" name a stream, and its end.
+        if len(streams := {station.split("_")[0] for station in found}) == 1 and self.side in ("in", "out"):
+            return f"{streams.pop()}_{self.side}"
         return found[0] if len(found) == 1 else None
 
     @property

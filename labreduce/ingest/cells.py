@@ -46,7 +46,7 @@ _SUMMARY = re.compile(
 )
 LONGEST_VALUE = 60
 _TYPOGRAPHY = {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": ""}
-_TYPOGRAPHY |= {chr(ord(narrow) + 0xFEE0): narrow for narrow in "0123456789.+-:/"}  # their full-width forms
+_TYPOGRAPHY |= {chr(ord(narrow) + 0xFEE0): narrow for narrow in "0123456789.+-:/()[]%"}  # their full-width forms
 
 
 def plain_signs(text: str) -> str:
@@ -59,6 +59,11 @@ def plain_signs(text: str) -> str:
 def tidy(cell: object) -> str:
     """Plain signs and spaces, less the marks with which spreadsheets keep a number as text."""
     return "" if cell is None or cell != cell else plain_signs(str(cell)).strip().lstrip("'=").strip('"').strip()
+
+
+def with_leading_sign(text: str) -> str:
+    """Some exports write 1.5- for -1.5."""
+    return f"-{text[:-1]}" if re.fullmatch(r"\d+(?:[.,]\d+)?-", text) else text
 
 
 def stamp_in(text: str) -> re.Match[str] | None:
@@ -78,7 +83,7 @@ def stamp_in(text: str) -> re.Match[str] | None:
 @lru_cache(maxsize=20_000)
 def kind_of(text: str) -> str:
     """Of a tidy cell: "number" (with or without a unit), "stamp", "text", or "" for no reading."""
-    if _PLAIN_NUMBER.fullmatch(text):
+    if _PLAIN_NUMBER.fullmatch(with_leading_sign(text)):
         return "number"
     if not text or (_NO_READING.fullmatch(text) and text != "#" and not text.startswith("# ")):
         return ""

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..errors import LogError, counted
 from ..units import Unit, parse_unit
-from .cells import LONGEST_VALUE, QUANTITY, WEIGHING, stamp_in
+from .cells import LONGEST_VALUE, QUANTITY, WEIGHING, stamp_in, with_leading_sign
 from .column import Column, Rows, Texts, Values, as_codes, as_text
 from .headers import Header
 from .preamble import unit_column_of
@@ -21,6 +21,7 @@ _CODES = np.array([6999, -6999, 7999, -7999, 9999, -9999, 99999, -99999, -999, -
 _LARGEST_READING = 1e30  # many meters write 9.9E+37 for an overload
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
 _BELOW_1000 = ("temperature", "relative humidity", "fraction")
+_QUALIFIED = re.compile(r"[(<>≤≥~≈] ?-?[\d.,]+\)?|-?[\d.,]+ ?[*!]")
 _STATUSES = {"ST", "US", "OL", "QT", "S S", "S D", "S", "D"}
 _UNSTABLE = [b"US", b"OL", b"S D", b"D"]
 
@@ -31,6 +32,7 @@ class Numbers:
     unit: Unit | None = None  # where the cells carry one
     other_mark: Lines = field(default_factory=lambda: np.arange(0))  # lines that use the other decimal mark
     unstable: Lines = field(default_factory=lambda: np.arange(0))  # lines that a balance marked so
+    qualified: Lines = field(default_factory=lambda: np.arange(0))  # lines with numbers like (1.5) or <0.1
 
     def notes(self, column: str) -> list[Note]:
         notes = []
@@ -43,6 +45,12 @@ class Numbers:
                 f"({listed_lines(self.unstable)}), left out."
             )
             notes.append(Note("info", "unstable-readings", message))
+        if len(self.qualified):
+            message = (
+                f'"{column}" has numbers in brackets or with a sign such as < ({listed_lines(self.qualified)}). They '
+                "are left out, which may bias the mean. Export plain numbers, with a minus for negative ones."
+            )
+            notes.append(Note("warning", "missing-readings", message))
         return notes
 
 
@@ -53,6 +61,7 @@ class _Cell(NamedTuple):
     doubtful: bool = False  # 1,234 among decimal points; `value` reads it as thousands
     divisible: bool = False  # a doubtful one that could be a decimal
     unstable: bool = False
+    qualified: bool = False
 
 
 def detect_decimal(cells: Iterable[str], separator: str | None = None) -> str | None:
@@ -86,25 +95,25 @@ def read_numbers(table: Table, place: int, decimal_is_set: bool = False) -> Numb
     if column.numbers is not None and not column.texts and statuses is None:
         return Numbers(_without_codes(table.in_use(column.numbers)))
     values = np.full(column.size, np.nan) if column.numbers is None else column.numbers.copy()
-    flags = np.zeros((4, column.size), dtype=bool)
+    flags = np.zeros((5, column.size), dtype=bool)
     suffixes: dict[str, NDArray[np.bool_]] = {}
     for first, cells in column.texts:
         rows = _fill_plain(values[first : first + len(cells)], cells, table.decimal)
         distinct, which = np.unique(cells[rows], return_inverse=True)
         read = [_read_cell(as_text(cell), table.decimal) for cell in distinct]
         values[first + rows] = np.array([cell.value for cell in read])[which]
-        flags[:, first + rows] = np.array([cell[2:] for cell in read], dtype=bool).reshape(-1, 4)[which].T
+        flags[:, first + rows] = np.array([cell[2:] for cell in read], dtype=bool).reshape(-1, 5)[which].T
         for suffix in {cell.unit for cell in read} - {""}:
             marked = suffixes.setdefault(suffix, np.zeros(column.size, dtype=bool))
             marked[first + rows] = np.array([cell.unit == suffix for cell in read])[which]
     used = {suffix for suffix, marked in suffixes.items() if table.in_use(marked).any()}
     flags[3] |= _lacking_unit(column, values, suffixes) if statuses is None else statuses
-    other_mark, doubtful, divisible, unstable = (table.in_use(each) for each in flags)
+    other_mark, doubtful, divisible, unstable, qualified = (table.in_use(each) for each in flags)
     values = np.where(unstable, np.nan, table.in_use(values))
     if doubtful.any() and not decimal_is_set:
         other_mark |= _settle_doubtful(table, place, values, doubtful, divisible)
     unit = _cell_unit(used, table.headers[place].text)
-    return Numbers(_without_codes(values), unit, table.lines[other_mark], table.lines[unstable])
+    return Numbers(_without_codes(values), unit, table.lines[other_mark], table.lines[unstable], table.lines[qualified])
 
 
 def _fill_plain(values: Values, cells: Texts, decimal: str | None) -> Rows:
@@ -122,7 +131,7 @@ def _fill_plain(values: Values, cells: Texts, decimal: str | None) -> Rows:
 
 
 def _read_cell(text: str, decimal: str | None) -> _Cell:
-    text = text[:LONGEST_VALUE]
+    text = with_leading_sign(text[:LONGEST_VALUE])
     if (match := QUANTITY.fullmatch(text)) and (not match["unit"] or parse_unit(match["unit"])):
         number, unit = re.sub("[ '’]", "", match["number"]), match["unit"]
     elif weighing := WEIGHING.fullmatch(text):
@@ -131,7 +140,7 @@ def _read_cell(text: str, decimal: str | None) -> _Cell:
             return _Cell(unstable=True)
         number, unit = re.sub(r"[ \[\]]", "", weighing["weight"]), weighing["unit"]
     else:
-        return _Cell()
+        return _Cell(qualified=bool(_QUALIFIED.fullmatch(text)))
     marks = re.findall("[.,]", number)
     mark = (marks or [decimal])[-1]
     if mark and mark != decimal and _GROUPED[mark].fullmatch(number):

@@ -1,5 +1,7 @@
 """Which columns hold a table's time."""
 
+import re
+
 import numpy as np
 
 from ..errors import LogError
@@ -10,6 +12,7 @@ from .time_names import names_time
 from .times import remark
 
 _COLUMNS_SEARCHED = 50
+_DAYS = re.compile(r"(?:test )?(?:days?|tage?|date|datum|jour|doy)(?: no\.?)?", re.IGNORECASE)
 
 
 def find_time(table: Table) -> int | None:
@@ -36,18 +39,39 @@ def _counts_time(table: Table, place: int) -> bool:
     return bool(one_way)
 
 
+def later_times(table: Table, first: int) -> list[int]:
+    """Columns like the one at `first` that follow readings, as where each cup has its own times."""
+    kinds, columns = holds(table.columns[first]), table.columns[:_COLUMNS_SEARCHED]
+    alike = [
+        place
+        for place in range(first + 2, len(columns) - 1)
+        if holds(columns[place]) == kinds and (kinds or _counts_time(table, place))
+    ]
+    return [place for place in alike if not all(map(names_time, table.headers[first:place]))]
+
+
 def with_partner(table: Table, places: list[int]) -> tuple[list[int], list[Note]]:
-    """A date and a clock in neighbouring columns belong together, though only one was named. The date comes first."""
-    held = holds(table.columns[places[0]])
+    """A clock belongs with the nearest column of dates or days, though only one was named. The date comes first."""
     if len(places) == 2:
-        return places if "date" in held else places[::-1], []
-    for other in (places[0] - 1, places[0] + 1):
-        if (
-            len(held) == 1
-            and 0 <= other < len(table.headers)
-            and holds(table.columns[other]) == {"date", "clock"} - held
-        ):
-            pair = [places[0], other] if "date" in held else [other, places[0]]
+        return places[::-1] if holds(table.columns[places[0]]) == {"clock"} else places, []
+    (own,), held = places, holds(table.columns[places[0]])
+    nearest = sorted(range(min(len(table.headers), own + _COLUMNS_SEARCHED)), key=lambda other: abs(other - own))
+    for other in nearest[1:] if len(held) == 1 else ():
+        if _completes(table, other, held, beside=abs(other - own) == 1):
+            pair = [own, other] if "date" in held else [other, own]
             date, clock = (table.headers[place].text for place in pair)
             return pair, [remark(f'The time is taken from "{date}" and "{clock}" together.')]
     return places, []
+
+
+def _completes(table: Table, other: int, held: set[str], beside: bool) -> bool:
+    column, header = table.columns[other], table.headers[other]
+    if held == {"date"}:
+        return holds(column) == {"clock"} and (beside or names_time(header))
+    if holds(column) == {"date"}:  # one that stands apart and never changes may be a calibration's
+        return beside or len({cell for alike in column.alike() for cell in np.unique(alike.cells)}) > 1
+    if not _DAYS.fullmatch(header.name) or column.numbers is None:
+        return False
+    days = column.numbers[np.isfinite(column.numbers)]
+    # The day of the month starts anew, and elapsed days have fractions.
+    return len(np.unique(days)) > 1 and not (days % 1).any() and len({*np.sign(np.diff(days))} - {0}) == 1

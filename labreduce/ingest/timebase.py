@@ -76,7 +76,9 @@ def read_timebase(table: Table, source: TimeSource, hints: Hints) -> Timebase:
         table = table.noting(remark(f'The time is taken from "{table.headers[found].text}".'))
     places, times = _times(table, places, source, hints)
     timed = np.isfinite(times.seconds)
-    if timed.sum() < len(timed) / 2:
+    # Beside a longer table, a column may end early.
+    rows = len(timed) - int(np.argmax(timed[::-1])) if not table.cell(places[-1], len(timed) - 1) else len(timed)
+    if timed.sum() < rows / 2:
         row = int(np.argmin(timed))
         raise LogError(
             f'"{table.cell(places[-1], row)[:40]}" in line {table.lines[row]} is not understood as a time. '

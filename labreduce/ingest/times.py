@@ -14,7 +14,7 @@ from .column_units import column_unit
 from .dates import DAY, Seconds, dated_seconds, stated_order
 from .headers import parse_header
 from .numbers import read_numbers
-from .stamps import Stamps, read_stamps
+from .stamps import Stamps, holds, read_stamps
 from .table import Note, Table
 
 _MINUTES_AND_SECONDS = re.compile(r"(?<![:\w])(?:min|mm|m):s", re.IGNORECASE)
@@ -48,7 +48,8 @@ def remark(message: str) -> Note:
 def stamped_times(table: Table, places: Sequence[int]) -> Times:
     """From one column, or from a date's and a clock's."""
     stamps = read_stamps(table, places[-1])
-    if len(places) == 2:
+    counted = len(places) == 2 and not holds(table.columns[places[0]])
+    if len(places) == 2 and not counted:
         stamps = stamps.with_dates_of(read_stamps(table, places[0]))
     if (wrong := np.isinf(stamps.clock)).any():
         line = table.lines[np.argmax(wrong)]
@@ -59,7 +60,9 @@ def stamped_times(table: Table, places: Sequence[int]) -> Times:
     if stamps.ahead is not None:
         first = float(stamps.ahead[np.argmax(np.isfinite(clock))])
         clock, zone = clock - (stamps.ahead - first), first if "utc" in stamps.written else None
-    if (stamps.codes >= 0).any():
+    if counted:
+        times = _on_counted_days(table, places[0], clock)
+    elif (stamps.codes >= 0).any():
         times = _dated(table, replace(stamps, clock=clock), timed, stated_order(names))
     else:
         times = _undated(clock, stamps.written, in_minutes=bool(_MINUTES_AND_SECONDS.search(names)))
@@ -92,6 +95,15 @@ def _dated(table: Table, stamps: Stamps, timed: np.ndarray, order: str | None) -
     notes = (remark(doubt),) if any(dated.shifts.values()) else ()
     form = f"{'dates and clock times' if clocked else 'dates'}, {dated.order}"
     return Times(seconds, form, dated=True, shifts=dated.shifts, notes=notes)
+
+
+def _on_counted_days(table: Table, place: int, clock: Seconds) -> Times:
+    """The days are a spreadsheet's dates, or count from the start. A typed sheet gives each once."""
+    days = np.floor(pd.Series(read_numbers(table, place).values).ffill().to_numpy())
+    (least, most), _, zero, _ = _EPOCHS["a spreadsheet's dates"]
+    if least < np.fmin.reduce(days) <= np.fmax.reduce(days) < most:
+        return Times((days - zero) * DAY + clock, "a spreadsheet's dates, and clock times", dated=True)
+    return Times((days - np.fmin.reduce(days)) * DAY + clock, "numbered days, and clock times")
 
 
 def _undated(clock: Seconds, written: set[str], in_minutes: bool) -> Times:

@@ -62,6 +62,10 @@ HABITS = {
     "text in a workbook's first column": workbook([[line] for line in text().splitlines()]),
     "Unix times": text(rows(lambda time: str((time - datetime(1970, 1, 1)).total_seconds()))),
     "every row twice": text([row for row in rows() for _ in "12"]),
+    "date and clock far apart": text(
+        [[row[0][:10], *row[1:], row[0][11:]] for row in rows()], ["Date", *HEADER[1:], "Time"]
+    ),
+    "full-width brackets": text().replace("[%]", "（％）"),
     "capitals": text(header=[name.upper() for name in HEADER]),
     "units after commas": text(header=["Time", "Mass, g", "T (*C)", " rh / % "], separator=";"),
     "units in cells": text([[*row[:3], row[3] + " %"] for row in rows()], [*HEADER[:3], "RH"]),
@@ -144,6 +148,21 @@ channels.RH = { column = "Column 4", unit = "%" }"""
     log = read(tmp_path, "T: °F\n" + text().replace(" [°C]", ""), 'channels.T = { column = "T", unit = "degC" }')
     assert_clean(log)
     assert "though line 1 says °F" in finding_text(log, "unit-unchecked")
+
+
+@pytest.mark.parametrize("first", [0, 46_083])
+def test_a_clock_beside_numbered_days(tmp_path, first):
+    body = [[str(first + day), f"{9 + day % 2}:00", *row[1:]] for day, row in enumerate(rows())]
+    log = read(tmp_path, text(body, ["Day", *HEADER]))
+    assert (log.elapsed / 3600).tolist() == [24 * day + day % 2 for day in range(8)]
+
+
+def test_a_sign_behind_is_read_and_brackets_are_pointed_out(tmp_path):
+    assert read(tmp_path, text().replace("23.5", "3.5-")).series["T"].values == pytest.approx(269.65)
+    (finding,) = (
+        each for each in read(tmp_path, text().replace("23.5", "(3.5)", 1)).findings if each.level == "warning"
+    )
+    assert "in brackets" in finding.message
 
 
 def test_a_setting_in_the_preamble_is_no_unit(tmp_path):

@@ -63,7 +63,7 @@ def read_lvm(text: Text, hints: Hints) -> Table:
     if keys.get("X_Dimension", ["", "Time"])[1:2] not in (["Time"], [""], []):
         headers[0] = parse_header(f"{_X} [{keys['X_Dimension'][1]}]")
     first_rows = [row for row in rows[names_row + 1 :] if not _KEY_LINE.match(row[0].encode())]
-    stated = keys.get("Decimal_Separator", ["", ""])[1:2]
+    stated = [mark for mark in keys.get("Decimal_Separator", [])[1:2] if mark in (".", ",")]
     decimal = hints.decimal or "".join(stated) or detect_decimal(cell for row in first_rows for cell in row) or ","
     layout = Layout(headers, names_row + 1, names_row, [], frozenset())
     segments: list[_Segment] = []

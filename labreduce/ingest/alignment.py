@@ -43,6 +43,10 @@ def overlapping_lag(other: Timeline, main: Timeline) -> float:
     if not other.elapsed.any():
         raise LogError("its times cannot be matched to the run's log. Both need clock times, or both elapsed times.")
     possible = lags(other, main)
+    if other.start is not None and not _has_date(other) and not _has_date(main):
+        # With no dates, it may have started the day before: the reading that shares most time with the run.
+        days = [possible[0] + shift for shift in (0, -DAY, DAY)]
+        possible = [max(days, key=lambda lag: round(min(lag + other.elapsed[-1], main.elapsed[-1]) - max(lag, 0)))]
     if overlapping := [lag for lag in possible if -other.elapsed[-1] <= lag <= main.elapsed[-1]]:
         if np.ptp(overlapping) > 1:
             raise LogError("its dates, or the run's, can be read day first or month first. Give each a time_format.")

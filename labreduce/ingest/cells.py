@@ -13,7 +13,7 @@ _DATE = (
 )
 _AFTER_SECONDS = (
     r"(?:[.,:](?P<fraction>\d{1,20}))?\s*(?:(?P<half>[AaPp])\.? ?[Mm]\.?)?"
-    r"\s*(?P<zone>(?:UTC|GMT)? ?[-+]\d\d(?::?\d\d)?|Z|UTC|GMT|[CEMPW]?[ECM][SD]?T|[MP][SD]T|BST|MES?Z)?"
+    r"\s*(?P<zone>(?:UTC|GMT)? ?[-+]\d\d(?::?\d\d)?|Z|UTC|GMT|[CEW]ES?T|[ECMP][SD]T|BST|MES?Z)?"
 )
 _CLOCK = rf"(?P<hour>\d{{1,4}}):(?P<minute>\d{{1,2}})(?::(?P<sec>\d{{1,2}}))?{_AFTER_SECONDS}"
 _STAMPS = [

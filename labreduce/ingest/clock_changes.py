@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -19,10 +20,25 @@ _SUNDAYS = {HOUR: ((3, 8), (3, 25), (10, 1), (9, 24)), -HOUR: ((11, 1), (10, 25)
 _NEIGHBOURS = 6  # steps on either side
 
 
+Jumps = tuple[tuple[float, float], ...]  # each elapsed time at which the clock was put forward, and by how much
+
+
 @dataclass(frozen=True)
 class Change:
     row: int  # the first on the changed clock
     jump: float  # s by which the clock was put forward
+
+
+@dataclass(frozen=True)
+class Pause:
+    """Between two files of one log. Times count from the log's first row."""
+
+    first_row: float | None  # since 1970 on the clock; None with no dates
+    end: float  # of the file before, in elapsed time
+    shown: float  # the next file's start, on the clock
+    step: float
+    jumps: Jumps  # so far
+    place: str  # in words
 
 
 def clock_changes(
@@ -32,21 +48,52 @@ def clock_changes(
     if setting is False or len(seconds) < 2:
         return [], []
     if isinstance(setting, str):
-        changes, doubts = _in_zone(seconds, lines, dated, setting), list[Note]()
+        changes, doubts = _in_zone(seconds, lines, dated, fresh, setting), list[Note]()
     else:
         changes, doubts = _by_steps(seconds, lines, dated, fresh, trusted=bool(setting))
-    notes = []
-    for change in changes:
-        message = (
-            f"The clock is put {'forward' if change.jump > 0 else 'back'} by {abs(change.jump) / 60:g} min in line "
-            f"{lines[change.row]}. That is taken as daylight saving, and elapsed time runs on through it."
-        )
-        notes.append(
-            Note("info", "clock-change", message)
-            if setting
-            else Note("warning", "clock-change", f"{message} Confirm or deny it with daylight_saving = true or false.")
-        )
+    notes = [_changed(change.jump, f"in line {lines[change.row]}", setting) for change in changes]
     return changes, [*notes, *doubts[:3]]
+
+
+def _changed(jump: float, place: str, setting: bool | str | None) -> Note:
+    message = (
+        f"The clock is put {'forward' if jump > 0 else 'back'} by {abs(jump) / 60:g} min {place}. "
+        "That is taken as daylight saving, and elapsed time runs on through it."
+    )
+    if setting:
+        return Note("info", "clock-change", message)
+    return Note("warning", "clock-change", f"{message} Confirm or deny it with daylight_saving = true or false.")
+
+
+def _may_hide(place: str) -> Note:
+    advice = 'If this one did, name its zone, like daylight_saving = "Europe/Berlin".'
+    return remark(f"Clocks change for daylight saving in some countries {place}. {advice}")
+
+
+def across_pause(pause: Pause, setting: bool | str | None) -> tuple[float, Jumps, list[Note]]:
+    """The elapsed time at which the next file starts, and all changes of the clock up to there."""
+    totals = np.cumsum([0.0, *(jump for _, jump in pause.jumps)])
+    moments = [-np.inf, *(moment for moment, _ in pause.jumps), np.inf]
+    fitting = [total for at, total in enumerate(totals) if moments[at] <= pause.shown - total < moments[at + 1]]
+    # In the hour that comes twice, the pass that is nearer to the end of the file before.
+    lag = min((pause.shown - total for total in fitting or totals[-1:]), key=lambda each: abs(each - pause.end))
+    jump, notes = 0.0, []
+    if isinstance(setting, str) and pause.first_row is not None:
+        first, next_ = (as_moment(pause.first_row + at).replace(tzinfo=ZoneInfo(setting)) for at in (0, pause.shown))
+        passes = [next_.replace(fold=fold).timestamp() - first.timestamp() for fold in (0, 1)]
+        jump = round(lag - min(passes, key=lambda each: abs(each - pause.end)))
+    elif setting is not False and pause.first_row is not None and pause.end - moments[-2] > 3 * HOUR:
+        ended, gap = pause.first_row + pause.end + totals[-1], lag - pause.end
+        tonight = {each for _, each in _changeovers(ended, ended)}
+        if -HOUR in tonight and -HOUR <= gap < -max(HOUR / 2, HOUR - 3 * pause.step):
+            jump = -HOUR
+        elif HOUR in tonight and pause.step < HOUR / 3 and abs(gap - HOUR - pause.step) <= max(pause.step, 60):
+            jump = HOUR
+        elif gap > HOUR and any(_changeovers(ended, ended + gap)):
+            notes = [_may_hide(pause.place)]
+    if not jump:
+        return lag, pause.jumps, notes
+    return lag - jump, (*pause.jumps, (lag - jump, jump)), [_changed(jump, pause.place, setting)]
 
 
 def _by_steps(
@@ -65,10 +112,12 @@ def _by_steps(
         even = abs(step - jump - usual) <= leeway and np.median(np.abs(around - usual)) <= leeway
         expected = jump in nights.get(place, ())
         # One mistyped hour jumps too, and jumps back.
-        even = even and (expected or (np.abs(steps[row : row + 3] - usual) < HOUR / 2).sum() == 3)
-        if step < 0:  # rows that were only written twice are no change of the clock
+        following = np.abs(steps[row : row + 3] - usual) < HOUR / 2
+        even = even and (following.sum() == 3 or (expected and (usual < HOUR or following[:1].all())))
+        if step <= 0:  # rows that were only written twice are no change of the clock
             again = slice(row, row + int(np.argmax(np.append(seconds[row:] > seconds[place], True))))
-            if step >= -HOUR and fresh[again].any() and (even or expected):
+            uneven = expected and step < 0 and step + HOUR <= 3 * around.max(initial=0)
+            if step >= -HOUR and fresh[again].any() and (even or uneven):
                 changes.append(Change(row, -HOUR))
         elif even and (expected or (trusted and usual < HOUR / 3)):
             changes.append(Change(row, jump))
@@ -79,12 +128,7 @@ def _by_steps(
             )
             doubts.append(Note("warning", "clock-change", message))
         elif place in nights and step > HOUR and abs(step - usual) > 1:
-            doubts.append(
-                remark(
-                    f"Clocks change for daylight saving in some countries between lines {lines[place]} and "
-                    f'{lines[row]}. If this one did, name its zone, like daylight_saving = "Europe/Berlin".'
-                )
-            )
+            doubts.append(_may_hide(f"between lines {lines[place]} and {lines[row]}"))
     return changes, doubts
 
 
@@ -96,10 +140,6 @@ def _changeovers(low: float, high: float) -> Iterator[tuple[float, float]]:
                 midnight = (earliest + timedelta(days=6 - earliest.weekday()) - date(1970, 1, 1)).days * DAY
                 if low <= midnight + 4 * HOUR and high >= midnight:
                     yield midnight, jump
-
-
-def is_changeover(moment: float, jump: float) -> bool:
-    return any(each == jump for _, each in _changeovers(moment, moment))
 
 
 def _changeover_steps(seconds: Seconds) -> dict[int, set[float]]:
@@ -114,11 +154,13 @@ def _changeover_steps(seconds: Seconds) -> dict[int, set[float]]:
     return found
 
 
-def _in_zone(seconds: Seconds, lines: Lines, dated: bool, zone: str) -> list[Change]:
+def _in_zone(seconds: Seconds, lines: Lines, dated: bool, fresh: NDArray[np.bool_], zone: str) -> list[Change]:
     if not dated:
         raise LogError(f'its times have no date, so daylight_saving = "{zone}" cannot be applied. Write true or false.')
     # The hour that comes twice is on summer time until the clock steps back.
-    stepped_back = np.maximum.accumulate(np.where(np.diff(seconds, prepend=-np.inf) < 0, seconds, -np.inf))
+    steps = np.diff(seconds, prepend=-np.inf)
+    back = (steps < -60) | ((steps == 0) & fresh & (np.median(steps[1:1000]) >= HOUR / 2))
+    stepped_back = np.maximum.accumulate(np.where(back, seconds, -np.inf))
     local = pd.to_datetime(np.floor(seconds), unit="s")
     universal = local.tz_localize(zone, ambiguous=seconds - stepped_back > HOUR, nonexistent="NaT").tz_convert(None)
     if universal.hasnans:

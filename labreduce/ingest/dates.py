@@ -58,7 +58,9 @@ def dated_seconds(
 ) -> Dated:
     """Row i has the date `dates[codes[i]]`. `clock_format` is the rest of a time_format that would fit."""
     first = dates[codes[0]]
-    orders = _orders(first, stated, american="%p" in clock_format)
+    orders = _orders(first, american="%p" in clock_format)
+    if stated and len(first.parts[0]) <= 2 and first.parts[0].isdigit() and first.parts[1].isdigit():
+        orders = list(dict.fromkeys([stated, *orders]))
     used = np.bincount(codes, minlength=len(dates)) > 0
     midnights = {order: np.array([_midnight(each, order) for each in dates]) for order in (*orders, YEAR_FIRST)}
     valid = [order for order in orders if np.isfinite(midnights[order][used]).all()]
@@ -79,6 +81,8 @@ def dated_seconds(
     for plausible in (_runs_one_way, _has_even_steps):
         if len(kept) > 1 and used.sum() > 1:
             kept = [order for order in kept if plausible(midnights[order][codes] + clock)] or kept
+    # A spreadsheet may have rewritten the dates and left the header, so the steps count for more.
+    kept = [stated] if stated in kept else kept
     shifts = {order: (midnights[order] - midnights[kept[0]])[used] for order in kept}
     if any(np.ptp(shift) for shift in shifts.values()):
         example = first.mark.join(["%d", "%m", "%Y" if len(first.parts[2]) == 4 else "%y"]) + clock_format
@@ -89,7 +93,7 @@ def dated_seconds(
     return Dated(midnights[kept[0]][codes] + clock, kept[0], {order: float(each[0]) for order, each in shifts.items()})
 
 
-def _orders(example: Date, stated: str | None, american: bool) -> list[str]:
+def _orders(example: Date, american: bool) -> list[str]:
     first, second, third = example.parts
     if first.isdigit() and len(first) == 4:
         return [YEAR_FIRST]
@@ -97,9 +101,6 @@ def _orders(example: Date, stated: str | None, american: bool) -> list[str]:
         return [MONTH_FIRST]
     if not second.isdigit():
         return [DAY_FIRST]
-    # A spreadsheet may have rewritten the dates and left the header, which then shows in the year.
-    if stated and (stated != YEAR_FIRST or len(third) <= 2):
-        return [stated]
     if example.mark == ".":
         return [DAY_FIRST]
     orders = [MONTH_FIRST, DAY_FIRST] if american else [DAY_FIRST, MONTH_FIRST]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import LogError
 from .alignment import lags
-from .clock_changes import HOUR, is_changeover
+from .clock_changes import HOUR, Pause, across_pause
 from .dates import DAY
 from .table import Note
 from .timebase import Timeline
@@ -29,38 +29,41 @@ class Joined:
     notes: list[Note]
 
 
-def join(files: Sequence[str], timelines: Sequence[Timeline], offsets: Sequence[float], changing: bool) -> Joined:
-    """`offsets` are added to each file's times. Unless `changing`, no clock was changed between two files."""
+def join(
+    files: Sequence[str], timelines: Sequence[Timeline], offsets: Sequence[float], daylight_saving: bool | str | None
+) -> Joined:
+    """`offsets` are added to each file's times."""
+    timelines = [_moved(each, offset) for each, offset in zip(timelines, offsets, strict=True)]
     if len(files) == 1:
-        return Joined([Part(0, 0)], _moved(timelines[0], offsets[0]), [])
+        return Joined([Part(0, 0)], timelines[0], [])
     if not any(each.elapsed.any() or each.start is not None for each in timelines):
         elapsed = np.concatenate([each.elapsed for each in timelines])
         return Joined([Part(place, 0) for place in range(len(files))], Timeline(elapsed), [])
-    starts = _starts(files, timelines, offsets)
+    starts, timelines = _starts(files, timelines)
     order = sorted(range(len(files)), key=starts.__getitem__)
-    first = _moved(timelines[order[0]], offsets[order[0]])
-    parts, pieces, notes, jumps = [Part(order[0], 0)], [first.elapsed], [], list(first.jumps)
+    first = timelines[order[0]]
+    parts, pieces, notes, jumps = [Part(order[0], 0)], [first.elapsed], list[Note](), first.jumps
     for place in order[1:]:
         own, before, end = timelines[place], files[parts[-1].place], float(pieces[-1][-1])
-        lag = starts[place] - starts[order[0]] - (sum(jump for _, jump in jumps) if own.zone is None else 0.0)
-        if changing and (jump := _jump_between(first, pieces[-1], lag, jumps)):
-            lag -= jump
-            jumps.append((lag, jump))
-            message = (
-                f"The clock is put {'forward' if jump > 0 else 'back'} by 60 min between {before} and {files[place]}. "
-                "That is taken as daylight saving; daylight_saving = false denies it."
-            )
-            notes.append(Note("warning", "clock-change", message))
+        lag, between = starts[place] - starts[order[0]], f"between {before} and {files[place]}"
+        if first.start is not None and None in (first.zone, own.zone):
+            step = float(np.median(np.diff(pieces[-1][-20:]))) if len(pieces[-1]) > 1 else np.inf
+            pause = Pause(first.start if first.dated else None, end, lag, step, jumps, between)
+            lag, jumps, remarks = across_pause(pause, daylight_saving)
+            notes += remarks
+        if own.start is not None and not own.dated and lag - end > HOUR:
+            message = f"With no dates, {(lag - end) / HOUR:.3g} h are taken to lie {between}. Check that they do."
+            notes.append(Note("warning", "time-jump", message))
         elapsed = own.elapsed + lag
         # Stamps that are coarser than the sampling may run on from one file into the next.
         coarse = (np.diff(elapsed[:100]) == 0).any()
         repeated = int(np.searchsorted(elapsed, end + (-1e-6 if coarse else 1e-6)))
-        if repeated == len(elapsed) or (own.start is None and lag <= pieces[-1][0]):
-            raise LogError(_overlap(before, files[place], own))
+        if repeated == len(elapsed):
+            raise LogError(overlap_problem(before, files[place], own))
         parts.append(Part(place, repeated))
         pieces.append(elapsed[repeated:])
-        jumps += [(moment + lag, jump) for moment, jump in own.jumps]
-    return Joined(parts, replace(first, elapsed=np.concatenate(pieces), jumps=tuple(jumps), shifts={}), notes)
+        jumps += tuple((moment + lag, jump) for moment, jump in own.jumps if moment + lag > end)
+    return Joined(parts, replace(first, elapsed=np.concatenate(pieces), jumps=jumps), notes)
 
 
 def _moved(timeline: Timeline, offset: float) -> Timeline:
@@ -69,21 +72,22 @@ def _moved(timeline: Timeline, offset: float) -> Timeline:
     return replace(timeline, start=timeline.start + offset)
 
 
-def _starts(files: Sequence[str], timelines: Sequence[Timeline], offsets: Sequence[float]) -> list[float]:
-    """Of each file, in seconds on the clock from the start of the first that is listed."""
+def _starts(files: Sequence[str], timelines: list[Timeline]) -> tuple[list[float], list[Timeline]]:
+    """Of each file, in seconds on the clock from the start of the first listed; and the files with dates settled."""
     orders = [order for order in timelines[0].shifts if all(order in each.shifts for each in timelines)]
     readings = []
     for order in orders or [""]:
-        fixed = [replace(_moved(each, each.shifts.get(order, 0.0)), shifts={}, jumps=()) for each in timelines]
-        starts = [lags(each, fixed[0])[0] + offset for each, offset in zip(fixed, offsets, strict=True)]
+        fixed = [replace(_moved(each, each.shifts.get(order, 0.0)), shifts={}) for each in timelines]
+        starts = [lags(replace(each, jumps=()), replace(fixed[0], jumps=()))[0] for each in fixed]
         for place, each in enumerate(timelines[1:], 1):  # with no dates, the files are taken as listed
             end = starts[place - 1] + timelines[place - 1].elapsed[-1]
             if each.start is not None and not each.dated:
                 starts[place] += DAY * np.ceil((end - HOUR - starts[place]) / DAY)
-        readings.append(starts)
-    close = [starts for starts in readings if _longest_pause(starts, timelines) < _LONGEST_PAUSE]
+        readings.append((starts, fixed))
+    close = [each for each in readings if _longest_pause(*each) < _LONGEST_PAUSE]
     kept = close or readings
-    if any(not np.allclose(starts, kept[0]) for starts in kept) or (not close and not orders and timelines[0].shifts):
+    open_order = not close and not orders and any(len(each.shifts) > 1 for each in timelines)
+    if open_order or any(not np.allclose(starts, kept[0][0]) for starts, _ in kept):
         raise LogError(
             f"the dates of {' and '.join(files[:2])} can be read day first or month first, and that changes the time "
             "between them. Give the run a time_format."
@@ -96,17 +100,7 @@ def _longest_pause(starts: list[float], timelines: Sequence[Timeline]) -> float:
     return max(after[0] - before[1] for before, after in pairwise(spans))
 
 
-def _jump_between(first: Timeline, before: np.ndarray, lag: float, jumps: list[tuple[float, float]]) -> float:
-    if first.start is None or not first.dated or first.zone is not None or len(before) < 2:
-        return 0.0
-    pause, shown = lag - before[-1], first.start + before[-1] + sum(jump for _, jump in jumps)
-    step = float(np.median(np.diff(before[-20:])))
-    if -HOUR <= pause < 0 and is_changeover(shown, -HOUR):
-        return -HOUR
-    return HOUR if abs(pause - HOUR - step) <= max(step, 60) and step < HOUR / 3 and is_changeover(shown, HOUR) else 0.0
-
-
-def _overlap(before: str, file: str, own: Timeline) -> str:
+def overlap_problem(before: str, file: str, own: Timeline) -> str:
     if own.start is None:
         return (
             f"the elapsed time of {file} does not go on from that of {before}, so the time between them is unknown. "

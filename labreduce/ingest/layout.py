@@ -1,8 +1,9 @@
 """The table finder: where, among a file's first rows, the names, the units and the readings stand."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import TypeAlias
 
@@ -17,6 +18,7 @@ Row: TypeAlias = Sequence[str]  # of tidy cells
 
 _ROWS_ABOVE_DATA = 8
 _COLUMNS_WEIGHED = 100
+_SUMMARY_HEADING = re.compile(r"summ|statisti|zusammen|result", re.IGNORECASE)
 _UNIT_LABELS = ("unit", "units", "einheit", "unité", "unidad")
 
 
@@ -41,12 +43,32 @@ class Layout:
         cells = trimmed(row)
         if cells in self.header_rows:
             return True
-        if self.first_name and self.first_name in cells and not any(map(is_value, cells)):
+        if any(map(is_value, cells[:1])):
+            return False
+        self._require_same_likely_units(cells, line)
+        if self._starts_like_header(cells) and not any(map(is_value, cells)):
             names = {folded(header.name) for header in self.headers}
             shared = sum(folded(parse_header(cell).name) in names for cell in cells)
             if shared > 1 or len(cells) == len(self.headers) > 2:
                 raise LogError(_changed("header", line))
         return False
+
+    def _starts_like_header(self, cells: list[str]) -> bool:
+        """And not like the heading of a summary, which has a column for its labels."""
+        if not self.first_name or self.first_name not in cells:
+            return False
+        moved = cells.index(self.first_name) != self.header_rows[0].index(self.first_name)
+        return not moved or (
+            len(cells) >= len(self.headers) and bool(cells[0]) and not _SUMMARY_HEADING.match(cells[0])
+        )
+
+    def _require_same_likely_units(self, cells: list[str], line: int) -> None:
+        """The preamble is written again too."""
+        if any(header.likely_from.startswith("line") for header in self.headers):
+            bare = [replace(header, likely_unit=None, likely_from="") for header in self.headers]
+            for was, now in zip(self.headers, with_likely_units(bare, self.valued, [cells], []), strict=True):
+                if was.likely_unit and now.likely_unit and not was.likely_unit.same_size(now.likely_unit):
+                    raise LogError(_changed(f'unit for "{was.text}"', line))
 
     def require_same_units(self, row: Row, line: int) -> None:
         """`row` follows a header that was written again."""

@@ -13,13 +13,13 @@ from ..protocol.schema import Protocol
 from ..protocol.table import Files
 from ..units import Unit
 from .alignment import aligned_to, overlapping_lag
+from .clock_changes import Jumps
 from .column import Values
 from .dates import Seconds
 from .files import Folder
 from .readings import read_channel, require_one_kind
 from .sources import Source, about, open_source
 from .table import Lines, Note
-from .timebase import Jumps
 
 
 @dataclass(frozen=True)

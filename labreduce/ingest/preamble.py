@@ -90,11 +90,11 @@ def _beside_names(any_name: re.Pattern[str], preamble: Rows, lines: list[str]) -
             continue
         for mention, following in zip(mentions, [*mentions[1:], None], strict=False):
             after = line[mention.end() : following.start() if following else None]
-            pieces = [piece.strip(" .") for piece in _AFTER_LABEL.findall(after) or _PIECES.split(after)]
-            # "Time step, 10, s" states a setting, and no column's unit.
-            for before, piece in zip(["", *pieces], pieces, strict=False):
-                if not re.fullmatch(r"[\d.]+", before) and (unit := parse_unit(piece)):
-                    yield mention[0].casefold(), unit, f"line {number}"
+            labelled = _AFTER_LABEL.findall(after)
+            pieces = [piece.strip(" .") for piece in labelled or _PIECES.split(after)]
+            # "Time step, 10, s" and "Sample mass (mg), 512" state a setting, and no column's unit.
+            if labelled or not any(re.fullmatch(r"[-+]?\d[\d.]*", piece) for piece in pieces):
+                yield from ((mention[0].casefold(), unit, f"line {number}") for unit in map(parse_unit, pieces) if unit)
 
 
 def _from_ending(name: str) -> Found:

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..errors import LogError
 from ..protocol.channels import TimeChannel
 from ..protocol.files import FileOptions
@@ -11,9 +13,10 @@ from ..protocol.runs import AnyRun
 from ..protocol.schema import Protocol
 from ..protocol.table import Files
 from .files import Folder
-from .headers import has_column
+from .headers import find_column, has_column
 from .hints import Hints, hints_from
-from .joining import join
+from .joining import join, overlap_problem
+from .numbers import read_numbers
 from .table import Note, Table
 from .timebase import Timebase, Timeline, TimeSource, read_timebase, untimed
 
@@ -59,14 +62,32 @@ def open_source(files: Files, run: AnyRun, protocol: Protocol, folder: Folder) -
             bases.append(read_timebase(table, source, each) if source else untimed(table))
     offsets = [own.clock_offset.value if own.clock_offset else 0.0 for own in options]
     with about(files):
-        joined = join(files.names, [base.timeline for base in bases], offsets, hints[0].daylight_saving is not False)
+        joined = join(files.names, [base.timeline for base in bases], offsets, hints[0].daylight_saving)
     pieces: list[Piece] = []
     for part in joined.parts:
         table = bases[part.place].table
+        if part.repeated and not _ends_with(pieces[-1], table, part.repeated, wanted):
+            if joined.timeline.start is None:
+                raise LogError(f"{files}: {overlap_problem(pieces[-1].file, files.names[part.place], joined.timeline)}")
+            message = (
+                f"{files.names[part.place]} starts before {pieces[-1].file} ends, with other readings at those times. "
+                "Check that they are one log, and their clocks."
+            )
+            joined.notes.append(Note("warning", "time-jump", message))
         if part.repeated:
             table = table.without_first(part.repeated, f"their times are also in {pieces[-1].file}")
         pieces.append(Piece(files.names[part.place], table, hints[part.place]))
     return Source(pieces, joined.timeline, bool(time), any(own.clock_offset for own in options), joined.notes)
+
+
+def _ends_with(before: Piece, table: Table, count: int, columns: list[str]) -> bool:
+    """Whether the first `count` rows of `table` are the last of the file before."""
+    with about(before.file):
+        for name in (each for each in columns if has_column(table.headers, each)):
+            theirs, own = (read_numbers(each, find_column(each.headers, name)).values for each in (before.table, table))
+            if count > len(theirs) or not np.array_equal(theirs[-count:], own[:count], equal_nan=True):
+                return False
+    return True
 
 
 def _time_source(time: TimeChannel, table: Table, named: bool) -> TimeSource:

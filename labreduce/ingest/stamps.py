@@ -11,16 +11,18 @@ from .column import Alike, Column, Values
 from .dates import Date
 from .table import Table
 
-_SUMMER_TIME = re.compile(r".*DT|[CEW]EST|BST|MESZ")
+# Hours ahead of UTC.
+_ZONES = {"WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2, "EET": 2, "EEST": 3}
+_ZONES |= {"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
 
 
 @dataclass
 class Stamps:
     codes: NDArray[np.int32]  # into `dates`; -1 where a row has no date
     clock: Values  # seconds from midnight; NaN where a row has none, and infinite for a time that does not exist
-    ahead: NDArray[np.float32] | None = None  # of UTC or of winter time, where the stamps say so
+    ahead: NDArray[np.float32] | None = None  # seconds ahead of UTC, where the stamps say so
     dates: dict[Date, int] = field(default_factory=dict)
-    written: set[str] = field(default_factory=set)  # which of "sec", "fraction", "half" and "utc" occur
+    written: set[str] = field(default_factory=set)  # which of "sec", "fraction" and "half" occur
 
     def with_dates_of(self, other: "Stamps") -> "Stamps":
         """A row with a date and no clock has no time."""
@@ -81,8 +83,7 @@ def _add(stamps: Stamps, alike: Alike, match: re.Match[str]) -> None:
         if stamps.ahead is None:
             stamps.ahead = np.zeros(len(stamps.clock), dtype=np.float32)
         offset = number("zone", most=2) * 3600 + number("zone", skip=2) * 60
-        stamps.ahead[alike.rows] = 3600 if _SUMMER_TIME.fullmatch(zone) else -offset if "-" in zone else offset
-        stamps.written |= {"utc"} if re.search(r"\d|^Z|UTC|GMT", zone) else set()
+        stamps.ahead[alike.rows] = 3600 * _ZONES.get(zone, 0) + (-offset if "-" in zone else offset)
 
 
 def _date_codes(dates: dict[Date, int], match: re.Match[str], packed: NDArray[np.int64]) -> NDArray[np.int32]:

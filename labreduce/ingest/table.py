@@ -19,6 +19,7 @@ LINES_LISTED = 8
 NO_ROWS = "it has a header and no rows. Check that the log was saved whole."
 BLANK = "they are blank"
 DAMAGED = "they have too few or too many fields"
+WORDS = "they hold no reading"
 HEADER_AGAIN = "they repeat the header"
 
 

@@ -9,17 +9,15 @@ from numpy.typing import NDArray
 
 from ..errors import LogError
 from ..units import Unit
-from .clock_changes import clock_changes
+from .clock_changes import Jumps, clock_changes
 from .column import as_codes
 from .dates import DAY, Seconds
 from .headers import find_column
 from .hints import Hints
 from .stamps import holds
-from .table import DAMAGED, Note, Table
+from .table import DAMAGED, HEADER_AGAIN, Note, Table, listed_lines
 from .time_columns import find_time, with_partner
 from .times import Times, counted_times, formatted_times, remark, stamped_times
-
-Jumps = tuple[tuple[float, float], ...]  # each elapsed time at which the clock was put forward, and by how much
 
 _LONGEST_PAUSE = 25 * DAY  # a wrong month is more likely than a longer one
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
@@ -94,9 +92,16 @@ def read_timebase(table: Table, source: TimeSource, hints: Hints) -> Timebase:
 
 
 def _at_intervals(table: Table, interval: float) -> Timebase:
-    """A row that was skipped as damaged took its time like any other."""
+    """A reading that was skipped as damaged took its time like any other."""
     lost = np.searchsorted(np.sort(table.skipped.get(DAMAGED, [])), table.lines)
     rows = np.arange(len(table.lines)) + lost - lost[0]
+    others = [lines for reason, lines in table.skipped.items() if reason not in (DAMAGED, HEADER_AGAIN)]
+    within = [line for lines in others for line in lines if table.lines[0] < line < table.lines[-1]]
+    if 0 < len(within) < len(rows) - 1:  # else every reading has such a line
+        message = (
+            f"No interval is counted for {listed_lines(within)}. If readings were lost there, later times are early."
+        )
+        table = table.noting(Note("warning", "time-jump", message))
     return Timebase(table, Timeline(interval * rows), form=f"one row every {interval:g} s")
 
 

@@ -59,7 +59,12 @@ def stamped_times(table: Table, places: Sequence[int]) -> Times:
     clock, zone = stamps.clock, _zone_in(names)
     if stamps.ahead is not None:
         first = float(stamps.ahead[np.argmax(np.isfinite(clock))])
-        clock, zone = clock - (stamps.ahead - first), first if "utc" in stamps.written else None
+        clock, zone = clock - (stamps.ahead - first), first
+        if len(pd.unique(stamps.ahead[np.isfinite(clock)])) > 2 or abs(first) > 14 * 3600:
+            raise LogError(
+                f'"{table.cell(places[-1], 0)}" in line {table.lines[0]} looks like a span of time. '
+                "Give each row one time, in a copy of the log."
+            )
     if counted:
         times = _on_counted_days(table, places[0], clock)
     elif (stamps.codes >= 0).any():
@@ -156,8 +161,9 @@ def formatted_times(table: Table, places: Sequence[int], time_format: str) -> Ti
                 )
         seconds[first : first + len(texts)] = (stamps - pd.Timestamp(1970, 1, 1)) / pd.Timedelta(seconds=1)
     form, zoned = f'stamps like "{time_format}"', "%z" in time_format.lower()
-    if "%d" in time_format or "%j" in time_format:
-        return Times(seconds, form, dated=True, zone=0.0 if zoned else None, fixed=zoned)
+    if "%d" in time_format or "%j" in time_format or "%" not in time_format:
+        zone = 0.0 if zoned else _zone_in(" ".join(table.headers[place].text for place in places))
+        return Times(seconds, form, dated=True, zone=zone, fixed=zoned)
     if "%H" in time_format or "%I" in time_format:
         return replace(_past_midnight(seconds % DAY), form=form)
     return Times(_past_the_hour(seconds % DAY), form)
@@ -177,7 +183,9 @@ def counted_times(table: Table, place: int, asked: str, typed: Unit | None, deci
     if not (typed or header.unit or numbers.unit or parse_header(asked).unit):
         for name, ((least, most), step, zero, utc) in _EPOCHS.items():
             whole_days = step == DAY and not (values % 1 > 0).any() and not re.search("(?i)dat[eu]", header.text)
-            seconds = header.likely_unit and step == DAY and header.likely_unit.scale != DAY
+            seconds = (
+                header.likely_unit and step == DAY and header.likely_unit.scale != DAY and "name" in header.likely_from
+            )
             if least < low <= high < most and (high - low) * step < 4000 * DAY and not whole_days and not seconds:
                 note = remark(f'The numbers in "{header.text}" are read as {name}{", in UTC" * utc}.')
                 times = np.round((values - zero) * step, 3)

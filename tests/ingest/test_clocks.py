@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
 from labreduce.errors import LogError, ProtocolError
@@ -154,3 +154,59 @@ def test_dates_that_could_be_either_way_are_read_so_that_the_loggers_overlap(tmp
 def test_rows_alike_within_one_stamp_are_all_readings(tmp_path):
     body = [[f"10:{row // 6:02}", "180", ("23.4", "23.5", "23.5")[row % 3], "50"] for row in range(60)]
     assert len(read(tmp_path, text(body)).elapsed) == 60
+
+
+@settings(max_examples=150, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(st.sampled_from(CHANGES), st.integers(2, 38), st.integers(-1, 30), st.sampled_from([600, 3600]))
+def test_with_its_zone_a_log_may_be_cut_anywhere(tmp_path, change, cut, pause, step):
+    body, resumed = across(*change, step, before=20, count=70), cut + pause
+    # Alone, a file that lies in the hour that comes twice cannot say in which pass.
+    assume(change[1].month == 3 or not {cut - 1, resumed} & set(range(20 - 3600 // step, 20 + 3600 // step)))
+    log = read(tmp_path, text(body[:cut]), f'daylight_saving = "{change[0]}"', SPLIT, more=text(body[resumed:]))
+    assert (log.elapsed / step).tolist() == sorted({*range(cut), *range(resumed, 70)})
+
+
+@pytest.mark.parametrize("change", CHANGES[:2])
+def test_a_change_that_both_files_hold_counts_once(tmp_path, change):
+    body = across(*change, 600, count=42)
+    assert read(tmp_path, text(body[:24]), protocol=SPLIT, more=text(body[4:])).elapsed[-1] == 41 * 600
+
+
+def test_elapsed_times_that_overlap_with_other_readings_are_not_spliced(tmp_path):
+    first, again = (
+        text([[f"{600 * place}.{tenths}", *row[1:]] for place, row in enumerate(part)], ["Time [s]", *HEADER[1:]])
+        for part, tenths in ((rows()[:3], 2), (rows()[3:], 3))
+    )
+    with pytest.raises(LogError, match="time between them is unknown"):
+        read(tmp_path, first, protocol=SPLIT, more=again)
+
+
+def test_a_later_file_settles_the_order_of_day_and_month(tmp_path):
+    body = [
+        [stamp.replace("03/02", "03/12").replace("03/03", "03/13"), *rest] for stamp, *rest in rows("%m/%d/%Y %H:%M")
+    ]
+    log = read(tmp_path, text(body[:3]), protocol=SPLIT, more=text(body[3:]))
+    assert log.start == datetime(2026, 3, 12, 23, 30, tzinfo=UTC).timestamp()
+
+
+def test_what_only_resembles_daylight_saving_is_left_alone(tmp_path):
+    hourly = across("UTC", CHANGES[1][1], 3600)
+    assert read(tmp_path, text([*hourly[:14], *hourly[13:]])).elapsed[-1] == 29 * 3600
+    daily = [[f"2026-03-{day:02} {9 + (day == 8)}:00", *row[1:]] for day, row in enumerate(rows(), 4)]
+    assert read(tmp_path, text(daily)).elapsed[-1] == 7 * 86400
+    seconds = across("UTC", CHANGES[1][1], 10)
+    seconds[15][0] = seconds[15][0].replace(":30", ":18")
+    with pytest.raises(LogError, match="goes back by 2 s"):
+        read(tmp_path, text(seconds))
+
+
+def test_zones_count_by_name_and_beside_a_time_format(tmp_path):
+    assert_matched(read(tmp_path, text(rows("%Y-%m-%d %H:%M EST")), ROOM, room=room("%Y-%m-%d %H:%M EDT", late=60)))
+    settings = ROOM + '[files."room.csv"]\ntime_format = "%d.%m.%Y %H:%M"'
+    content = room("%d.%m.%Y %H:%M", "Time, GMT+02:00", late=120)
+    assert_matched(read(tmp_path, text(rows("%Y-%m-%dT%H:%M:%SZ")), settings, room=content))
+
+
+def test_with_no_dates_a_second_logger_may_start_the_evening_before(tmp_path):
+    log = read(tmp_path, text(rows("%H:%M:%S")[4:]), ROOM, room=room("%H:%M:%S"))
+    assert log.series["RH"].values == pytest.approx([0.44, 0.45, 0.46, 0.47])

@@ -197,3 +197,18 @@ def test_a_file_past_the_limit_is_refused_unread(tmp_path, monkeypatch):
     (tmp_path / "log.csv").write_text(text(), encoding="utf-8")
     with pytest.raises(LogError, match="larger than"):
         inspect_log(tmp_path / "log.csv", Hints())
+
+
+@pytest.mark.parametrize("header", ["", "Time,Mass\n23:20:00,---\n"])
+def test_a_stamps_seconds_are_no_part_of_the_weight(tmp_path, header):
+    content = header + "".join(
+        f"{time:%H:%M:%S},{1000 * mass:.0f} mg\n" for time, mass in zip(TIMES, MASSES, strict=True)
+    )
+    assert 1e3 * read(tmp_path, content, ROOM).series["mass"].values[-8:] == pytest.approx(MASSES)
+
+
+def test_a_garbled_weight_takes_its_interval_and_a_remark_does_not(tmp_path):
+    lines = [f"S S {mass:.4f} g" for mass in MASSES]
+    lines[2:3] = ["S S 17?9", "door opened"]
+    log = read(tmp_path, "\n".join(lines), ROOM + 'channels.time = { interval = "1 s" }')
+    assert (log.elapsed.tolist(), "line 4" in said(log, "time-jump")) == ([0, 1, 3, 4, 5, 6, 7], True)

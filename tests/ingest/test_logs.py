@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from labreduce.errors import LogError
-from tests.ingest.support import CELLS, HEADER, START, assert_clean, commas, read, rows, text, workbook
+from tests.ingest.support import CELLS, HEADER, MASSES, START, assert_clean, commas, read, rows, text, workbook
 from tests.ingest.support import said as finding_text
 
 NAMES = ["Time", "Mass", "T", "RH"]
@@ -66,6 +66,10 @@ HABITS = {
         [[row[0][:10], *row[1:], row[0][11:]] for row in rows()], ["Date", *HEADER[1:], "Time"]
     ),
     "full-width brackets": text().replace("[%]", "（％）"),
+    "a summary with a header of its own": text() + "\nSummary,Time,Mass [g]\nMax,,180\n",
+    "a header that the dates have outlived": text(rows("%d.%m.%Y %H:%M"), ["Time (MM/DD/YYYY)", *HEADER[1:]]),
+    "serial dates under a setting": "Sample time (s),600\n"
+    + text(rows(lambda time: repr((time - datetime(1899, 12, 30)) / timedelta(days=1)))),
     "capitals": text(header=[name.upper() for name in HEADER]),
     "units after commas": text(header=["Time", "Mass, g", "T (*C)", " rh / % "], separator=";"),
     "units in cells": text([[*row[:3], row[3] + " %"] for row in rows()], [*HEADER[:3], "RH"]),
@@ -111,6 +115,11 @@ REFUSALS = {
     ),
     "goes back by 3000 s in line 5": text().replace("03-03 00:00", "03-02 23:00"),
     '"31-02-26" in line 5 is no date': text(rows("%d-%m-%y %H:%M")).replace("03-03-26 00:00", "31-02-26 00:00"),
+    'different unit for "T" follows in line 7': "".join(
+        f"Temperature unit: {unit}\n" + text(part).replace(" [°C]", "")
+        for part, unit in ((rows()[:4], "°C"), (rows()[4:], "°F"))
+    ),
+    "looks like a span of time": text(rows(lambda time: f"{time:%Y-%m-%d %H:%M}-{time + timedelta(minutes=10):%H:%M}")),
     "web page": "<html><table><tr><td>1</td></tr></table></html>",
     "a PDF": b"%PDF-1.7 1 0 obj",
     "Spaces part both": text(header=["Time", "Mass [g]", "Room T [°C]", "T [°C]", "RH [%]"], separator=" "),
@@ -165,9 +174,20 @@ def test_a_sign_behind_is_read_and_brackets_are_pointed_out(tmp_path):
     assert "in brackets" in finding.message
 
 
+def test_a_reading_that_most_rows_leave_off_is_no_decimal_comma(tmp_path):
+    body = [[row[0], "23.1", "50.2"] if place % 3 else [row[0], "23", "50", row[1]] for place, row in enumerate(rows())]
+    log = read(tmp_path, text(body, [HEADER[0], *HEADER[2:], HEADER[1]]))
+    assert log.series["mass"].values[::3] == pytest.approx(np.array(MASSES[::3]) / 1e3)
+
+
+def test_a_typed_last_number_may_be_short(tmp_path):
+    assert read(tmp_path, text().removesuffix(".25\n")).series["RH"].values[-1] == 0.5
+    assert len(read(tmp_path, long_log([23.5] * 30).replace(",50\n", ",50.25\n").removesuffix("5\n")).elapsed) == 29
+
+
 def test_a_setting_in_the_preamble_is_no_unit(tmp_path):
     with pytest.raises(LogError, match="has no unit"):
-        read(tmp_path, "Mass,180,mg\nMass of the lid: 12 kg\n" + text().replace(" [g]", ""))
+        read(tmp_path, "Mass,180,mg\nSample mass (mg),512\nMass of the lid: 12 kg\n" + text().replace(" [g]", ""))
 
 
 def test_two_rows_of_names_are_read_as_one(tmp_path):

@@ -1,6 +1,7 @@
 """What a terminal program captures from a balance's serial port, with or without time stamps."""
 
 import re
+from collections import defaultdict
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -12,11 +13,12 @@ from ..column import column_of
 from ..headers import parse_header
 from ..hints import Hints
 from ..numbers import detect_decimal
-from ..table import Table, skipped_lines
+from ..table import DAMAGED, WORDS, Table, skipped_lines
 from .text import Text
 
-_APART = r"(?:\s*(?:->|[,;>|:])\s*|\s+|(?<=\]))"
+_APART = r"(?:\s*(?:->|[,;>|]|:(?!\d))\s*|\s+|(?<=\]))"
 _READING = re.compile(rf"(?:^|{_APART})(?P<reading>{WEIGHING.pattern}|S +[-+I]|OL,\S+)(?=$|\s*[,;\t]|\s+[\[\d])")
+_GARBLED = re.compile(r"\bS +[SD]\b|\b(?:ST|US),|\d[.,]\d")
 _LONGEST = 120
 _AROUND = " \t,;"
 _ZEROS = str.maketrans("123456789", "0" * 9)
@@ -66,12 +68,13 @@ def is_capture(text: Text) -> bool:
 
 
 def _names(above: list[str]) -> list[str] | None:
-    cells = [tidy(cell) for cell in re.split("[\t;,]", above[-1]) if cell.strip()] if above else []
+    above = [line for line in above if not line.lstrip()[:1].isdigit()]  # rows whose weight is missing
+    cells = [tidy(cell) for cell in re.split("[\t;,|]|  +", above[-1]) if cell.strip()] if above else []
     return cells if 1 < len(cells) < 6 and all(kind_of(cell) == "text" for cell in cells) else None
 
 
 def read_capture(text: Text, hints: Hints) -> Table:
-    times, readings, lines, others = list[str](), list[str](), list[int](), list[int]()
+    times, readings, lines, others = list[str](), list[str](), list[int](), defaultdict[str, list[int]](list)
     number, pending = 0, list[str]()
     for block in text.blocks():
         for line in block.decode().removesuffix("\n").split("\n"):
@@ -83,9 +86,9 @@ def read_capture(text: Text, hints: Hints) -> Table:
                 pending = []
             elif parsed:  # a balance with a clock prints the date and the time in lines of their own
                 whole = (stamp := stamp_in(parsed.time)) and stamp["first"] and stamp["hour"]
-                pending = [parsed.time] if whole else [*pending, parsed.time]
+                pending = [parsed.time] if whole else [*pending[-1:], parsed.time]
             elif lines and line.strip():
-                others.append(number)
+                others[DAMAGED if _GARBLED.search(line) else WORDS].append(number)
     if pending and not times[0] and any(times):
         raise LogError("its times follow its weights, in lines of their own. Set the balance to print the time first.")
     names = _names([line for line in text.head[: lines[0] - 1] if line.strip()]) or ["Time", "Mass"]
@@ -99,5 +102,5 @@ def read_capture(text: Text, hints: Hints) -> Table:
         np.array(lines),
         f"balance capture ({text.encoding})",
         hints.decimal or detect_decimal(weights) or ",",  # a balance does not group thousands
-        skipped_lines({"they hold no weight": others}),
+        skipped_lines(others),
     )

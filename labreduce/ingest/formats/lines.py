@@ -8,15 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import LogError
-from ..cells import is_value
+from ..cells import is_value, kind_of
 from ..column import Rows
 from ..layout import Layout, Row, trimmed
-from ..table import BLANK, DAMAGED, HEADER_AGAIN, NO_ROWS
+from ..table import BLANK, DAMAGED, HEADER_AGAIN, NO_ROWS, WORDS
 from .separators import cells_of
 from .text import QUOTE, line_ends
 
 CUT_OFF = "it is cut off"
 _COMPARED = 20  # rows before the last
+_FIXED_FORMAT = 12  # rows that show that no hand typed them
 
 
 class LineSorter:
@@ -33,7 +34,8 @@ class LineSorter:
         self.fields = Counter(len(row) for row in rows if self._fits(row)).most_common(1)[0][0]
         usual = [row for row in rows if len(row) == self.fields]
         self._worded = {place for place in range(self.width) if not any(is_value(_at(row, place)) for row in usual)}
-        self._patterns = {_pattern(row) for row in usual}
+        self._kinds = Counter(tuple(map(kind_of, row)) for row in usual).most_common(1)[0][0]
+        self._pointed = {place for row in usual for place, cell in enumerate(row) if "." in cell}
         self._header_ends = 0  # the last line of the header that was most recently repeated
 
     def _fits(self, row: Row) -> bool:
@@ -56,6 +58,7 @@ class LineSorter:
         kept, pieces, done = np.ones(len(ends), dtype=bool), [], 0
         cut_off = not block.endswith(b"\n") and self._is_cut_off(block[starts[-_COMPARED:][0] :].decode())
         odd[-1] |= cut_off
+        odd[: max(0, self._header_ends + 1 - first_line)] = True
         for place in np.flatnonzero(odd).tolist():
             line, number = block[starts[place] : ends[place]].decode(), first_line + place
             last = cut_off and place == len(ends) - 1
@@ -120,11 +123,11 @@ class LineSorter:
         if self.layout.is_header_again(cells, line):
             self._header_ends = max(self._header_ends, line + len(self.layout.header_rows) - 1)
             return self._skip(HEADER_AGAIN, line)
-        if len(cells) > self.fields and (rejoined := self._rejoined(cells)):
+        if len(cells) > max(self.fields, self.width) and (rejoined := self._rejoined(cells)):
             self.rejoined.append(line)
             cells = rejoined
         elif not self._is_whole(cells):
-            return self._skip(DAMAGED, line)
+            return self._skip(DAMAGED if any(map(is_value, cells)) else WORDS, line)
         cells = [cell.replace('"', "") for cell in cells[: self.width]]
         return (self.separator.join(f'"{cell}"' if self.separator in cell else cell for cell in cells) + "\n").encode()
 
@@ -134,37 +137,44 @@ class LineSorter:
         if len(cells) == self.fields or not self._fits(cells):
             return self._fits(cells)
         pushed = any(is_value(_at(cells, place)) for place in self._worded if place < self.fields)
-        return not pushed and not (self.separator == "," and self._ways_to_rejoin(cells, exactly=False))
+        # Among decimal points, 23,5 pushes a reading into a column that is otherwise left off.
+        unitless = len(cells) > self.width or not self.layout.headers[len(cells) - 1].spelled_unit
+        return not pushed and not (unitless and self._ways_to_rejoin(cells))
 
     def _rejoined(self, cells: list[str]) -> list[str] | None:
         """One 0,087 in a comma-separated file, where just one way to join two fields gives a row like the others."""
-        ways = self._ways_to_rejoin(cells, exactly=True) if self.separator == "," else []
+        ways = self._ways_to_rejoin(cells)
         return ways[0] if len(ways) == 1 else None
 
-    def _ways_to_rejoin(self, cells: list[str], exactly: bool) -> list[list[str]]:
+    def _ways_to_rejoin(self, cells: list[str]) -> list[list[str]]:
         pairs = [
             place
-            for place in range(len(cells) - 1)
-            if re.fullmatch(r"[-+]?\d+", cells[place]) and re.fullmatch(r"\d+(?:[eE][-+]?\d+)?", cells[place + 1])
+            for place in sorted(self._pointed)
+            if self.separator == ","
+            if re.fullmatch(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?", ",".join(cells[place : place + 2]))
         ]
-        ways = [[*cells[:place], f"{cells[place]}.{cells[place + 1]}", *cells[place + 2 :]] for place in pairs]
-        return [way for way in ways if _pattern(way) in self._patterns and (len(way) == self.fields or not exactly)]
+        ways = [[*cells[:place], ".".join(cells[place : place + 2]), *cells[place + 2 :]] for place in pairs]
+        return [way for way in ways if tuple(map(kind_of, way)) == self._kinds]
 
     def _is_cut_off(self, ending: str) -> bool:
         """With no line end, and a last field that is only the beginning of what stands above it."""
         *before, last = (cells_of(line, self.separator) for line in ending.split("\n"))
-        above = [_shape(row[-1]) for row in before if _pattern(row[:1]) == _pattern(last[:1]) and len(row) == len(last)]
-        above = [shape for shape in above if "0" in shape]
-        shape = _shape(last[-1])
-        return bool(shape) and len(above) > 1 and all(each.startswith(shape) and each != shape for each in above)
+        alike = [row[-1] for row in before if kind_of(row[0]) == kind_of(last[0]) and len(row) == len(last)]
+        above, shape = [cell for cell in alike if is_value(cell)], _shape(last[-1])
+        if (
+            not shape
+            or len(above) < 2
+            or not all(each.startswith(shape) and each != shape for each in map(_shape, above))
+        ):
+            return False
+        # By hand, 50 follows 50.2 and is whole.
+        typed = last[-1].lstrip("-+").isdigit() or re.fullmatch(r"[-+]?\d+[.,]\d+", last[-1])
+        same_size = all(len(re.split("[.,]", _shape(cell))[0]) == len(re.split("[.,]", shape)[0]) for cell in above)
+        return len(above) >= _FIXED_FORMAT or not (typed and (same_size or last[-1].startswith("9")))
 
 
 def _at(row: Row, place: int) -> str:
     return row[place] if place < len(row) else ""
-
-
-def _pattern(row: Row) -> tuple[tuple[bool, bool], ...]:
-    return tuple((is_value(cell), is_value(cell) and "." in cell) for cell in row)
 
 
 def _shape(cell: str) -> str:

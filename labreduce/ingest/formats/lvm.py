@@ -52,7 +52,7 @@ def is_lvm(text: Text) -> bool:
 
 def read_lvm(text: Text, hints: Hints) -> Table:
     names_row = next(place for place, line in enumerate(text.head) if line.startswith(_X))
-    separator = hints.separator or text.head[names_row][len(_X) : len(_X) + 1] or "\t"
+    separator = next((mark for mark in ",;" if text.head[names_row].startswith(_X + mark)), "\t")
     rows = [cells_of(line, separator) for line in text.head]
     keys = {row[0]: row for row in rows[:names_row]}
     names = trimmed(rows[names_row])

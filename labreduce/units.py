@@ -43,7 +43,11 @@ _SPELLINGS = {
     r"lpm|l/min": "L/min",
     r"ccm": "mL/min",
     r"gr/lb": "grain/lb",
-    r"mb": "mbar",
+    r"mb(?:ar)?": "mbar",
+    r"hpa": "hPa",
+    r"kpa": "kPa",
+    r"mv": "mV",
+    r"millis": "ms",
     r"psia": "psi",
     r"secs?|sek": "s",
     r"mins?": "min",
@@ -52,7 +56,7 @@ _SPELLINGS = {
     r"minutes?|minuten": "min",
     r"days?|tage": "day",
     r"grams?": "g",
-    r"volts?|v(?: ?dc)?": "V",
+    r"v(?:olts?)?(?: ?dc)?": "V",
     r"torr": "torr",
 }
 _STANDARD_FLOWS = {
@@ -74,7 +78,7 @@ COMMON_UNITS = {
 _ZEROS = {"degC": 273.15, "degF": 459.67 * 5 / 9}
 _WATER_COLUMN = re.compile(r"(in(?:ch)?|mm)\.? ?(?:h2o|w\.? ?[cgs]\.?)", re.IGNORECASE)
 _MILLIMETRE_OF_WATER = 9.80665  # Pa
-_RELATIVE_HUMIDITY = re.compile(r"% ?(?:r\.? ?[hf]\.?|hr|p/p[o0])|rh ?%", re.IGNORECASE)
+_RELATIVE_HUMIDITY = re.compile(r"% ?(?:r\.? ?[hf]\.?|hr?|p/p[o0])|rh ?%", re.IGNORECASE)
 _PLAIN_UNIT = re.compile(r"(?:[x /*()°]|\^-?\d(?![\d^]))+")  # x stands for a name
 
 

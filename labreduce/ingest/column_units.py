@@ -42,7 +42,7 @@ def _agreed(header: Header, given: dict[str, Unit], kind: Kind) -> Unit:
         )
     if not given:
         raise MissingUnitError(
-            f'the column "{header.text}" has no unit. Give it one in the protocol, like '
+            f'the column "{header.text}" has no unit. Say in the protocol what it is in, like '
             f'{{ column = "{header.name}", unit = "{kind.example_unit}" }}.'
         )
     (first_source, first), *others = given.items()

@@ -20,11 +20,7 @@ _MONTHS = (
     "jan|ene|gen", "feb|fev", "mar|mrz|mrt|maa", "apr|avr|abr", "may|mai|mag|mei", "jun|juin|giu",
     "jul|juil|lug", "aug|aou|ago", "sep|set", "oct|okt|ott", "nov", "dec|dez|dic",
 )  # fmt: skip
-_STATED_ORDERS = {
-    YEAR_FIRST: r"[yj]{2}\W?mm?\W?[dt]",
-    MONTH_FIRST: r"\bmm?\Wdd?\Wyy",
-    DAY_FIRST: r"\b[dt]{1,2}\Wmm?\W[yj]{2}",
-}
+_STATED_ORDERS = {YEAR_FIRST: r"[yj]{2}/mm?/[dt]", MONTH_FIRST: r"\bmm?/dd?/yy", DAY_FIRST: r"\b[dt]{1,2}/mm?/[yj]{2}"}
 _EPOCH = datetime(1970, 1, 1)
 Seconds = NDArray[np.float64]
 
@@ -48,16 +44,18 @@ def as_moment(seconds: float) -> datetime:
     return _EPOCH + timedelta(milliseconds=round(seconds * 1000))
 
 
-def stated_order(header: str) -> str | None:
-    """From a name such as "Date (MM/DD/YY)"."""
-    return next((order for order, pattern in _STATED_ORDERS.items() if re.search(pattern, header.lower())), None)
+def _stated_order(header: str, mark: str) -> str | None:
+    """From a name such as "Date (MM/DD/YY)", if the dates are written with that mark."""
+    patterns = {order: pattern.replace("/", re.escape(mark)) for order, pattern in _STATED_ORDERS.items()}
+    return next((order for order, pattern in patterns.items() if re.search(pattern, header.lower())), None)
 
 
 def dated_seconds(
-    dates: list[Date], codes: Lines, clock: Seconds, lines: Lines, stated: str | None, clock_format: str
+    dates: list[Date], codes: Lines, clock: Seconds, lines: Lines, header: str, clock_format: str
 ) -> Dated:
     """Row i has the date `dates[codes[i]]`. `clock_format` is the rest of a time_format that would fit."""
     first = dates[codes[0]]
+    stated = _stated_order(header, first.mark)
     orders = _orders(first, american="%p" in clock_format)
     if stated and len(first.parts[0]) <= 2 and first.parts[0].isdigit() and first.parts[1].isdigit():
         orders = list(dict.fromkeys([stated, *orders]))
@@ -77,6 +75,8 @@ def dated_seconds(
         rescue = midnights[YEAR_FIRST]
         if np.isfinite(rescue[used]).all() and len(first.parts[2]) <= 2 and not _skips_years(rescue[used]):
             valid = [YEAR_FIRST]
+    elif not stated and used.sum() == 1 and len(first.parts[2]) <= 2 and np.isfinite(midnights[YEAR_FIRST][used]).all():
+        valid = list(dict.fromkeys([*valid, YEAR_FIRST]))
     kept = valid
     for plausible in (_runs_one_way, _has_even_steps):
         if len(kept) > 1 and used.sum() > 1:

@@ -10,7 +10,11 @@ from ..units import Unit, is_any_unit, parse_unit
 
 _LONGEST_NAME = 300
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)")
-_BARE_UNIT = re.compile(r"(?:\s+/\s*|\s*[,;]\s*)([^\s,;/][^\s,;]*)(?:\s+\(.*\))?$|[\s_](\S*[°%/][^\s_]*)$")
+_BARE_UNITS = (
+    re.compile(r"(?:\s+/\s*|\s*[,;]\s*)([^\s,;/][^\s,;]*)(?:\s+\(.*\))?$"),
+    re.compile(r"[\s_](\S*[°%/][^\s_]*)$"),
+)
+_ATTACHED_UNIT = re.compile(r"(.*?[^\W_][.)]?)\s*(?:/([^/\s]+)|(°[CFK]|℃|%|(?<= )[Dd]eg\.? [CF]))")
 _BY_NUMBER = re.compile(r"column (\d{1,4})")
 
 
@@ -38,8 +42,10 @@ class Header:
 
 
 def _unit_places(text: str) -> list[tuple[re.Match[str], str]]:
-    matches = [*reversed(list(_BRACKETS.finditer(text))), *_BARE_UNIT.finditer(text)]
-    return [(match, (match[1] or match[2] or "").strip()) for match in matches]
+    bare = sorted(filter(None, (each.search(text) for each in _BARE_UNITS)), key=lambda match: match.start())
+    # Brackets that open a name, as in [CH4], hold no unit.
+    bracketed = [match for match in _BRACKETS.finditer(text) if match.start() or match.end() == len(text)]
+    return [(match, match[match.lastindex or 0].strip()) for match in (*reversed(bracketed), *bare)]
 
 
 def parse_header(text: str) -> Header:
@@ -50,11 +56,13 @@ def parse_header(text: str) -> Header:
         if match[0] == "(1)":  # more often a first sensor than a fraction
             return Header(text, text, likely_unit=parse_unit("1"), likely_from="its name")
         if unit := parse_unit(spelled):
-            return Header(text, (text[: match.start()] + text[match.end() :]).strip(" ,"), unit)
+            return Header(text, (text[: match.start()] + text[match.end() :]).strip(" ,/_"), unit)
     if bracketed := re.fullmatch(r"(.*?)\s*\[([^\[\]]*)\]", text):
         if text.isupper() and (unit := parse_unit(bracketed[2].lower().replace("pa", "Pa"))):
             return Header(text, bracketed[1], unit)  # from a logger that writes capitals alone
         return Header(text, bracketed[1], unknown_unit=bracketed[2].strip() or None)
+    if (attached := _ATTACHED_UNIT.fullmatch(text)) and (unit := parse_unit(attached[2] or attached[3])):
+        return Header(text, attached[1], likely_unit=unit, likely_from="its name")
     return Header(text, text)
 
 
@@ -64,7 +72,7 @@ def folded(text: str) -> str:
 
 def _short(header: Header) -> str:
     """Less a comment sign before it, and a remark such as a serial number after it."""
-    return folded(re.sub(r"^#\s*(?=\S)|\s*(?:\([^()]*\)|, GMT.*)$", "", header.name))
+    return folded(re.sub(r"^#+\s*(?=\S)|\s*(?:\([^()]*\)|, GMT.*)$", "", header.name))
 
 
 def find_column(headers: Sequence[Header], wanted: str) -> int:

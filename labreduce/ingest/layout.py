@@ -12,7 +12,8 @@ from ..units import parse_unit
 from .cells import is_value, kind_of
 from .headers import Header, folded, parse_header
 from .limits import require_few_columns
-from .preamble import with_likely_units
+from .preamble import numbered_names, with_likely_units
+from .time_names import names_time
 
 Row: TypeAlias = Sequence[str]  # of tidy cells
 
@@ -41,7 +42,7 @@ class Layout:
     def is_header_again(self, row: Row, line: int) -> bool:
         """A restarted logger writes its header again; the columns below it must not have moved."""
         cells = trimmed(row)
-        if cells in self.header_rows:
+        if cells in self.header_rows or (self.header_rows and cells == [header.name for header in self.headers]):
             return True
         if any(map(is_value, cells[:1])):
             return False
@@ -99,8 +100,9 @@ def find_layout(rows: Sequence[Row], header_line: int | None = None) -> Layout:
         names_row = _names_row(rows, above[-_ROWS_ABOVE_DATA:], valued, len(rows[first]))
     else:
         names_row = header_line - 1 if header_line else None
-    if names_row is None:
-        headers = [parse_header(f"Column {place + 1}") for place in range(width)]
+    listed = numbered_names(rows[:first], width) if header_line is None else None
+    if names_row is None or (listed and len(trimmed(rows[names_row])) < width):
+        headers = [parse_header(name) for name in listed or (f"Column {place + 1}" for place in range(width))]
         return Layout(headers, 0 if header_line == 0 else first, None, [], valued)
     below = [place for place in above if place > names_row][:_ROWS_ABOVE_DATA]
     names, last = _completed_names(rows, names_row, below, valued, len(rows[first]))
@@ -153,11 +155,11 @@ def _starts_with_value(row: Row) -> bool:
 def _names_row(rows: Sequence[Row], above: list[int], valued: frozenset[int], width: int) -> int | None:
     def fit(place: int) -> tuple[float, int, int]:
         cells = trimmed(rows[place])
+        names = [cells[column] for column in valued if column < len(cells)]
         # A channel may be named by its number, but not by a reading.
-        names = [cell for cell in cells[:width] if cell and (not is_value(cell) or cell.isdigit())]
-        texts = [name for name in names if not name.isdigit()]
-        beyond = max(0, len(cells) - width)
-        return (len(names) + 3 * len(texts)) / 4 - beyond / 2, len(set(names)), place
+        covered = sum(0.25 if name.isdigit() else bool(name) and not is_value(name) for name in names)
+        telling = any(header.unit or names_time(header) for header in map(parse_header, cells))
+        return covered - (len(cells) > width) / 2 + telling * 0.75, len(set(names)), place
 
     named = [place for place in above if sum(map(bool, rows[place])) > min(len(valued), _COLUMNS_WEIGHED) / 2]
     if len(named) > 1:
@@ -172,6 +174,12 @@ def _completed_names(
     names = trimmed(rows[names_row])
     if len(names) > width and sum(name not in ("", "#") for name in names) == width:
         names = [name for name in names if name not in ("", "#")]  # padded to stand over wider cells
+    # The channels may be named in an upper row, which leaves the columns of time to a lower one.
+    for other in (*range(names_row - 1, max(0, names_row - 4) - 1, -1), *below):
+        upper, lower = (trimmed(rows[place]) for place in sorted((other, names_row)))
+        if 1 < len(lower) < len(upper) == width and not any(upper[1 : len(lower)]) and not is_units(rows[other]):
+            names = lower + upper[len(lower) :]
+            break
     counts = Counter(names)
     unclear = [place for place, name in enumerate(names) if place in valued and (counts[name] > 1 or not name)]
     for other in (names_row - 1, names_row + 1):

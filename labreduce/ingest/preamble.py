@@ -17,7 +17,7 @@ _AFTER_LABEL = re.compile(rf"{_UNIT_WORD}\s*[:=\t]\s*([^\t,;]+)", re.IGNORECASE)
 _PIECES = re.compile(r"[\t,;:=()\[\]]|\s-\s|\bin\s(?=\S)")
 _ENDING = re.compile(
     r"(?:^|[ _])((?i:deg_?[cf]|celsius|fahrenheit|kelvin|pct|percent|seconds|minutes|hours|days|secs?|grams?|s?lpm"
-    r"|slm|sccm|cfm|[hk]pa|mbar))$|_(C|F|K|[mk]?g|m?s|min|h|Pa)$"
+    r"|slm|sccm|cfm|[hk]pa|mbar|torr|millis))$|_(C|F|K|[mk]?g|m?s|min|h|Pa)$"
 )
 # What a line such as "Temperature unit: °C" is about, and the names of the columns that it covers.
 _QUANTITIES = {
@@ -36,7 +36,7 @@ def with_likely_units(headers: list[Header], valued: frozenset[int], preamble: R
     beside_names = list(_beside_names(any_name, preamble, lines))
     completed = list(headers)
     for place, header in enumerate(headers):
-        if header.unit or header.unknown_unit or not header.name:
+        if header.unit or header.unknown_unit or header.likely_unit or not header.name:
             continue
         for source in (
             _from_unit_column(headers, place, body) if place in valued else (),
@@ -50,6 +50,13 @@ def with_likely_units(headers: list[Header], valued: frozenset[int], preamble: R
                     completed[place] = replace(header, likely_unit=found[0][0], likely_from=found[0][1])
                 break
     return completed
+
+
+def numbered_names(preamble: Rows, width: int) -> list[str] | None:
+    """From lines such as "Sig1, Time (min)", where there is one for each column."""
+    lines = (re.fullmatch(r"(?i)\W*(?:sig|col(?:umn)?) ?(\d+)\W*[\t:=]\s*(.+?)\s*", "\t".join(row)) for row in preamble)
+    names = {int(line[1]): line[2] for line in lines if line}
+    return [names[place] for place in range(1, width + 1)] if sorted(names) == list(range(1, width + 1)) else None
 
 
 def unit_column_of(headers: Sequence[Header], place: int) -> int | None:

@@ -83,11 +83,16 @@ class Table:
                     kept[rows] = False
         return self.keep(self.in_use(kept), "they are a summary, not readings")
 
-    def all_notes(self, timed: bool) -> list[Note]:
+    def _is_a_loss(self, reason: str, timed: bool) -> bool:
         """With no time, each row is a point, so that a row lost is a point lost."""
+        if not timed:
+            return reason not in (BLANK, HEADER_AGAIN)
+        return reason == DAMAGED and len(self.skipped[reason]) > max(5, len(self.lines) / 10)
+
+    def all_notes(self, timed: bool) -> list[Note]:
         skips = [
             Note(
-                "info" if timed or reason in (BLANK, HEADER_AGAIN) else "warning",
+                "warning" if self._is_a_loss(reason, timed) else "info",
                 "rows-skipped",
                 f"Skipped {listed_lines(lines)} ({len(lines)} in all): {reason}.",
             )

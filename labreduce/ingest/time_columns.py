@@ -28,7 +28,8 @@ def find_time(table: Table) -> int | None:
 
 
 def _counts_time(table: Table, place: int) -> bool:
-    if not names_time(table.headers[place]):
+    numbers, unnamed = table.columns[place].numbers, table.headers[place].text == "Column 1"
+    if not names_time(table.headers[place]) and not (unnamed and numbers is not None and 9e8 < numbers[0] < 5e12):
         return False
     try:
         values = read_numbers(table, place).values

@@ -17,7 +17,7 @@ from .hints import Hints
 from .stamps import holds
 from .table import DAMAGED, HEADER_AGAIN, Note, Table, listed_lines
 from .time_columns import find_time, with_partner
-from .times import Times, counted_times, formatted_times, remark, stamped_times
+from .times import Times, counted_times, formatted_times, remark, stamped_times, with_fractions
 
 _LONGEST_PAUSE = 25 * DAY  # a wrong month is more likely than a longer one
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
@@ -114,6 +114,8 @@ def _times(table: Table, places: list[int], source: TimeSource, hints: Hints) ->
     elif len(places) > 1 or holds(table.columns[places[0]]):
         places, notes = with_partner(table, places)
         times = stamped_times(table, places)
+        if finer := with_fractions(table, max(places) + 1, times):
+            places, times = [*places, max(places) + 1], finer
     else:
         asked = source.columns[0] if source.columns else ""
         times = counted_times(table, places[0], asked, source.unit, hints.decimal is not None)

@@ -11,7 +11,7 @@ from ..errors import LogError
 from ..units import TIME, Unit
 from .cells import stamp_in
 from .column_units import column_unit
-from .dates import DAY, Seconds, dated_seconds, stated_order
+from .dates import DAY, Seconds, dated_seconds
 from .headers import parse_header
 from .numbers import read_numbers
 from .stamps import Stamps, holds, read_stamps
@@ -19,6 +19,7 @@ from .table import Note, Table
 
 _MINUTES_AND_SECONDS = re.compile(r"(?<![:\w])(?:min|mm|m):s", re.IGNORECASE)
 _HEADER_ZONE = re.compile(r"\b(?:GMT|UTC)(?: ?([-+])(\d\d?)(?::?(\d\d))?)?\b")
+_FRACTIONS = {"ms": 1e-3, "msec": 1e-3, "us": 1e-6, "sec": 1.0, "fractional seconds": 1.0}
 _ROWS_AT_ONCE = 200_000
 # Numbers that are dates: their range, the seconds in a step of 1, the number of 1970, and whether they are in UTC.
 _EPOCHS = {
@@ -68,7 +69,7 @@ def stamped_times(table: Table, places: Sequence[int]) -> Times:
     if counted:
         times = _on_counted_days(table, places[0], clock)
     elif (stamps.codes >= 0).any():
-        times = _dated(table, replace(stamps, clock=clock), timed, stated_order(names))
+        times = _dated(table, replace(stamps, clock=clock), timed, names)
     else:
         times = _undated(clock, stamps.written, in_minutes=bool(_MINUTES_AND_SECONDS.search(names)))
     return replace(times, zone=zone, fixed=stamps.ahead is not None)
@@ -80,7 +81,7 @@ def _zone_in(header: str) -> float | None:
     return float(f"{match[1] or '+'}1") * (3600 * int(match[2] or 0) + 60 * int(match[3] or 0))
 
 
-def _dated(table: Table, stamps: Stamps, timed: np.ndarray, order: str | None) -> Times:
+def _dated(table: Table, stamps: Stamps, timed: np.ndarray, header: str) -> Times:
     rows = slice(None) if timed.all() else timed
     codes, lines, written = stamps.codes[rows], table.lines[rows], stamps.written
     if codes[0] < 0:
@@ -91,7 +92,7 @@ def _dated(table: Table, stamps: Stamps, timed: np.ndarray, order: str | None) -
     clock_format += ".%f" * ("fraction" in written) + " %p" * ("half" in written)
     clocked = bool(np.isfinite(stamps.clock).any())
     dates = list(stamps.dates)
-    dated = dated_seconds(dates, codes, np.nan_to_num(stamps.clock[rows]), lines, order, clock_format * clocked)
+    dated = dated_seconds(dates, codes, np.nan_to_num(stamps.clock[rows]), lines, header, clock_format * clocked)
     seconds = dated.seconds
     if not timed.all():
         seconds = np.full(len(timed), np.nan)
@@ -141,6 +142,17 @@ def _past_midnight(clock: Seconds) -> Times:
     clock[timed] += direction * DAY * np.concatenate([[0], np.cumsum(midnights)])
     passes = remark("The clock has no date and passes midnight; each pass is counted as the next day.")
     return Times(clock, "clock times with no date", notes=(passes,))
+
+
+def with_fractions(table: Table, place: int, times: Times) -> Times | None:
+    """Some loggers write the part of a second in a column of its own, at `place`."""
+    scale = _FRACTIONS.get(table.headers[place].text.lower()) if place < len(table.headers) else None
+    if not scale:
+        return None
+    fractions = np.nan_to_num(scale * read_numbers(table, place).values)
+    if fractions.min() < 0 or fractions.max() >= 1 or (times.seconds % 1 > 0).any():
+        return None
+    return replace(times, seconds=times.seconds + fractions)
 
 
 def formatted_times(table: Table, places: Sequence[int], time_format: str) -> Times:

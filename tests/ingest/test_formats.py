@@ -94,6 +94,11 @@ def toa5():
     return header + text([[f'"{row[0]}"', *row[1:]] for row in rows()], ['""', '"Smp"', '"Avg"', '"Avg"'])
 
 
+ALIGNED = [
+    ["Index", "Time", *UNITS],
+    ["", "[min]", "[g]", "[°C]", "[%]"],
+    *([n, 10 * n, *row[1:]] for n, row in enumerate(rows())),
+]
 X_VALUE = 'channels.time = "X_Value"'
 FORMATS = {
     "xls": (xls(), ""),
@@ -105,6 +110,23 @@ FORMATS = {
     "LVM segments that start anew": (lvm("One", segments=3), X_VALUE),
     "LVM with a header for each row": (lvm("No", segments=8), X_VALUE),
     "scan": (scan(), 'channels = { mass = "101 <Mass>", T = "102 <T>", RH = "103 <RH>" }'),
+    "aligned by spaces, with a gap among the units": (
+        "".join("".join(f"{cell:>10}" for cell in row) + "\n" for row in ALIGNED),
+        "",
+    ),
+    "a table of channels as wide as the log": (
+        "Ch,Mode,Range,Comment,Scaling\n1,Tc,2000 C,,Off\n" + text(end=",\n").replace(",\n", "\n", 1),
+        "",
+    ),
+    "names listed above": (
+        "".join(f"Sig{n}\t{name}\n" for n, name in enumerate(HEADER, 1)) + text(header=["Start"], separator="\t"),
+        "",
+    ),
+    "names and units above the time's": (
+        "Tag,,Mass,T,RH\nUnit,,g,°C,%\n" + text([[*row[0].split(), *row[1:]] for row in rows()], ["Date", "Time"]),
+        "",
+    ),
+    "units behind a stroke": (text(header=["##Time", "Mass/g", "T°C", "RH%"]), ""),
     "TOA5, narrower than its first line": (toa5(), ""),
     "a column of units": (
         text([[*row[:2], "g", *row[2:]] for row in rows()], ["Time", "Mass", "Unit", *HEADER[2:]]),
@@ -212,3 +234,14 @@ def test_a_garbled_weight_takes_its_interval_and_a_remark_does_not(tmp_path):
     lines[2:3] = ["S S 17?9", "door opened"]
     log = read(tmp_path, "\n".join(lines), ROOM + 'channels.time = { interval = "1 s" }')
     assert (log.elapsed.tolist(), "line 4" in said(log, "time-jump")) == ([0, 1, 3, 4, 5, 6, 7], True)
+
+
+def test_a_column_of_milliseconds_belongs_to_the_time(tmp_path):
+    body = [[f"2026-03-02 10:00:0{place // 4}", str(250 * (place % 4)), *row[1:]] for place, row in enumerate(rows())]
+    assert read(tmp_path, text(body, ["Time", "ms", *HEADER[1:]])).elapsed == pytest.approx(np.arange(8) / 4)
+
+
+def test_an_ibuttons_decimal_commas_among_commas(tmp_path):
+    (tmp_path / "log").write_text("Date/Time,Unit,Value\n17.05.23 10:00:00,C,21\n17.05.23 11:00:00,C,21,5\n")
+    channel = inspect_log(tmp_path / "log", Hints()).channels[1]
+    assert (channel.spelled_unit, channel.valid, channel.mean) == ("C", 2, 21.25)

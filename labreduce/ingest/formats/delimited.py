@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 from ...errors import LogError
 from ..cells import is_value
@@ -33,6 +34,9 @@ def read_delimited(text: Text, hints: Hints) -> Table:
         lines = list(map(unquoted, lines))
     opening = "\n".join(lines[:200])
     maker = next((name for name, pattern in _MAKERS.items() if re.search(pattern, opening)), "text")
+    if "\nDate/Time,Unit,Value" in f"\n{opening}":  # an iButton writes decimal commas between commas
+        rewrites.append(partial(re.sub, r"(,[^,\d]+,-?\d+),(\d+)$", r"\1.\2"))
+        lines = list(map(rewrites[-1], lines))
     given = separator = hints.separator or detect_separator(lines)
     if separator == " ":
         rewrites.append(spaces_to_tabs(lines))

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Callable
+from functools import partial
 
 from ..cells import is_value, tidy
 
@@ -10,6 +11,7 @@ NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spac
 _RARE = "~^!$&@\\\x1f¦§"
 # Spaces separate, except inside a time stamp and before a unit in brackets.
 _SPACED_FIELD = re.compile(r'"[^"]*"|(?:\d+[-/.]\d+[-/.]\d+,? )?\d+:[\d:.,]+(?: [AP]M\b)?|\S+(?: [\[(][^\])]*[\])])?')
+_PADDED_FIELD = re.compile(r"[^ ]+(?: [^ ]+)*")
 _SAMPLED = 60
 
 
@@ -25,24 +27,39 @@ def cells_of(line: str, separator: str) -> list[str]:
 
 def spaces_to_tabs(lines: list[str]) -> Callable[[str], str]:
     """For lines like these. Where columns are padded apart, a single space belongs to a name."""
-    sample = [line.strip() for line in lines if line.strip()][-_SAMPLED:]
-    padded = sum(len(re.split(" {2,}", line)) == len(_SPACED_FIELD.findall(line)) for line in sample)
+    sample = [line for line in lines if line.strip()][-_SAMPLED:]
+    padded = sum(len(re.split(" {2,}", line.strip())) == len(_SPACED_FIELD.findall(line)) for line in sample)
     if padded >= len(sample) / 2:
-        return lambda line: re.sub(" {2,}", "\t", line.strip())
+        widest = max(reversed(sample), key=lambda line: len(_PADDED_FIELD.findall(line)), default="")
+        return partial(_under_columns, [sum(field.span()) / 2 for field in _PADDED_FIELD.finditer(widest)])
     return lambda line: "\t".join(_SPACED_FIELD.findall(line))
+
+
+def _under_columns(middles: list[float], line: str) -> str:
+    """A row of names or units with a gap in it has its cells where they stand, not where they count."""
+    cells = _PADDED_FIELD.findall(line)
+    if 1 < len(cells) < len(middles) and not any(map(is_value, cells)):
+        own = [sum(field.span()) / 2 for field in _PADDED_FIELD.finditer(line)]
+        places = [min(range(len(middles)), key=lambda place: abs(middles[place] - middle)) for middle in own]
+        if len(set(places)) == len(cells):
+            cells = [dict(zip(places, cells, strict=True)).get(place, "") for place in range(len(middles))]
+    return "\t".join(cells)
 
 
 def detect_separator(lines: list[str]) -> str:
     """The first mark, in order of how rarely it serves otherwise, that parts most rows into values."""
     sample = [line for line in lines if line.strip() and re.search(r"\d", line)][-_SAMPLED:]
     rare = [mark for mark in _RARE if sum(mark in line for line in sample) > len(sample) / 2]
-    marks, parted = ["\t", ";", "|", *rare, ",", " "], {}
+    marks, parted = ["\t", ";", "|", *rare, ",", " "], dict[str, set[int]]()
     for separator in marks:
         texts, mark = (map(spaces_to_tabs(sample), sample), "\t") if separator == " " else (sample, separator)
-        parted[separator] = sum(sum(is_value(tidy(cell)) for cell in split(line, mark)[:200]) > 1 for line in texts)
-    if not any(parted.values()):  # no row has two values, so any mark that is there will do
+        values = [sum(is_value(tidy(cell)) for cell in split(line, mark)[:200]) for line in texts]
+        parted[separator] = {place for place, count in enumerate(values) if count > 1}
+    best = max(parted.values(), key=len)
+    if not best:  # no row has two values, so any mark that is there will do
         return next((separator for separator in marks[:-1] if sample and separator in sample[-1]), ",")
-    return next(mark for mark in marks if parted[mark] >= 0.7 * max(parted.values()))
+    ending = set(sorted(best)[-3:])  # a short table, under a preamble that another mark parts too
+    return next(mark for mark in marks if len(parted[mark]) >= 0.7 * len(best) or ending <= parted[mark])
 
 
 def is_quoted_whole(lines: list[str]) -> bool:

@@ -30,6 +30,7 @@ class Layout:
     names_row: int | None  # None where the columns have no names
     header_rows: list[list[str]]  # from the names to the body, less empty cells at their ends
     valued: frozenset[int]  # the columns that usually hold numbers or times
+    labels: frozenset[str] = frozenset()  # the words that open the lines of the preamble
 
     @property
     def header_line(self) -> int | None:
@@ -115,7 +116,8 @@ def find_layout(rows: Sequence[Row], header_line: int | None = None) -> Layout:
         headers = [header.with_unit(unit) for header, unit in zip(headers, units, strict=False)]
         last = max(last, units_row)
     headers = with_likely_units(headers, valued, rows[:names_row], rows[first : first + 200])
-    return Layout(headers, last + 1, names_row, [trimmed(row) for row in rows[names_row : last + 1]], valued)
+    labels = frozenset(row[0] for row in rows[:names_row] if row and kind_of(row[0]) == "text")
+    return Layout(headers, last + 1, names_row, [trimmed(row) for row in rows[names_row : last + 1]], valued, labels)
 
 
 def _valued_columns(kinds: list[list[str]]) -> frozenset[int]:
@@ -186,8 +188,7 @@ def _completed_names(
         usable = other in below if other > names_row else other >= 0 and not any(map(is_value, rows[other]))
         if not unclear or not usable or sum(map(bool, rows[other])) < 2 or is_units(rows[other]):
             continue
-        upper, lower = (rows[other], names) if other < names_row else (names, rows[other])
-        joined = _joined(upper, lower)
+        joined = _joined(rows[other], names) if other < names_row else _joined(names, rows[other])
         completed = [joined[place] if place in unclear else name for place, name in enumerate(names)]
         if len({completed[place] for place in unclear} - {""}) == len(unclear):
             return completed, max(other, names_row)

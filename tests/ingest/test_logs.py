@@ -82,6 +82,13 @@ HABITS = {
     "minutes and seconds": text(rows(lambda time: f"{(time - START).seconds // 60}:00"), ["Time [min:s]", *HEADER[1:]]),
     "serial dates": text(rows(lambda time: repr((time - datetime(1899, 12, 30)) / timedelta(days=1)))),
     "workbook": workbook([["Notes"], ["none"]], [["A title"], [], HEADER, *CELLS]),
+    "a restart in a workbook": workbook(
+        [
+            row
+            for part in (CELLS[:4], CELLS[4:])
+            for row in (["Start", START], ["No", *HEADER], *([1, *row] for row in part))
+        ]
+    ),
     "workbook of text": workbook([HEADER, *commas(rows())]),
     "percent format": workbook([HEADER, *([*row[:3], 0.5025] for row in CELLS)], percent=True),
 }

@@ -54,7 +54,11 @@ class LineSorter:
         """The block with one sound row a line, and the number of each."""
         ends = line_ends(block)
         starts = np.concatenate([[0], ends[:-1] + 1])
-        odd = self._odd(block, starts, ends)
+        odd, leading = self._odd(block, starts, ends), np.zeros(len(ends), dtype=bool)
+        for place in self._naming_lines(block, ends):  # a restart writes the preamble again too
+            odd[place : place + len(self.layout.header_rows)] = True
+            leading[max(0, place - (self.layout.names_row or 0)) : place] = True
+        odd |= leading
         kept, pieces, done = np.ones(len(ends), dtype=bool), [], 0
         cut_off = not block.endswith(b"\n") and self._is_cut_off(block[starts[-_COMPARED:][0] :].decode())
         odd[-1] |= cut_off
@@ -62,7 +66,7 @@ class LineSorter:
         for place in np.flatnonzero(odd).tolist():
             line, number = block[starts[place] : ends[place]].decode(), first_line + place
             last = cut_off and place == len(ends) - 1
-            mended = self._skip(CUT_OFF, number) if last else self._mended(cells_of(line, self.separator), number)
+            mended = self._skip(CUT_OFF, number) if last else self._mended(line, number, leading[place])
             pieces += [block[done : starts[place]], mended]
             kept[place], done = bool(mended), ends[place] + 1
         return b"".join([*pieces, block[done:]]) if pieces else block, first_line + np.flatnonzero(kept)
@@ -73,8 +77,6 @@ class LineSorter:
         filler = [ord(self.separator), ord(" "), QUOTE]
         hollow = np.isin(codes[np.minimum(starts, len(codes) - 1)], filler) & np.isin(codes[ends - 1], filler)
         odd |= hollow & (ends - starts <= 3 * self.fields)
-        for place in self._naming_lines(block, ends):
-            odd[place : place + len(self.layout.header_rows)] = True
         return odd
 
     def _misparted(self, block: bytes, starts: Rows, ends: Rows) -> NDArray[np.bool_]:
@@ -115,13 +117,16 @@ class LineSorter:
         self.skipped[reason].append(line)
         return b""
 
-    def _mended(self, cells: list[str], line: int) -> bytes:
+    def _mended(self, text: str, line: int, before_header: bool) -> bytes:
+        cells = cells_of(text, self.separator)
         if not any(cells):
             return self._skip(BLANK, line)
         if line <= self._header_ends:
             self.layout.require_same_units(cells, line)
         if self.layout.is_header_again(cells, line):
             self._header_ends = max(self._header_ends, line + len(self.layout.header_rows) - 1)
+            return self._skip(HEADER_AGAIN, line)
+        if before_header and cells[0] in self.layout.labels:
             return self._skip(HEADER_AGAIN, line)
         if len(cells) > max(self.fields, self.width) and (rejoined := self._rejoined(cells)):
             self.rejoined.append(line)

@@ -19,6 +19,7 @@ from .separators import cells_of
 from .text import Text
 
 _X = "X_Value"
+_NAMES = re.compile(rf"{_X}[\t,;]")
 _KEY_LINE = re.compile(rb"(?m)^(?!NaN|Inf)[A-Za-z*].*$")
 
 
@@ -47,12 +48,12 @@ class _Segment:
 
 
 def is_lvm(text: Text) -> bool:
-    return text.head[0].startswith("LabVIEW Measurement") and any(line.startswith(_X) for line in text.head)
+    return text.head[0].startswith("LabVIEW Measurement") and any(map(_NAMES.match, text.head))
 
 
 def read_lvm(text: Text, hints: Hints) -> Table:
-    names_row = next(place for place, line in enumerate(text.head) if line.startswith(_X))
-    separator = next((mark for mark in ",;" if text.head[names_row].startswith(_X + mark)), "\t")
+    names_row = next(place for place, line in enumerate(text.head) if _NAMES.match(line))
+    separator = text.head[names_row][len(_X)]
     rows = [cells_of(line, separator) for line in text.head]
     keys = {row[0]: row for row in rows[:names_row]}
     names = trimmed(rows[names_row])

@@ -85,19 +85,30 @@ def _is_unparted(head: list[list[Cell]]) -> bool:
     return len(texts) > len(head) / 2 and all(set(row[1:]) <= {""} for row in head)
 
 
-def _table(data: bytes, name: str, rows: list[list[Any]], layout: Layout, hints: Hints) -> Table:
-    width, body, lines, skipped = len(layout.headers), [], [], defaultdict[str, list[int]](list)
+def _body(rows: list[list[Any]], layout: Layout) -> tuple[dict[int, list[Cell]], dict[str, list[int]]]:
+    """The rows by their lines, and the lines that are skipped."""
+    width, body, skipped = len(layout.headers), dict[int, list[Cell]](), defaultdict[str, list[int]](list)
     for line, row in enumerate(rows[layout.first_row :], layout.first_row + 1):
-        cells = [cell if type(cell) is float else _plain(cell) for cell in row[:width]]
-        if not any(isinstance(cell, float) for cell in cells):
-            texts = [_text(_plain(cell)) for cell in row]
-            if line - 1 in skipped[HEADER_AGAIN][-1:]:
-                layout.require_same_units(texts, line)
-            if reason := BLANK if not any(texts[:width]) else layout.is_header_again(texts, line) and HEADER_AGAIN:
-                skipped[reason].append(line)
-                continue
-        body.append(cells)
-        lines.append(line)
+        body[line] = [cell if type(cell) is float else _plain(cell) for cell in row[:width]]
+        if any(isinstance(cell, float) for cell in body[line]):
+            continue
+        texts = [_text(_plain(cell)) for cell in row]
+        if line - 1 in skipped[HEADER_AGAIN][-1:]:
+            layout.require_same_units(texts, line)
+        if not any(texts[:width]):
+            skipped[BLANK].append(line)
+            del body[line]
+        elif layout.is_header_again(texts, line):
+            above = range(line - (layout.names_row or 0), line)
+            for again in (*(each for each in above if each in body and _text(body[each][0]) in layout.labels), line):
+                skipped[HEADER_AGAIN].append(again)
+                del body[again]
+    return body, skipped
+
+
+def _table(data: bytes, name: str, rows: list[list[Any]], layout: Layout, hints: Hints) -> Table:
+    by_line, skipped = _body(rows, layout)
+    lines, body = list(by_line), list(by_line.values())
     if not body:
         raise LogError(NO_ROWS)
     columns = [list(cells) for cells in zip(*body, strict=True)]

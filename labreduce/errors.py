@@ -1,5 +1,7 @@
 """The errors that a user can cause. Each message names the place and the remedy."""
 
+import json
+import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from pathlib import Path
@@ -39,6 +41,11 @@ class UnresolvedError(LabreduceError, KeyError):
 
 def counted(number: int, noun: str) -> str:
     return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
+
+
+def toml_key(name: str) -> str:
+    """As it has to be written in a protocol."""
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else json.dumps(name, ensure_ascii=False)
 
 
 def listed(names: Sequence[str], most: int = 4) -> str:

@@ -129,10 +129,10 @@ FLEC = ("T_in", "RH_in", "T_out", "RH_out", "T_water", "flow")
 def test_flec_columns_are_known_by_their_words(tmp_path, names):
     units = ["°C", "%", "°C", "%", "°C", "L/min"]
     header = [f"{name} [{unit}]" for name, unit in zip(names, units, strict=True)][::-1]
-    content = table(*header, "RH in set [%]", "Battery [V]")
+    content = table(*header, "RH in set [%]", "Battery [V]", "Reservoir [g]")
     found = draft(tmp_path, **{"2026-03-02_Nafion_gap 4,5mm_run2.csv": content})["flec"]
     assert columns_of(found["channels"]) == dict(zip(FLEC, names, strict=True))
-    assert (found["runs"][0]["membrane"], found["runs"][0]["gap"]) == ("Nafion", "4.5 mm")
+    assert (found["runs"][0]["membrane"], found["runs"][0]["gap"]["value"]) == ("Nafion", "4.5 mm")
 
 
 @pytest.mark.parametrize(

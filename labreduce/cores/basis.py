@@ -66,12 +66,12 @@ def check_description(model: CoreModel, ledger: Ledger) -> None:
     if unused := [each for each in stated if each not in membrane.usable(("typed", "card"))]:
         warn(
             "no-prediction",
-            f"It cannot use {unused[0].origin}: [{membrane.id}] lacks {membrane.lacks_for_diffusivity}.",
+            f"It cannot use {unused[0].origin}: {membrane.table} lacks {membrane.lacks_for_diffusivity}.",
         )
     if not membrane.transport:
         needs = f" with {membrane.lacks_for_diffusivity}" * bool(membrane.lacks_for_diffusivity)
         warn(
             "no-prediction",
-            f"Only eps_s is predicted, as if no moisture passed. For moisture, [{membrane.id}] needs a resistance, or "
+            f"Only eps_s is predicted, as if no moisture passed. For moisture, {membrane.table} needs a resistance, or "
             f"a D_wm{needs}. Type that, or name the card that labreduce run wrote for it.",
         )

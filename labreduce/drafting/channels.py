@@ -35,9 +35,10 @@ def propose_test(roles: Sequence[Role], hinted: set[str], timed: bool) -> str | 
         return "rig"
     if (count["uptake"] or (count["mass"] and not count["T"])) and count["RH"] and not timed:
         return "sorption"
-    if count["mass"]:
+    sides = {role.side for role in roles if role.quantity == "RH"}
+    if count["mass"] and not ({"in", "out"} <= sides and count["flow"]):
         return None if count["uptake"] or "sorption" in hinted else "cup"
-    if any(role.quantity == "RH" and role.side == "out" for role in roles) or (count["RH"] >= 2 and count["flow"]):
+    if "out" in sides or (count["RH"] >= 2 and count["flow"]):
         return "flec"
     return next((test for test in ("flec", "rig") if test in hinted and count["RH"] >= 2), None)
 

@@ -15,6 +15,7 @@ from .grouping import grouped
 from .names import read_sample, tests_named, without_part
 from .vocabulary import Role
 
+GAUGE = "depth_gauge"  # the instrument of the gaps, which would otherwise count as exact
 _MOST_POINTS = 60  # in a sheet whose rows look like steady points
 _OUTDOORS = re.compile(r"outdoor|outside|weather|wetter|au(?:ss|ß)en", re.IGNORECASE)
 _CHANNELS = {"flec": flec_channels, "rig": rig_channels, "sorption": sorption_channels}
@@ -93,7 +94,7 @@ def _add_sample(run: DraftRun, names: list[str], folders: list[str]) -> None:
         doubt = mark(f"like {sample.membrane}"), "For open water, write blank = true in place of this line."
         run.settings["membrane"] = doubt if sample.doubtful and run.test != "sorption" else (sample.membrane, "")
         if sample.gap:
-            run.settings["gap"] = f"{sample.gap} mm", f"by the name; add its uncertainty, like {sample.gap} ± 0.05 mm"
+            run.settings["gap"] = {"value": f"{sample.gap} mm", "instrument": GAUGE}, "by the name"
         elif run.test == "flec":
             run.settings["gap"] = mark("from the water to the membrane, like 4 ± 0.05 mm"), ""
 

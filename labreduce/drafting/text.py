@@ -7,10 +7,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from ..errors import toml_key
 from ..protocol.marks import MARK, mark
 from ..protocol.schema import FORMAT, TESTS
 from .channels import Channels, Entry
-from .runs import DraftRun
+from .runs import GAUGE, DraftRun
 
 _WIDTH = 100
 _ACCURACIES = {"RH": "1.5 %RH", "flow": "2 % of reading", "mass": "0.002 g", "uptake": "1 % of reading"}
@@ -77,6 +78,8 @@ def _instruments(runs: Sequence[DraftRun]) -> Iterator[str]:
     for test, name in used:
         example = next((_ACCURACIES[word] for word in reversed(re.split("[._]", name)) if word in _ACCURACIES), "0.2 K")
         yield f"{_instrument(test, name)} = {{ limit = {_value(mark(f'like {example}'))} }}"
+    if any(isinstance(run.settings.get("gap", [""])[0], dict) for run in runs):
+        yield f"{GAUGE} = {_value({'limit': mark('of the air gaps, like 0.1 mm')})}"
 
 
 def _membranes(runs: Sequence[DraftRun]) -> Iterator[str]:
@@ -88,7 +91,7 @@ def _membranes(runs: Sequence[DraftRun]) -> Iterator[str]:
             "from a sorption run or typed. Delete a thickness that you do not know: a resistance needs none."
         )
     for name in names:
-        yield from ("", f"[membranes.{name if re.fullmatch(r'[A-Za-z0-9_-]+', name) else _value(name)}]")
+        yield from ("", f"[membranes.{toml_key(name)}]")
         yield f"thickness = {_value(mark('like 30 ± 1 um'))}"
         yield '# density = "900 ± 20 kg/m^3"'
         if not any(run.test == "sorption" and run.membrane == name for run in runs):
@@ -128,12 +131,13 @@ def _shared_channels(runs: Sequence[DraftRun]) -> Channels:
 def _channel(test: str, name: str, entry: Entry, prefix: str = "") -> Iterator[str]:
     keys = dict(entry.keys) | ({"instrument": _instrument(test, name)} if entry.logged and name != "time" else {})
     yield from _comment(entry.remark)
-    table = f"{{ {', '.join(f'{key} = {_value(value)}' for key, value in keys.items())} }}"
-    yield f"{prefix}{name} = {_value(keys['column']) if list(keys) == ['column'] else table}"
+    yield f"{prefix}{name} = {_value(keys['column']) if list(keys) == ['column'] else _value(keys)}"
 
 
 def _value(value: Any) -> str:
     """JSON's texts, lists and truth values are TOML's too, but for one control character."""
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{key} = {_value(each)}' for key, each in value.items())} }}"
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 

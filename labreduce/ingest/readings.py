@@ -26,16 +26,17 @@ class Readings:
 
 def read_channel(name: str, channel: Channel, piece: Piece, timed: bool) -> Readings:
     table, notes = piece.table, list[Note]()
-    spiked = np.zeros(len(table.lines), dtype=bool)
+    explained = np.zeros(len(table.lines), dtype=bool)  # rows whose missing reading has a note of its own
 
     def numbers_of(column: str) -> tuple[Numbers, Values]:
         place = find_column(table.headers, column)
         numbers = read_numbers(table, place, piece.hints.decimal is not None)
         notes.extend(numbers.notes(table.headers[place].text))
+        explained[np.isin(table.lines, numbers.unstable)] = True
         if not timed or piece.hints.spikes == "keep" or not (spikes := find_spikes(numbers.values)).size:
             return numbers, numbers.values
         values = numbers.values.copy()
-        values[spikes], spiked[spikes] = np.nan, True
+        values[spikes], explained[spikes] = np.nan, True
         message = (
             f'"{table.headers[place].text}" has {counted(len(spikes), "isolated spike")} '
             f'({listed_lines(table.lines[spikes])}), left out. With spikes = "keep" they are read as they stand.'
@@ -57,7 +58,7 @@ def read_channel(name: str, channel: Channel, piece: Piece, timed: bool) -> Read
     # A row that lacks one sensor has no mean: that of the others would jump by their offset.
     listed = [sensors[column] for column in channel.column_names or sensors]
     values = listed[0] if len(listed) == 1 else sum(listed[1:], listed[0]) / len(listed)
-    if (absent := table.lines[np.isnan(values) & ~spiked]).size:
+    if (absent := table.lines[np.isnan(values) & ~explained]).size:
         message = f"{name} has no usable reading in {counted(len(absent), 'row')} ({listed_lines(absent)})."
         notes.append(Note("info", "missing-readings", message))
     if (

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
+from ..errors import toml_key
 from ..ledger import NEGATIVE, Ledger
 from ..physics.exchanger import RigState
 from ..physics.isotherms import AnyIsotherm, resistance_coefficient
@@ -50,6 +51,10 @@ class Properties:
         return f"membranes.{self.name}"
 
     @property
+    def table(self) -> str:
+        return f"[membranes.{toml_key(self.name)}]"
+
+    @property
     def lacks_for_diffusivity(self) -> str:
         """What D_wm would need, or nothing."""
         needs = {"a thickness": self.thickness, "an isotherm (typed, or from a sorption run)": self.isotherm}
@@ -75,7 +80,7 @@ class Properties:
         return lambda draw: Diffusion(draw(barrier), draw(isotherm))
 
     def note_no_diffusivity(self, ledger: Ledger) -> None:
-        message = f"There is no D_wm for {self.name}: it needs {self.lacks_for_diffusivity} under [{self.id}]."
+        message = f"There is no D_wm for {self.name}: it needs {self.lacks_for_diffusivity} under {self.table}."
         ledger.find("info", "no-diffusivity", self.id, message)
 
     def record_diffusivity(self, ledger: Ledger, prefix: str, inverse: Source, flux: Estimate, note: str = "") -> None:

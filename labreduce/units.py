@@ -40,7 +40,8 @@ _SPELLINGS = {
     r"mils?": "thou",
     r"cfm": "ft^3/min",
     r"cmh": "m^3/h",
-    r"lpm|l/min": "L/min",
+    r"lpm|(?:l|ltr|lit(?:er|re)s?)/min(?:ute)?": "L/min",
+    r"m[^\x00-\x7f]{1,2}/h": "m^3/h",  # a garbled ³
     r"ccm": "mL/min",
     r"gr/lb": "grain/lb",
     r"mb(?:ar)?": "mbar",
@@ -61,7 +62,7 @@ _SPELLINGS = {
 }
 _STANDARD_FLOWS = {
     r"sccm|(?:nml|mln|mls|smL)/min": "mL/min",
-    r"slp?m|nlpm|(?:ln|ls|sl)/min": "L/min",
+    r"slp?m|nlpm|(?:ln|ls|sl|std\.? ?l|l ?\((?:n|stp)\))/min|l/min,? \(?(?:stp|ntp|std)\)?": "L/min",
     r"scfm": "ft^3/min",
     r"[ns]m\^?3/h": "m^3/h",
 }

@@ -35,7 +35,8 @@ QUANTITY = re.compile(
 # What a balance sends before or after a weight: Mettler Toledo, A&D, Sartorius and Ohaus.
 WEIGHING = re.compile(
     r"(?:(?P<stable>S +S|ST(?:,(?:GS|NT))?|QT|[NG]#?|S)|(?P<unstable>S +D|US(?:,(?:GS|NT))?|SD|D|OL))?[ ,]*"
-    r"(?P<weight>[-+]? {0,12}\d+(?:[.,]\d+)?(?:\[\d\])?) *(?P<unit>[mku]?g|µg)?(?P<doubt> *\?)?(?: +(?:[NG]|NET))?"
+    r"(?P<weight>[-+]? {0,12}\d+(?:[.,]\d+)?(?:\[\d\])?)"
+    r"(?:,(?= *[mk]?g))? *(?P<unit>[mku]?g|µg)?(?P<doubt> *\?)?(?: +(?:[NG]|NET))?"
 )
 _PLAIN_NUMBER = re.compile(r"[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?")
 _NO_READING = re.compile(r"[-+*#?. ]+|[-+]?(?:nan|inf|over|ol)|n/?a|#.*|null|none|err(?:or)?|burnout", re.IGNORECASE)

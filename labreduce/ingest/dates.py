@@ -77,6 +77,11 @@ def dated_seconds(
             valid = [YEAR_FIRST]
     elif not stated and used.sum() == 1 and len(first.parts[2]) <= 2 and np.isfinite(midnights[YEAR_FIRST][used]).all():
         valid = list(dict.fromkeys([*valid, YEAR_FIRST]))
+    if first.mark == "." and valid == [DAY_FIRST] and used.sum() > 1 and len(first.parts[0]) <= 2:
+        # Month first with dots is rare, so only a logger that runs on through midnight shows it.
+        rescue = np.array([_midnight(each, MONTH_FIRST) for each in dates])
+        if np.ptp(midnights[DAY_FIRST][used]) > 25 * DAY and np.abs(np.diff(rescue[codes] + clock)).max() < DAY / 4:
+            valid, midnights[MONTH_FIRST] = [MONTH_FIRST], rescue
     kept = valid
     for plausible in (_runs_one_way, _has_even_steps):
         if len(kept) > 1 and used.sum() > 1:

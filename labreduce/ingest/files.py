@@ -18,6 +18,7 @@ from .formats.text import Text
 from .formats.workbook import is_workbook, read_workbook
 from .hints import Hints
 from .limits import HEAD_LINES, LARGEST_FILE
+from .summaries import without_summary
 from .table import NO_ROWS, Table
 
 _OTHER_FILES = {
@@ -44,7 +45,7 @@ class Folder:
 
 def read_table(data: bytes, hints: Hints, wanted: Sequence[str] = ()) -> Table:
     try:
-        table = _by_content(data, hints, wanted).without_summary()
+        table = without_summary(_by_content(data, hints, wanted))
     except (csv.Error, ParserError, EmptyDataError) as error:
         raise LogError(f"it cannot be read as a table ({str(error).strip()}). Export it again as CSV.") from None
     except MemoryError:

@@ -11,8 +11,9 @@ from ..errors import LogError
 from ..units import parse_unit
 from .cells import is_value, kind_of
 from .headers import Header, folded, parse_header
-from .limits import require_few_columns
+from .limits import HEAD_LINES, require_few_columns
 from .preamble import numbered_names, with_likely_units
+from .table import NO_ROWS
 from .time_names import names_time
 
 Row: TypeAlias = Sequence[str]  # of tidy cells
@@ -101,6 +102,8 @@ def find_layout(rows: Sequence[Row], header_line: int | None = None) -> Layout:
         names_row = _names_row(rows, above[-_ROWS_ABOVE_DATA:], valued, len(rows[first]))
     else:
         names_row = header_line - 1 if header_line else None
+    if header_line is None and _ends_with_header(rows, first, names_row):
+        raise LogError(NO_ROWS)
     listed = numbered_names(rows[:first], width) if header_line is None else None
     if names_row is None or (listed and len(trimmed(rows[names_row])) < width):
         headers = [parse_header(name) for name in listed or (f"Column {place + 1}" for place in range(width))]
@@ -118,6 +121,22 @@ def find_layout(rows: Sequence[Row], header_line: int | None = None) -> Layout:
     headers = with_likely_units(headers, valued, rows[:names_row], rows[first : first + 200])
     labels = frozenset(row[0] for row in rows[:names_row] if row and kind_of(row[0]) == "text")
     return Layout(headers, last + 1, names_row, [trimmed(row) for row in rows[names_row : last + 1]], valued, labels)
+
+
+def _ends_with_header(rows: Sequence[Row], first: int, names_row: int | None) -> bool:
+    """Then what was taken for readings is the preamble."""
+
+    def is_header(row: Row) -> bool:
+        names = [parse_header(cell) for cell in row if cell]
+        return len(names) > 1 and not any(map(is_value, row)) and any(map(names_time, names))
+
+    ending = [row for row in rows[first:] if any(row)][-2:]
+    own = names_row is not None and is_header(rows[names_row])
+    return (
+        not own
+        and len(rows) < HEAD_LINES
+        and (is_header(ending[-1]) or (is_header(ending[0]) and is_units(ending[-1])))
+    )
 
 
 def _valued_columns(kinds: list[list[str]]) -> frozenset[int]:

@@ -12,13 +12,12 @@ from numpy.typing import NDArray
 from ..errors import LogError, counted
 from ..units import Unit, parse_unit
 from .cells import LONGEST_VALUE, QUANTITY, WEIGHING, stamp_in, with_leading_sign
+from .codes import without_codes
 from .column import Column, Rows, Texts, Values, as_codes, as_text
 from .headers import Header
 from .preamble import unit_column_of
 from .table import Lines, Note, Table, listed_lines
 
-_CODES = np.array([6999, -6999, 7999, -7999, 9999, -9999, 99999, -99999, -999, -999.9, -9999.9, 32767, -32768])
-_LARGEST_READING = 1e30  # many meters write 9.9E+37 for an overload
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
 _BELOW_1000 = ("temperature", "relative humidity", "fraction")
 _QUALIFIED = re.compile(r"[(<>≤≥~≈] ?-?[\d.,]+\)?|-?[\d.,]+ ?[*!]")
@@ -93,7 +92,7 @@ def read_numbers(table: Table, place: int, decimal_is_set: bool = False) -> Numb
     column, statuses = table.columns[place], _marked_unstable(table, place)
     _require_one_unit(table, place)
     if column.numbers is not None and not column.texts and statuses is None:
-        return Numbers(_without_codes(table.in_use(column.numbers)))
+        return Numbers(without_codes(table.in_use(column.numbers)))
     values = np.full(column.size, np.nan) if column.numbers is None else column.numbers.copy()
     flags = np.zeros((5, column.size), dtype=bool)
     suffixes: dict[str, NDArray[np.bool_]] = {}
@@ -113,7 +112,7 @@ def read_numbers(table: Table, place: int, decimal_is_set: bool = False) -> Numb
     if doubtful.any() and not decimal_is_set:
         other_mark |= _settle_doubtful(table, place, values, doubtful, divisible)
     unit = _cell_unit(used, table.headers[place].text)
-    return Numbers(_without_codes(values), unit, table.lines[other_mark], table.lines[unstable], table.lines[qualified])
+    return Numbers(without_codes(values), unit, table.lines[other_mark], table.lines[unstable], table.lines[qualified])
 
 
 def _fill_plain(values: Values, cells: Texts, decimal: str | None) -> Rows:
@@ -208,18 +207,3 @@ def _cell_unit(suffixes: set[str], header: str) -> Unit | None:
         listed = " and ".join(unit.text for unit in units)
         raise LogError(f'the column "{header}" mixes the units {listed}. Export it in one unit.')
     return units[0] if units else None
-
-
-def _without_codes(values: Values) -> Values:
-    """A logger's code is no reading, unless the column really passes through that value."""
-    if max(np.fmax.reduce(values, initial=0), -np.fmin.reduce(values, initial=0)) < np.abs(_CODES).min():
-        return values
-    absent, coded = np.abs(values) >= _LARGEST_READING, np.isin(values, _CODES)
-    others = values[~coded & ~absent & np.isfinite(values)] if coded.any() else values[:0]
-    low, high = (others.min(), others.max()) if others.size else (0.0, 0.0)
-    for code in np.unique(values[coded]):
-        rows = values == code
-        # A count may end on such a number. Readings that pile up on it are a range's limit.
-        margin = 0.1 * (high - low) if rows.sum() <= 2 else 0.0
-        absent |= rows & (not low - margin <= code <= high + margin)
-    return np.where(absent, np.nan, values) if absent.any() else values

@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from ..units import Unit, parse_unit
 from .headers import Header, parse_header
+from .time_names import names_time
 
 Rows: TypeAlias = Sequence[Sequence[str]]
 Found: TypeAlias = Iterator[tuple[Unit | None, str]]
@@ -21,7 +22,7 @@ _ENDING = re.compile(
 )
 # What a line such as "Temperature unit: °C" is about, and the names of the columns that it covers.
 _QUANTITIES = {
-    "temperature": (r"temp", r"temp|(?<![a-z])t(?![a-z])"),
+    "temperature": (r"temp|\bt\b", r"temp|(?<![a-z])t(?![a-z])"),
     "relative humidity": (r"humid|feucht|\brh\b", r"humid|feucht|(?<![a-z])rh(?![a-z])"),
     "mass": (r"mass|weight|gewicht", r"mass|weight|gewicht"),
     "flow": (r"flow", r"flow"),
@@ -35,6 +36,8 @@ def with_likely_units(headers: list[Header], valued: frozenset[int], preamble: R
     any_name = re.compile(rf"(?<![\w°%/*])(?:{'|'.join(map(re.escape, names))})(?![\w/])", re.IGNORECASE)
     beside_names = list(_beside_names(any_name, preamble, lines))
     completed = list(headers)
+    readings = [place for place, header in enumerate(headers) if place in valued and not names_time(header)]
+    bare = [place for place in readings if not headers[place].spelled_unit]
     for place, header in enumerate(headers):
         if header.unit or header.unknown_unit or header.likely_unit or not header.name:
             continue
@@ -42,8 +45,9 @@ def with_likely_units(headers: list[Header], valued: frozenset[int], preamble: R
             _from_unit_column(headers, place, body) if place in valued else (),
             _from_row_above(place, preamble, len(headers)),
             ((unit, origin) for name, unit, origin in beside_names if name == header.name.casefold()),
+            _from_list(readings.index(place), len(readings), lines) if place in readings else (),
             _from_ending(header.name),
-            _from_quantity(header.name, lines, alone=len(valued) <= 2 and place == max(valued)),
+            _from_quantity(header.name, lines, alone=bare == [place]),
         ):
             if found := [(unit, origin) for unit, origin in source if unit and unit.text != "1"]:
                 if all(unit.same_size(found[0][0]) and unit.family == found[0][0].family for unit, _ in found):
@@ -86,11 +90,17 @@ def _from_row_above(place: int, preamble: Rows, width: int) -> Found:
 
 def _beside_names(any_name: re.Pattern[str], preamble: Rows, lines: list[str]) -> Iterator[tuple[str, Unit, str]]:
     """Lines that name a column and then its unit, as prose or as a table of channels."""
-    unit_place = None
+    unit_place, section = None, (0, "")
     for number, (row, line) in enumerate(zip(preamble, lines, strict=True), 1):
         labels = [place for place, cell in enumerate(row) if place and _LABEL.fullmatch(cell)]
         mentions = list(any_name.finditer(line))
-        if labels and not any(map(parse_unit, row[labels[0] + 1 : labels[0] + 2])):
+        # "Name=T in", and in a line soon after, "Unit=°C".
+        if len(mentions) == 1 and mentions[0].end() == len(line):
+            section = number, mentions[0][0].casefold()
+        elif (own := _AFTER_LABEL.fullmatch(line)) and 0 < section[0] >= number - 2 and (unit := parse_unit(own[1])):
+            yield section[1], unit, f"line {number}"
+        beside = row[labels[0] + 1 : labels[0] + 2] if labels else []
+        if labels and not any(parse_unit(cell) and cell != "Min" for cell in beside):
             unit_place = labels[0]
         elif mentions and unit_place is not None and unit_place < len(row) and (unit := parse_unit(row[unit_place])):
             yield from ((mention[0].casefold(), unit, f"line {number}") for mention in mentions)
@@ -102,6 +112,14 @@ def _beside_names(any_name: re.Pattern[str], preamble: Rows, lines: list[str]) -
             # "Time step, 10, s" and "Sample mass (mg), 512" state a setting, and no column's unit.
             if labelled or not any(re.fullmatch(r"[-+]?\d[\d.]*", piece) for piece in pieces):
                 yield from ((mention[0].casefold(), unit, f"line {number}") for unit in map(parse_unit, pieces) if unit)
+
+
+def _from_list(place: int, count: int, lines: list[str]) -> Found:
+    """From "Units: g, °C, %", which has one for each column of readings."""
+    for number, line in enumerate(lines, 1):
+        if listed := re.match(rf"\W*{_UNIT_WORD}\s*[:=\t]\s*(.*)", line, re.IGNORECASE):
+            units = [parse_unit(text) for text in re.split(r"[\t,;]+", listed[1])]
+            yield units[place] if len(units) == count and all(units) else None, f"line {number}"
 
 
 def _from_ending(name: str) -> Found:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -58,6 +58,9 @@ def open_source(files: Files, run: AnyRun, protocol: Protocol, folder: Folder) -
     for file, own, each in zip(files.names, options, hints, strict=True):
         with about(file):
             table = folder.table(file, each, wanted)
+            if bases and table.header_line is None and [h.text for h in table.headers] == _numbered(bases[0].table):
+                note = Note("info", "header-doubtful", f"It has no header, so that of {files.names[0]} is taken.")
+                table = replace(table, headers=bases[0].table.headers).noting(note)
             source = time and _time_source(own.time or time, table, named=bool(own.time) or files == run.file)
             bases.append(read_timebase(table, source, each) if source else untimed(table))
     offsets = [own.clock_offset.value if own.clock_offset else 0.0 for own in options]
@@ -78,6 +81,11 @@ def open_source(files: Files, run: AnyRun, protocol: Protocol, folder: Folder) -
             table = table.without_first(part.repeated, f"their times are also in {pieces[-1].file}")
         pieces.append(Piece(files.names[part.place], table, hints[part.place]))
     return Source(pieces, joined.timeline, bool(time), any(own.clock_offset for own in options), joined.notes)
+
+
+def _numbered(table: Table) -> list[str]:
+    """What its columns would be called with no header."""
+    return [f"Column {place + 1}" for place in range(len(table.headers))]
 
 
 def _ends_with(before: Piece, table: Table, count: int, columns: list[str]) -> bool:

@@ -7,6 +7,8 @@ from .column import Rows, Values
 _FEWEST_READINGS = 20
 _HEIGHT = 12.0  # times the usual step from one reading to the next
 _NEIGHBOURS = 8  # on either side
+_MARGIN = _NEIGHBOURS + 2
+_LONG_WAIT = 10.0
 _MOST = 0.02  # of the readings; more are the signal's own habit
 _SAMPLE = 20_000
 
@@ -18,21 +20,27 @@ def find_spikes(readings: Values) -> Rows:
     values = readings if known is None else readings[known]
     if len(values) < _FEWEST_READINGS:
         return np.arange(0)
+    # Mirrored at both ends, so that the first and the last reading have neighbours too.
+    count, values = len(values), np.pad(values, _MARGIN, mode="reflect")
     steps = np.diff(values)
-    sample = np.abs(steps[:: max(1, len(steps) // _SAMPLE)])
+    sample = np.abs(steps[_MARGIN : -_MARGIN : max(1, count // _SAMPLE)])
     least = _HEIGHT * max(float(np.median(sample)), _last_digit(values[:_SAMPLE]) / 2, _coarse_step(sample) / 4)
     up, down = steps > least, steps < -least
     rows = np.flatnonzero((up[:-1] & down[1:]) | (down[:-1] & up[1:])) + 1
-    if len(rows) > max(2, _MOST * len(values)):
+    rows = rows[(rows >= _MARGIN) & (rows < _MARGIN + count)]
+    if not 0 < len(rows) <= max(2, _MOST * count):
         return np.arange(0)
     height = np.minimum(np.abs(steps[rows - 1]), np.abs(steps[rows]))
     # The noise may be larger here than in the log as a whole.
-    around = np.clip(rows[:, None] + np.r_[-_NEIGHBOURS - 1 : -1, 1 : _NEIGHBOURS + 1], 0, len(steps) - 1)
-    local = np.quantile(np.abs(steps[around]), 0.6, axis=1) if rows.size else height
+    around = np.abs(steps[rows[:, None] + np.r_[-_NEIGHBOURS - 1 : -1, 1 : _NEIGHBOURS + 1]])
+    local = np.quantile(around, 0.6, axis=1)
+    # At an end of a steady slope, a long step may only mean a long wait.
+    sloping = np.abs(values[rows - 1] - values[rows - 1 - _NEIGHBOURS]) > 0.8 * around[:, :_NEIGHBOURS].sum(axis=1)
+    local[sloping & np.isin(rows, [_MARGIN, _MARGIN + count - 1])] *= _LONG_WAIT
     rows = rows[(height > _HEIGHT * local) & (np.abs(values[rows + 1] - values[rows - 1]) < height / 3)]
     # A sound reading between two spikes looks like one itself, but agrees with the readings beyond them.
-    level = np.median(values[np.clip(rows[:, None] + np.arange(-3, 4), 0, len(values) - 1)], axis=1)
-    rows = rows[np.abs(values[rows] - level) > least / 2]
+    level = np.median(values[rows[:, None] + np.arange(-3, 4)], axis=1)
+    rows = rows[np.abs(values[rows] - level) > least / 2] - _MARGIN
     return rows if known is None else known[rows]
 
 

@@ -39,15 +39,28 @@ def read_stamps(table: Table, place: int) -> Stamps:
     return replace(stamps, codes=table.in_use(stamps.codes), clock=table.in_use(stamps.clock), ahead=ahead)
 
 
+def with_halves(table: Table, place: int, stamps: Stamps) -> Stamps:
+    """With the AM or PM that the column at `place` may hold."""
+    texts = {text.upper() for text in table.columns[place].first_texts(200)} if place < len(table.columns) else set()
+    if not texts or not texts <= {"AM", "PM"} or "half" in stamps.written:
+        return stamps
+    column = table.columns[place]
+    halves = table.in_use(np.strings.upper(np.strings.strip(column.texts_at(np.arange(column.size)))))
+    with np.errstate(invalid="ignore"):
+        clock = np.where(halves == b"", stamps.clock, stamps.clock % 43200 + 43200 * (halves == b"PM"))
+    return replace(stamps, clock=np.where(np.isinf(stamps.clock), np.inf, clock), written=stamps.written | {"half"})
+
+
 def holds(column: Column) -> set[str]:
     """Which of "date" and "clock" most of the column's first cells hold."""
     texts = column.first_texts(200)
     matches = [match for text in texts if (match := stamp_in(text))]
     if len(matches) < len(texts) / 4:
         return set()
-    # A workbook's cell with a date alone may show midnight.
+    # A workbook's cell with a date alone may show midnight, and one with a time alone the year 1899.
     clocks = [match for match in matches if match["hour"] and not re.search(r"\d[T ]0?0:00(:00)?$", match.string)]
-    return ({"date"} if any(match["first"] for match in matches) else set()) | ({"clock"} if clocks else set())
+    dates = [match for match in matches if match["first"] and "1899" not in (match["first"], match["third"])]
+    return ({"date"} if dates else set()) | ({"clock"} if clocks else set())
 
 
 def _add(stamps: Stamps, alike: Alike, match: re.Match[str]) -> None:

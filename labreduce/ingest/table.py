@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from ..errors import LogError
 from ..findings import Level
-from .cells import is_summary_label, is_value
 from .column import Column, Rows, Values
 from .headers import Header
 
@@ -20,6 +19,8 @@ NO_ROWS = "it has a header and no rows. Check that the log was saved whole."
 BLANK = "they are blank"
 DAMAGED = "they have too few or too many fields"
 WORDS = "they hold no reading"
+SUMMARY = "they are a summary, not readings"
+SUMMARY_HEADING = "they head a summary"
 HEADER_AGAIN = "they repeat the header"
 
 
@@ -68,20 +69,6 @@ class Table:
 
     def noting(self, *notes: Note) -> "Table":
         return replace(self, notes=(*self.notes, *notes))
-
-    def without_summary(self) -> "Table":
-        """Drops rows such as "Mean", which hold numbers but no readings."""
-        kept = np.ones(self.columns[0].size, dtype=bool)
-        for column in self.columns[:2]:
-            labels, values = [], column.numbers is not None and bool(np.isfinite(column.numbers).any())
-            for alike in column.alike():
-                labels += [(alike.text, alike.rows)] if is_summary_label(alike.text) else []
-                values = values or is_value(alike.text)
-            # Among other words, Min and Max alone are names of settings.
-            if values or not all(text.lower().startswith(("min", "max")) for text, _ in labels):
-                for _, rows in labels:
-                    kept[rows] = False
-        return self.keep(self.in_use(kept), "they are a summary, not readings")
 
     def _is_a_loss(self, reason: str, timed: bool) -> bool:
         """With no time, each row is a point, so that a row lost is a point lost."""

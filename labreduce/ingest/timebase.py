@@ -17,7 +17,7 @@ from .hints import Hints
 from .stamps import holds
 from .table import DAMAGED, HEADER_AGAIN, Note, Table, listed_lines
 from .time_columns import find_time, with_partner
-from .times import Times, counted_times, formatted_times, remark, stamped_times, with_fractions
+from .times import Times, counted_times, formatted_times, remark, serial_pair, stamped_times, with_fractions
 
 _LONGEST_PAUSE = 25 * DAY  # a wrong month is more likely than a longer one
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
@@ -111,6 +111,8 @@ def _times(table: Table, places: list[int], source: TimeSource, hints: Hints) ->
         if "%d" in time_format and "%M" in time_format:
             places, notes = with_partner(table, places)
         times = formatted_times(table, places, time_format)
+    elif not holds(table.columns[places[-1]]) and (pair := serial_pair(table, min(places))):
+        places, times = pair
     elif len(places) > 1 or holds(table.columns[places[0]]):
         places, notes = with_partner(table, places)
         times = stamped_times(table, places)
@@ -164,7 +166,8 @@ def _fresh_rows(table: Table, seconds: Seconds) -> NDArray[np.bool_]:
     rows = np.flatnonzero(np.isin(seconds, seconds[1:][behind <= 0]))
     fresh[rows] = ~pd.Series(_fingerprints(table, rows, seconds)).duplicated().to_numpy()
     # Where stamps are coarser than the sampling, two rows of one minute are alike by chance.
-    if (np.diff(seconds[fresh]) == 0).sum() > 0.2 * fresh.sum():
+    numbered = any(column.numbers is not None and _is_count(column.numbers) for column in table.columns)
+    if numbered or (np.diff(seconds[fresh]) == 0).sum() > 0.2 * fresh.sum():
         fresh[1:] |= (behind == 0) & ~_in_replay(seconds)
     return fresh
 
@@ -176,11 +179,16 @@ def _in_replay(seconds: Seconds) -> NDArray[np.bool_]:
     return np.maximum.accumulate(rows * (steps < 0)) > np.maximum.accumulate(rows * high)
 
 
+def _is_count(numbers: Seconds) -> bool:
+    return len(numbers) > 5 and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
+
+
 def _fingerprints(table: Table, rows: NDArray[np.intp], seconds: Seconds) -> NDArray[np.uint64]:
     prints = pd.util.hash_array(seconds[rows])
     stored = rows if table.rows is None else table.rows[rows]
     for column in table.columns:
-        if column.numbers is not None:
+        # A running number counts on through a repeat.
+        if column.numbers is not None and not _is_count(column.numbers):
             prints = prints * _MIXER + pd.util.hash_array(column.numbers[stored])
         for codes in as_codes(column.texts_at(stored)).T if column.texts else ():
             prints = prints * _MIXER + codes

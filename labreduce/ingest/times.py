@@ -14,8 +14,9 @@ from .column_units import column_unit
 from .dates import DAY, Seconds, dated_seconds
 from .headers import parse_header
 from .numbers import read_numbers
-from .stamps import Stamps, holds, read_stamps
+from .stamps import Stamps, holds, read_stamps, with_halves
 from .table import Note, Table
+from .time_names import names_time
 
 _MINUTES_AND_SECONDS = re.compile(r"(?<![:\w])(?:min|mm|m):s", re.IGNORECASE)
 _HEADER_ZONE = re.compile(r"\b(?:GMT|UTC)(?: ?([-+])(\d\d?)(?::?(\d\d))?)?\b")
@@ -49,6 +50,7 @@ def remark(message: str) -> Note:
 def stamped_times(table: Table, places: Sequence[int]) -> Times:
     """From one column, or from a date's and a clock's."""
     stamps = read_stamps(table, places[-1])
+    stamps = with_halves(table, places[-1] + 1, stamps)
     counted = len(places) == 2 and not holds(table.columns[places[0]])
     if len(places) == 2 and not counted:
         stamps = stamps.with_dates_of(read_stamps(table, places[0]))
@@ -134,8 +136,12 @@ def _past_the_hour(seconds: Seconds) -> Seconds:
 def _past_midnight(clock: Seconds) -> Times:
     timed = np.isfinite(clock)
     steps = np.diff(clock[timed])
-    direction = -1 if (steps < 0).sum() > (steps > 0).sum() else 1
-    midnights = direction * steps < -DAY / 2
+    # A step back of half a day or more is a night, and no sign that the newest row comes first.
+    back = np.count_nonzero((steps < 0) & (steps > -DAY / 2))
+    direction = (
+        -1 if back > np.count_nonzero((steps > 0) & (steps < DAY / 2)) + np.count_nonzero(steps <= -DAY / 2) else 1
+    )
+    midnights = direction * steps <= -DAY / 2
     if not midnights.any():
         return Times(clock, "clock times with no date")
     clock = clock.copy()
@@ -186,6 +192,21 @@ def _joined(table: Table, places: Sequence[int], rows: np.ndarray) -> pd.Series:
     return pd.Series([" ".join(cells).strip() if cells[-1] else "" for cells in zip(*parts, strict=True)], dtype=object)
 
 
+def serial_pair(table: Table, place: int) -> tuple[list[int], Times] | None:
+    """A spreadsheet's date in one column of numbers, and its time of day in the next."""
+    (least, most), _, zero, _ = _EPOCHS["a spreadsheet's dates"]
+    for first in range(max(0, place - 1), min(place + 1, len(table.headers) - 1)):
+        pair = table.headers[first : first + 2]
+        if all(names_time(header) and not header.unit for header in pair):
+            days, parts = (read_numbers(table, each).values for each in (first, first + 1))
+            whole = least < np.fmin.reduce(days) <= np.fmax.reduce(days) < most and not (days % 1 > 0).any()
+            if whole and 0 <= np.fmin.reduce(parts) <= np.fmax.reduce(parts) < 1:
+                note = remark(f'"{pair[0].text}" and "{pair[1].text}" are read as a spreadsheet\'s date and time.')
+                seconds = np.round((days - zero + parts) * DAY, 3)
+                return [first, first + 1], Times(seconds, "a spreadsheet's dates", dated=True, notes=(note,))
+    return None
+
+
 def counted_times(table: Table, place: int, asked: str, typed: Unit | None, decimal_is_set: bool) -> Times:
     numbers = read_numbers(table, place, decimal_is_set)
     values, header = numbers.values, table.headers[place]
@@ -193,6 +214,8 @@ def counted_times(table: Table, place: int, asked: str, typed: Unit | None, deci
         return Times(values, "", clock=False)
     low, high = np.nanmin(values), np.nanmax(values)
     if not (typed or header.unit or numbers.unit or parse_header(asked).unit):
+        if 1970e10 < low <= high < 2200e10:
+            return formatted_times(table, [place], "%Y%m%d%H%M%S")
         for name, ((least, most), step, zero, utc) in _EPOCHS.items():
             whole_days = step == DAY and not (values % 1 > 0).any() and not re.search("(?i)dat[eu]", header.text)
             seconds = (

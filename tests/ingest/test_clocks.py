@@ -210,3 +210,7 @@ def test_zones_count_by_name_and_beside_a_time_format(tmp_path):
 def test_with_no_dates_a_second_logger_may_start_the_evening_before(tmp_path):
     log = read(tmp_path, text(rows("%H:%M:%S")[4:]), ROOM, room=room("%H:%M:%S"))
     assert log.series["RH"].values == pytest.approx([0.44, 0.45, 0.46, 0.47])
+
+
+def test_a_later_file_with_no_header_takes_the_firsts(tmp_path):
+    assert_clean(read(tmp_path, text(rows()[:4]), protocol=SPLIT, more=text(rows()[5:], rows()[4])))

@@ -11,6 +11,8 @@ import openpyxl
 import pandas as pd
 import pytest
 import xlwt
+from odf import table
+from odf.opendocument import OpenDocumentSpreadsheet
 
 from labreduce.errors import LogError
 from labreduce.ingest.hints import Hints
@@ -29,6 +31,7 @@ def xls():
     for row, cells in enumerate([HEADER, *CELLS]):
         for place, cell in enumerate(cells):
             style = "DD.MM.YYYY hh:mm" if isinstance(cell, datetime) else "General"
+            cell, style = (0.5025, "0.00%") if cell == 50.25 else (cell, style)
             sheet.write(row + 2, place + 1, cell, xlwt.easyxf(num_format_str=style))
     book.save(buffer)
     return buffer.getvalue()
@@ -37,6 +40,22 @@ def xls():
 def ods():
     buffer = io.BytesIO()
     pd.DataFrame(CELLS, columns=HEADER).to_excel(buffer, engine="odf", index=False)
+    return buffer.getvalue()
+
+
+def typed_ods():
+    book, sheet, buffer = OpenDocumentSpreadsheet(), table.Table(name="Log"), io.BytesIO()
+    cells = [[{"valuetype": "string", "stringvalue": name} for name in HEADER]]
+    for row, mass in enumerate(MASSES):
+        time = {"valuetype": "time", "timevalue": f"PT{23 + (row + 3) // 6}H{(row + 3) % 6}0M00S"}
+        numbers = zip(("float", "float", "percentage"), (mass, 23.5, 0.5025), strict=True)
+        cells.append([time, *({"valuetype": kind, "value": value} for kind, value in numbers)])
+    for row in cells:
+        sheet.addElement(line := table.TableRow())
+        for keys in row:
+            line.addElement(table.TableCell(**keys))
+    book.spreadsheet.addElement(sheet)
+    book.write(buffer)
     return buffer.getvalue()
 
 
@@ -104,6 +123,12 @@ FORMATS = {
     "xls": (xls(), ""),
     "ods": (ods(), ""),
     "TDMS waveforms": (tdms([("Other", np.ones(3))], waveforms()), ""),
+    "ods with long times and percents": (typed_ods(), ""),
+    "TDMS with a setting": (tdms([*waveforms(), ("Area", np.ones(1))]), ""),
+    "TDMS in minutes": (
+        tdms([(*each, keys | {"wf_increment": 10.0, "wf_xunit_string": "min"}) for *each, keys in waveforms()]),
+        "",
+    ),
     "TDMS with stamps": (tdms([("Time", np.array(TIMES, "datetime64[us]")), *waveforms()]), ""),
     "LVM with X values": (lvm("One"), X_VALUE),
     "LVM with commas": (lvm("One", separator=","), X_VALUE),
@@ -146,6 +171,14 @@ def test_tdms_channels_keep_their_own_rates(tmp_path):
     assert log.series["mass"].values == pytest.approx(np.array(MASSES) / 1e3)
 
 
+def test_a_tdms_restart_keeps_its_pause(tmp_path):
+    first = [(name, values[:3], keys) for name, values, keys in waveforms()]
+    later = [
+        (name, values[5:], keys | {"wf_start_time": np.datetime64(TIMES[5])}) for name, values, keys in waveforms()
+    ]
+    assert (read(tmp_path, tdms(first) + tdms(later)).elapsed / 600).tolist() == [0, 1, 2, 5, 6, 7]
+
+
 def test_tdms_without_its_library_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "nptdms", None)
     with pytest.raises(LogError, match="pip install npTDMS"):
@@ -174,6 +207,7 @@ STAMPS = [
     "{1},{0:%m/%d/%Y,%H:%M:%S}",
     "{:%H:%M:%S}.5 -> {}",
 ]
+STAMPS += ["{0:%H:%M:%S} TX: SI\r\n{0:%H:%M:%S} RX: {1}<CR><LF>", "{0:%H:%M:%S},b'{1}\\r\\n'"]
 STAMPS += ["{0:%Y/%m/%d}\r\n{0:%H:%M:%S}\r\n{1}", "{1}"]
 
 

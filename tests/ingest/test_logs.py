@@ -6,7 +6,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from labreduce.errors import LogError
-from tests.ingest.support import CELLS, HEADER, MASSES, START, assert_clean, commas, read, rows, text, workbook
+from labreduce.ingest.files import read_table
+from labreduce.ingest.hints import Hints
+from tests.ingest.support import CELLS, HEADER, MASSES, START, TIMES, assert_clean, commas, read, rows, text, workbook
 from tests.ingest.support import said as finding_text
 
 NAMES = ["Time", "Mass", "T", "RH"]
@@ -24,6 +26,8 @@ HABITS = {
             "%d-%b-%Y %H:%M:%S",
             "%b %d, %Y %H:%M",
             "%H:%M:%S",
+            "%Y%m%d%H%M%S",
+            "%m.%d.%Y %H:%M",
             "%d.%m.%Y %H:%M:%S:250",
             "%d.%m.%Y %H.%M.%S",
             "%H:%M:%S %d/%m/%Y",
@@ -70,6 +74,29 @@ HABITS = {
     "a header that the dates have outlived": text(rows("%d.%m.%Y %H:%M"), ["Time (MM/DD/YYYY)", *HEADER[1:]]),
     "serial dates under a setting": "Sample time (s),600\n"
     + text(rows(lambda time: repr((time - datetime(1899, 12, 30)) / timedelta(days=1)))),
+    "AM and PM in a column": text(
+        [[*row[0].split(), *row[1:]] for row in rows("%m/%d/%Y %I:%M %p")], ["Date", "Time", "Half", *HEADER[1:]]
+    ),
+    "a serial date and its time apart": text(
+        [
+            [*map(str, divmod((time - datetime(1899, 12, 30)) / timedelta(days=1), 1)), *row[1:]]
+            for time, row in zip(TIMES, rows(), strict=True)
+        ],
+        ["Date", *HEADER],
+    ),
+    "a clock in the year 1899": text(
+        [[*row[0].split("|"), *row[1:]] for row in rows("%Y-%m-%d 00:00:00|1899-12-30 %H:%M:%S")], ["Date", *HEADER]
+    ),
+    "a repeat with running numbers": text(
+        [[str(place), *row] for place, row in enumerate(rows()[:5] + rows()[3:])], ["No", *HEADER]
+    ),
+    "a heading over the summary": text(rows(lambda time: str((time - START).seconds)), ["Time [s]", *HEADER[1:]])
+    + "\nMax\n9000,180.125,23.5,50.25\n",
+    "units in a list": "Units: g, °C, %\n" + text(header=NAMES),
+    "units in sections": "".join(
+        f"[Channel]\nName={n}\nUnit={u}\n" for n, u in (("Mass", "g"), ("T", "C"), ("RH", "%"))
+    )
+    + text(header=NAMES),
     "capitals": text(header=[name.upper() for name in HEADER]),
     "units after commas": text(header=["Time", "Mass, g", "T (*C)", " rh / % "], separator=";"),
     "units in cells": text([[*row[:3], row[3] + " %"] for row in rows()], [*HEADER[:3], "RH"]),
@@ -127,6 +154,7 @@ REFUSALS = {
         for part, unit in ((rows()[:4], "°C"), (rows()[4:], "°F"))
     ),
     "looks like a span of time": text(rows(lambda time: f"{time:%Y-%m-%d %H:%M}-{time + timedelta(minutes=10):%H:%M}")),
+    "a header and no rows": "Interval,10\nChannels,6\nSerial,1234\n" + ",".join(HEADER),
     "web page": "<html><table><tr><td>1</td></tr></table></html>",
     "a PDF": b"%PDF-1.7 1 0 obj",
     "Spaces part both": text(header=["Time", "Mass [g]", "Room T [°C]", "T [°C]", "RH [%]"], separator=" "),
@@ -187,6 +215,28 @@ def test_a_reading_that_most_rows_leave_off_is_no_decimal_comma(tmp_path):
     assert log.series["mass"].values[::3] == pytest.approx(np.array(MASSES[::3]) / 1e3)
 
 
+def test_a_last_weight_is_a_spike_only_beyond_a_long_wait(tmp_path):
+    def last_is_kept(mass):
+        return np.isfinite(read(tmp_path, long_log([23.5] * 40) + f"9000,{mass},23.5,50\n").series["mass"].values[-1])
+
+    assert (last_is_kept("179.300"), last_is_kept("0.000")) == (True, False)
+
+
+@pytest.mark.parametrize("last", [",179.250,23.5,50.4,", "9,179.250,23.5,50.4,average"])
+def test_a_row_of_means_is_no_point(last):
+    body = [[str(place), row[1], "23.5", f"{50 + place / 10:.1f}", ""] for place, row in enumerate(rows())]
+    table = read_table((text(body, ["Point", *HEADER[1:], "Note"]) + last + "\n").encode(), Hints())
+    assert table.lines.tolist() == list(range(2, 10))
+
+
+def test_a_heading_among_the_rows_costs_no_reading(tmp_path):
+    assert_clean(read(tmp_path, text([*rows()[:5], ["Max"], ["Mean", "179.6"], *rows()[5:]])))
+
+
+def test_two_rows_across_midnight_run_forwards(tmp_path):
+    assert read(tmp_path, text([["22:00", *rows()[0][1:]], ["02:00", *rows()[1][1:]]])).elapsed[-1] == 4 * 3600
+
+
 def test_a_typed_last_number_may_be_short(tmp_path):
     assert read(tmp_path, text().removesuffix(".25\n")).series["RH"].values[-1] == 0.5
     assert len(read(tmp_path, long_log([23.5] * 30).replace(",50\n", ",50.25\n").removesuffix("5\n")).elapsed) == 29
@@ -236,11 +286,11 @@ def long_log(temperatures):
 
 def test_an_isolated_spike_is_left_out_and_can_be_kept(tmp_path):
     temperatures = 23.5 + np.random.default_rng(1).normal(0, 0.03, 300)
-    temperatures[[40, 42, 200]] = 85.0, 0.0, 26.0
+    temperatures[[0, 40, 42, 200, 298]] = 0.0, 85.0, 0.0, 26.0, 0.0
     temperatures[250:] += 5  # a step is no spike
     log = read(tmp_path, long_log(temperatures))
-    assert np.isnan(log.series["T"].values).nonzero()[0].tolist() == [40, 42, 200]
-    assert "3 isolated spikes (lines 42, 44, 202)" in finding_text(log, "spikes")
+    assert np.isnan(log.series["T"].values).nonzero()[0].tolist() == [0, 40, 42, 200, 298]
+    assert "5 isolated spikes (lines 2, 42, 44, 202, 300)" in finding_text(log, "spikes")
     assert read(tmp_path, long_log(temperatures), 'spikes = "keep"').series["T"].values[40] == pytest.approx(358.15)
 
 
@@ -271,7 +321,7 @@ def test_a_unit_against_the_header_is_an_error(tmp_path):
         read(tmp_path, text(), 'channels.T = { column = "T", unit = "degF" }')
 
 
-@pytest.mark.parametrize("cell", ["", "NAN", "#N/A", "7999", "-9.9E+37", "inf", "err 12", "-999"])
+@pytest.mark.parametrize("cell", ["", "NAN", "#N/A", "7999", "-9.9E+37", "inf", "err 12", "-999", "-99.9", "65535"])
 def test_a_missing_reading_is_counted_with_its_line(tmp_path, cell):
     log = read(tmp_path, text().replace("179.625", cell))
     assert np.isnan(log.series["mass"].values).nonzero()[0].tolist() == [2]

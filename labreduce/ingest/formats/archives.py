@@ -1,8 +1,7 @@
-"""What has to be known of a zipped workbook before it is unpacked, and what its cells' formats say."""
+"""What has to be known of a zipped workbook before it is unpacked."""
 
 import io
 import re
-import warnings
 import zipfile
 
 from ...errors import LogError
@@ -46,23 +45,3 @@ def _require_compact(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
                     "cells. Delete stray cells in a copy, or export the log as CSV."
                 )
             block = (more := sheet.read(1_000_000)) and block[-100:] + more
-
-
-def percent_columns(data: bytes, sheet: str, first_row: int, candidates: list[int]) -> list[int]:
-    """A cell that shows 52 % stores 0.52, and calamine does not give the format that says so."""
-    if not candidates or not data.startswith(ZIP):
-        return []
-    import openpyxl  # slow to import, and needed here alone
-
-    with warnings.catch_warnings(action="ignore"):
-        try:
-            page = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)[sheet]
-            rows = list(page.iter_rows(min_row=first_row + 1, max_row=first_row + 50, max_col=max(candidates) + 1))
-        except Exception:  # calamine reads more kinds of workbook than openpyxl does
-            return []
-    return [place for place in candidates if any(_scales_to_percent(row[place].number_format) for row in rows)]
-
-
-def _scales_to_percent(number_format: str | None) -> bool:
-    """A sign in quotes or behind a backslash is only a label."""
-    return "%" in "".join((number_format or "").replace("\\%", "").split('"')[::2])

@@ -19,6 +19,8 @@ from .text import Text
 _APART = r"(?:\s*(?:->|[,;>|]|:(?!\d))\s*|\s+|(?<=\]))"
 _READING = re.compile(rf"(?:^|{_APART})(?P<reading>{WEIGHING.pattern}|S +[-+I]|OL,\S+)(?=$|\s*[,;\t]|\s+[\[\d])")
 _GARBLED = re.compile(r"\bS +[SD]\b|\b(?:ST|US),|\d[.,]\d")
+# What terminal programs and scripts put around a line.
+_WRAPPING = re.compile(r"\bRX ?[:>]|<(?:CR|LF|STX|ETX)>|\bb'|(?:\\[rn])+'?$|'$")
 _LONGEST = 120
 _AROUND = " \t,;"
 _ZEROS = str.maketrans("123456789", "0" * 9)
@@ -41,8 +43,9 @@ def _parsed(line: str) -> _Line | None:
 @lru_cache(maxsize=1000)
 def _parts(line: str) -> tuple[slice, slice, bool] | None:
     """Where the time and the reading stand in a line whose digits are zeros, and whether it is marked."""
+    line = _WRAPPING.sub(lambda match: " " * len(match[0]), line).rstrip()
     if stamp_in(line):
-        return slice(None), slice(0), False
+        return slice(len(line)), slice(0), False
     # The reading starts as early as it can, so that its status is not taken for a part of the time.
     for start in range(len(line)):
         if not (match := _READING.match(line, start)):
@@ -52,19 +55,20 @@ def _parts(line: str) -> tuple[slice, slice, bool] | None:
         before, after = line[:start].rstrip(_AROUND), line[match.end() :].lstrip(_AROUND)
         time = before or after
         if not (before and after) and (not time or stamp_in(time) or re.fullmatch(r"\d+(?:[.,]\d+)?", time)):
-            place = slice(len(before)) if before else slice(len(line) - len(after), None)
+            place = slice(len(before)) if before else slice(len(line) - len(after), len(line))
             return place, slice(*match.span("reading")), bool(match["stable"] or match["unstable"] or match["doubt"])
     return None
 
 
 def is_capture(text: Text) -> bool:
     """Weights with their units in the lines, and either a balance's marks or no row of names."""
-    lines = [line for line in text.head[:200] if line.strip()]
+    lines = [line for line in text.head[:200] if line.strip() and not re.search(r"\bTX\b", line)]
     parsed = [_parsed(line) for line in lines]
     readings = [line for line in parsed if line and line.reading]
-    if not readings or sum(map(bool, parsed)) < len(lines) / 2:
+    marked = any(line.marked for line in readings)
+    if not readings or sum(map(bool, parsed)) < len(lines) / (5 if marked else 2):
         return False
-    return any(line.marked for line in readings) or _names(lines[: parsed.index(readings[0])]) is None
+    return marked or _names(lines[: parsed.index(readings[0])]) is None
 
 
 def _names(above: list[str]) -> list[str] | None:

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import LogError
-from ..cells import is_value, kind_of
+from ..cells import is_summary_label, is_value, kind_of
 from ..column import Rows
 from ..layout import Layout, Row, trimmed
-from ..table import BLANK, DAMAGED, HEADER_AGAIN, NO_ROWS, WORDS
+from ..table import BLANK, DAMAGED, HEADER_AGAIN, NO_ROWS, SUMMARY, SUMMARY_HEADING, WORDS
 from .separators import cells_of
 from .text import QUOTE, line_ends
 
@@ -128,6 +128,10 @@ class LineSorter:
             return self._skip(HEADER_AGAIN, line)
         if before_header and cells[0] in self.layout.labels:
             return self._skip(HEADER_AGAIN, line)
+        if is_summary_label(cells[0]) and not any(cells[1:]):
+            return self._skip(SUMMARY_HEADING, line)
+        if any(map(is_summary_label, cells[self.width :])):
+            return self._skip(SUMMARY, line)
         if len(cells) > max(self.fields, self.width) and (rejoined := self._rejoined(cells)):
             self.rejoined.append(line)
             cells = rejoined
@@ -173,7 +177,7 @@ class LineSorter:
         ):
             return False
         # By hand, 50 follows 50.2 and is whole.
-        typed = last[-1].lstrip("-+").isdigit() or re.fullmatch(r"[-+]?\d+[.,]\d+", last[-1])
+        typed = re.fullmatch(r"[-+]?\d+(?:[.,]\d+)?", last[-1]) and not re.search(r"[.,]\d{3}", " ".join(above))
         same_size = all(len(re.split("[.,]", _shape(cell))[0]) == len(re.split("[.,]", shape)[0]) for cell in above)
         return len(above) >= _FIXED_FORMAT or not (typed and (same_size or last[-1].startswith("9")))
 

@@ -1,6 +1,7 @@
 """Reads a sheet of an xlsx, xls, xlsb or ods workbook."""
 
 import io
+import re
 import zipfile
 import zlib
 from collections import defaultdict
@@ -20,13 +21,15 @@ from ..layout import Layout, find_layout
 from ..limits import HEAD_LINES
 from ..numbers import decimal_of
 from ..table import BLANK, HEADER_AGAIN, NO_ROWS, Table, skipped_lines
-from .archives import ZIP, percent_columns, require_modest_workbook
+from .archives import ZIP, require_modest_workbook
 from .delimited import read_delimited
 from .dvs import Cell, isotherm_table
+from .percents import percent_columns
 from .sheets import choose_sheet, require_sheet
 from .text import Text
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_ODS_DURATION = re.compile(r"PT(\d{1,6})H(\d\d?)M(\d\d?(?:\.\d+)?)S")
 _DAY_ZERO = datetime(1899, 12, 31)
 
 
@@ -139,6 +142,8 @@ def _plain(cell: object) -> Cell:
         cell = (cell if isinstance(cell, datetime) else datetime.combine(cell, time())) - _DAY_ZERO
     if isinstance(cell, datetime | date | time):
         return cell.isoformat()
+    if isinstance(cell, str) and (span := _ODS_DURATION.fullmatch(cell)):
+        cell = timedelta(hours=int(span[1]), minutes=int(span[2]), seconds=float(span[3]))
     if isinstance(cell, timedelta):
         minutes, seconds = divmod(cell.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"

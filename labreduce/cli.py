@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import re
 import sys
 from collections.abc import Callable, Sequence
@@ -9,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from .commands import INTERRUPTED, WRONG_CALL
+from .commands import INCOMPLETE, INTERRUPTED, WRONG_CALL
 from .decoding import known_encoding, known_separator
 from .errors import ProtocolError
 from .sampling import SEED, TRIALS
@@ -135,6 +136,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except ProtocolError as error:
         print(error, file=sys.stderr)
         return WRONG_CALL
+    except BrokenPipeError:  # the reader of the output, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return INCOMPLETE
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return INTERRUPTED

@@ -4,24 +4,19 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import zip_longest
-from typing import TypeAlias
 
 from ..errors import LogError
-from ..units import parse_unit
 from .cells import is_value, kind_of
+from .header_rows import Row, completed_names, is_units, trimmed, unit_text
 from .headers import Header, folded, parse_header
 from .limits import HEAD_LINES, require_few_columns
 from .preamble import numbered_names, with_likely_units
 from .table import NO_ROWS
 from .time_names import names_time
 
-Row: TypeAlias = Sequence[str]  # of tidy cells
-
 _ROWS_ABOVE_DATA = 8
 _COLUMNS_WEIGHED = 100
 _SUMMARY_HEADING = re.compile(r"summ|statisti|zusammen|result", re.IGNORECASE)
-_UNIT_LABELS = ("unit", "units", "einheit", "unité", "unidad")
 
 
 @dataclass(frozen=True)
@@ -83,10 +78,6 @@ def _changed(what: str, line: int) -> str:
     return f'a different {what} follows in line {line}. Save each part as its own file: file = ["a.csv", "b.csv"].'
 
 
-def trimmed(row: Row) -> list[str]:
-    return list(row[: max((place + 1 for place, cell in enumerate(row) if cell), default=0)])
-
-
 def find_layout(rows: Sequence[Row], header_line: int | None = None) -> Layout:
     """The names are the fullest row of text just above the first full row of values."""
     start = header_line or 0
@@ -107,15 +98,17 @@ def find_layout(rows: Sequence[Row], header_line: int | None = None) -> Layout:
     listed = numbered_names(rows[:first], width) if header_line is None else None
     if names_row is None or (listed and len(trimmed(rows[names_row])) < width):
         headers = [parse_header(name) for name in listed or (f"Column {place + 1}" for place in range(width))]
-        return Layout(headers, 0 if header_line == 0 else first, None, [], valued)
+        while first and (header_line == 0 or kinds[first - 1][: min(valued) + 1] == kinds[first][: min(valued) + 1]):
+            first -= 1  # over rows with readings missing
+        return Layout(headers, first, None, [], valued)
     below = [place for place in above if place > names_row][:_ROWS_ABOVE_DATA]
-    names, last = _completed_names(rows, names_row, below, valued, len(rows[first]))
+    names, last = completed_names(rows, names_row, below, valued, len(rows[first]))
     require_few_columns(len(names))
     headers = [
         parse_header(name or (f"Column {place + 1}" if place in valued else "")) for place, name in enumerate(names)
     ]
     if (units_row := next((place for place in below if is_units(rows[place])), None)) is not None:
-        units = [_unit_text(cell) for cell in rows[units_row]] + [""] * len(headers)
+        units = [unit_text(cell) for cell in rows[units_row]] + [""] * len(headers)
         headers = [header.with_unit(unit) for header, unit in zip(headers, units, strict=False)]
         last = max(last, units_row)
     headers = with_likely_units(headers, valued, rows[:names_row], rows[first : first + 200])
@@ -170,7 +163,9 @@ def _first_full_row(kinds: list[list[str]], valued: frozenset[int], start: int) 
 
 def _starts_with_value(row: Row) -> bool:
     """Rows with readings missing may stand between the header and the first full row."""
-    return is_value(next(filter(None, row)))
+    opening, *others = filter(None, row)
+    # A Lascar logger's name, which may be a number, heads its first column.
+    return is_value(opening) and not (opening.isdigit() and "Time" in others)
 
 
 def _names_row(rows: Sequence[Row], above: list[int], valued: frozenset[int], width: int) -> int | None:
@@ -186,51 +181,3 @@ def _names_row(rows: Sequence[Row], above: list[int], valued: frozenset[int], wi
     if len(named) > 1:
         named = [place for place in named if not is_units(rows[place])] or named
     return max(named, key=fit, default=None)
-
-
-def _completed_names(
-    rows: Sequence[Row], names_row: int, below: list[int], valued: frozenset[int], width: int
-) -> tuple[list[str], int]:
-    """Names that repeat or lack are completed from the row above or below. Also gives the last row used."""
-    names = trimmed(rows[names_row])
-    if len(names) > width and sum(name not in ("", "#") for name in names) == width:
-        names = [name for name in names if name not in ("", "#")]  # padded to stand over wider cells
-    # The channels may be named in an upper row, which leaves the columns of time to a lower one.
-    for other in (*range(names_row - 1, max(0, names_row - 4) - 1, -1), *below):
-        upper, lower = (trimmed(rows[place]) for place in sorted((other, names_row)))
-        if 1 < len(lower) < len(upper) == width and not any(upper[1 : len(lower)]) and not is_units(rows[other]):
-            names = lower + upper[len(lower) :]
-            break
-    counts = Counter(names)
-    unclear = [place for place, name in enumerate(names) if place in valued and (counts[name] > 1 or not name)]
-    for other in (names_row - 1, names_row + 1):
-        usable = other in below if other > names_row else other >= 0 and not any(map(is_value, rows[other]))
-        if not unclear or not usable or sum(map(bool, rows[other])) < 2 or is_units(rows[other]):
-            continue
-        joined = _joined(rows[other], names) if other < names_row else _joined(names, rows[other])
-        completed = [joined[place] if place in unclear else name for place, name in enumerate(names)]
-        if len({completed[place] for place in unclear} - {""}) == len(unclear):
-            return completed, max(other, names_row)
-    return names, names_row
-
-
-def _joined(upper: Row, lower: Row) -> list[str]:
-    """A heading over merged cells stands in the first of them alone."""
-    joined, heading = [], ""
-    for over, name in zip_longest(upper, lower, fillvalue=""):
-        heading = over or heading
-        joined.append(f"{heading} {name}".strip() if name else over)
-    return joined
-
-
-def _unit_text(cell: str) -> str:
-    return cell[1:-1].strip() if cell[:1] + cell[-1:] in ("[]", "()") else cell
-
-
-def is_units(row: Row) -> bool:
-    cells = [cell for cell in row if cell]
-    if not cells or any(is_value(cell) and cell != "1" for cell in cells):
-        return False
-    if cells[0].lower().strip("#: ") in _UNIT_LABELS or all(_unit_text(cell) != cell for cell in cells):
-        return True
-    return sum(parse_unit(_unit_text(cell)) is not None for cell in cells) >= len(cells) / 2

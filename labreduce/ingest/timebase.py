@@ -4,23 +4,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
 from ..errors import LogError
 from ..units import Unit
 from .clock_changes import Jumps, clock_changes
-from .column import as_codes
 from .dates import DAY, Seconds
 from .headers import find_column
 from .hints import Hints
+from .repeats import fresh_rows
 from .stamps import holds
 from .table import DAMAGED, HEADER_AGAIN, Note, Table, listed_lines
 from .time_columns import find_time, with_partner
 from .times import Times, counted_times, formatted_times, remark, serial_pair, stamped_times, with_fractions
 
 _LONGEST_PAUSE = 25 * DAY  # a wrong month is more likely than a longer one
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 @dataclass(frozen=True)
@@ -129,7 +126,7 @@ def _in_order(table: Table, seconds: Seconds, times: Times, hints: Hints) -> tup
     if (steps < 0).sum() > (steps > 0).sum():
         note = remark("The newest row comes first; the rows are read in time order.")
         table, seconds = table.ordered(slice(None, None, -1)).noting(note), seconds[::-1]
-    fresh, jumps = _fresh_rows(table, seconds), []
+    fresh, jumps = fresh_rows(table, seconds), []
     if times.clock and not times.fixed:
         # A header that names its zone has no hidden change, unless the protocol says so.
         setting = False if hints.daylight_saving is None and times.zone is not None else hints.daylight_saving
@@ -138,7 +135,7 @@ def _in_order(table: Table, seconds: Seconds, times: Times, hints: Hints) -> tup
         for change in changes:
             seconds[change.row :] -= change.jump
             jumps.append((float(seconds[change.row]), change.jump))
-        fresh = _fresh_rows(table, seconds) if changes else fresh
+        fresh = fresh_rows(table, seconds) if changes else fresh
     if not fresh.all():
         table, seconds = table.keep(fresh, "they repeat an earlier row"), seconds[fresh]
     steps = np.diff(seconds)
@@ -155,41 +152,3 @@ def _in_order(table: Table, seconds: Seconds, times: Times, hints: Hints) -> tup
         )
         table = table.noting(Note("warning", "time-jump", message))
     return table, seconds, tuple(jumps)
-
-
-def _fresh_rows(table: Table, seconds: Seconds) -> NDArray[np.bool_]:
-    """False of each row that is the same as an earlier one in its time and in every cell."""
-    fresh = np.ones(len(seconds), dtype=bool)
-    behind = seconds[1:] - np.maximum.accumulate(seconds[:-1])
-    if (behind > 0).all():
-        return fresh
-    rows = np.flatnonzero(np.isin(seconds, seconds[1:][behind <= 0]))
-    fresh[rows] = ~pd.Series(_fingerprints(table, rows, seconds)).duplicated().to_numpy()
-    # Where stamps are coarser than the sampling, two rows of one minute are alike by chance.
-    numbered = any(column.numbers is not None and _is_count(column.numbers) for column in table.columns)
-    if numbered or (np.diff(seconds[fresh]) == 0).sum() > 0.2 * fresh.sum():
-        fresh[1:] |= (behind == 0) & ~_in_replay(seconds)
-    return fresh
-
-
-def _in_replay(seconds: Seconds) -> NDArray[np.bool_]:
-    """Of each row after the first: whether the time has stepped back since it last reached a new high."""
-    rows, steps = np.arange(1, len(seconds)), np.diff(seconds)
-    high = seconds[1:] > np.maximum.accumulate(seconds[:-1])
-    return np.maximum.accumulate(rows * (steps < 0)) > np.maximum.accumulate(rows * high)
-
-
-def _is_count(numbers: Seconds) -> bool:
-    return len(numbers) > 5 and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
-
-
-def _fingerprints(table: Table, rows: NDArray[np.intp], seconds: Seconds) -> NDArray[np.uint64]:
-    prints = pd.util.hash_array(seconds[rows])
-    stored = rows if table.rows is None else table.rows[rows]
-    for column in table.columns:
-        # A running number counts on through a repeat.
-        if column.numbers is not None and not _is_count(column.numbers):
-            prints = prints * _MIXER + pd.util.hash_array(column.numbers[stored])
-        for codes in as_codes(column.texts_at(stored)).T if column.texts else ():
-            prints = prints * _MIXER + codes
-    return prints

@@ -97,6 +97,7 @@ HABITS = {
         f"[Channel]\nName={n}\nUnit={u}\n" for n, u in (("Mass", "g"), ("T", "C"), ("RH", "%"))
     )
     + text(header=NAMES),
+    "a logger named by a number": text([[str(place), *row] for place, row in enumerate(rows())], ["007", *HEADER]),
     "capitals": text(header=[name.upper() for name in HEADER]),
     "units after commas": text(header=["Time", "Mass, g", "T (*C)", " rh / % "], separator=";"),
     "units in cells": text([[*row[:3], row[3] + " %"] for row in rows()], [*HEADER[:3], "RH"]),
@@ -231,6 +232,10 @@ def test_a_row_of_means_is_no_point(last):
 
 def test_a_heading_among_the_rows_costs_no_reading(tmp_path):
     assert_clean(read(tmp_path, text([*rows()[:5], ["Max"], ["Mean", "179.6"], *rows()[5:]])))
+
+
+def test_with_no_header_a_first_row_that_lacks_readings_is_kept():
+    assert len(read_table(("Log\n" + text(rows()[1:], [rows()[0][0], "", "", ""])).encode(), Hints()).lines) == 8
 
 
 def test_two_rows_across_midnight_run_forwards(tmp_path):

@@ -12,7 +12,8 @@ import pandas as pd
 from ...errors import LogError
 from ..cells import kind_of
 from ..column import LONGEST_CELL, Column, Rows, as_texts
-from ..layout import Layout, Row
+from ..header_rows import Row
+from ..layout import Layout
 from ..table import BLANK, NO_ROWS, Note, Table, listed_lines, skipped_lines
 from .lines import LineSorter
 from .text import NEWLINE, occurrences

@@ -7,8 +7,9 @@ from functools import partial
 
 from ...errors import LogError
 from ..cells import is_value
+from ..header_rows import Row, trimmed
 from ..hints import Hints
-from ..layout import Layout, Row, find_layout
+from ..layout import Layout, find_layout
 from ..numbers import decimal_of
 from ..table import Note, Table
 from .body import Body
@@ -69,7 +70,7 @@ def _toa5_layout(rows: list[list[str]]) -> Layout | None:
     layout = find_layout([[], rows[1], [], [], *rows[4:]], header_line=2)
     units = ["" if unit in ("TS", "RN") else unit for unit in rows[2]] + [""] * len(layout.headers)
     headers = [header.with_unit(unit) for header, unit in zip(layout.headers, units, strict=False)]
-    return replace(layout, headers=headers, first_row=4, header_rows=[row for row in rows[1:4] if any(row)])
+    return replace(layout, headers=headers, first_row=4, header_rows=[trimmed(row) for row in rows[1:4] if any(row)])
 
 
 def _spare_names(layout: Layout, rows: list[Row] | list[list[str]], separator: str) -> Iterator[Note]:

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from ...errors import LogError
 from ..cells import is_summary_label, is_value, kind_of
 from ..column import Rows
-from ..layout import Layout, Row, trimmed
+from ..header_rows import Row, trimmed
+from ..layout import Layout
 from ..table import BLANK, DAMAGED, HEADER_AGAIN, NO_ROWS, SUMMARY, SUMMARY_HEADING, WORDS
 from .separators import cells_of
 from .text import QUOTE, line_ends

@@ -9,9 +9,10 @@ import numpy as np
 
 from ...errors import LogError
 from ..column import Column, Values
+from ..header_rows import trimmed
 from ..headers import parse_header
 from ..hints import Hints
-from ..layout import Layout, trimmed
+from ..layout import Layout
 from ..numbers import detect_decimal, read_numbers
 from ..table import BLANK, NO_ROWS, Note, Table, on_shared_times
 from .body import Body

@@ -230,3 +230,9 @@ def test_each_cup_gets_its_own_column_of_time(tmp_path):
 def test_rows_of_several_samples_are_not_taken_for_one(tmp_path, capsys):
     (tmp_path / "a.csv").write_text(text([[*row, cup] for row in rows() for cup in "AB"], [*HEADER, "Cup"]), "utf-8")
     assert (main(["init", str(tmp_path)]), "several samples" in capsys.readouterr().err) == (2, True)
+
+
+def test_the_example_for_a_pressure_is_a_pressure(tmp_path):
+    body = [[*row, "1003", "1004"] for row in rows()]
+    draft(tmp_path, **{"film.csv": text(body, [*HEADER, "p one [hPa]", "p two [hPa]"])})
+    assert 'write value = "101.3 kPa"' in (tmp_path / "protocol.toml").read_text(encoding="utf-8")

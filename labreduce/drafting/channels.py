@@ -4,21 +4,28 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from .. import units
 from ..physics.moist_air import HUMIDITY_MEASURES
 from ..protocol.channels import STATIONS
 from ..protocol.marks import mark
 from .vocabulary import Role
 
-_EXAMPLES = {"RH": ("50 %RH", "%RH"), "flow": ("4 L/min", "L/min"), "mass": ("180 g", "g"), "uptake": ("4 %", "%")}
-_EXAMPLES |= {"humidity_ratio": ("8 g/kg", "g/kg")}
-_TEMPERATURE = "23 degC", "degC"
+_KINDS = {
+    "RH": units.RELATIVE_HUMIDITY,
+    "humidity_ratio": units.HUMIDITY_RATIO,
+    "flow": units.FLOW,
+    "mass": units.MASS,
+    "uptake": units.UPTAKE,
+    "pressure": units.PRESSURE,
+    "drop": units.PRESSURE_DROP,
+}  # any other quantity is a temperature
 
 
 @dataclass(frozen=True)
 class Entry:
     """A channel's table in the protocol, less its instrument."""
 
-    keys: tuple[tuple[str, str | tuple[str, ...] | bool], ...]
+    keys: tuple[tuple[str, str | tuple[str, ...]], ...]
     remark: str = ""
     logged: bool = True
 
@@ -117,9 +124,15 @@ def _optional(name: str, quantity: str, roles: Sequence[Role]) -> Channels:
     return {name: entry(quantity, roles)} if any(role.quantity == quantity for role in roles) else {}
 
 
+def _example(quantity: str) -> tuple[str, str]:
+    """A value, and its unit."""
+    kind = _KINDS.get(quantity, units.TEMPERATURE)
+    return kind.example, kind.example_unit
+
+
 def entry(quantity: str, roles: Sequence[Role], spare: Sequence[Role] = (), example: str = "") -> Entry:
     """From the `roles` of that quantity. Where there is none, the user chooses among the `spare` ones."""
-    value, unit = _EXAMPLES.get(quantity, _TEMPERATURE)
+    value, unit = _example(quantity)
     fitting = [role for role in roles if role.quantity == quantity]
     plain = [role for role in fitting if not role.other_words]
     grid = quantity in ("T", "RH") and all(role.is_one_of_a_grid and role.other_words for role in fitting)
@@ -139,7 +152,7 @@ def entry(quantity: str, roles: Sequence[Role], spare: Sequence[Role] = (), exam
 
 
 def _choice(quantity: str, choices: Sequence[Role]) -> Entry:
-    value, unit = _EXAMPLES.get(quantity, _TEMPERATURE)
+    value, unit = _example(quantity)
     names, given = [role.channel.name for role in choices], choices[0].channel.unit
     remark = f'If it was not logged, write value = "{value}" in place of column.'
     if quantity == "flow" and len(names) > 1:
@@ -154,8 +167,8 @@ def _choice(quantity: str, choices: Sequence[Role]) -> Entry:
 
 
 def _unit_marks(roles: Sequence[Role], example: str) -> list[tuple[str, str]]:
-    units = [role.channel.unit for role in roles]
-    if not all(units):
+    given = [role.channel.unit for role in roles]
+    if not all(given):
         return [("unit", mark(f"like {example}"))]
-    standard = all(unit and unit.standard for unit in units)
+    standard = all(unit and unit.standard for unit in given)
     return [("reference", mark("the meter's reference state, like 0 degC, 101.325 kPa"))] * standard

@@ -32,6 +32,18 @@ class MissingUnitError(LogError):
     """The file is sound, but only the protocol can say what a column is in."""
 
 
+class NeedsDecimalError(LogError):
+    """A number such as 1,234 can be read either way."""
+
+
+class NeedsTimeFormatError(LogError):
+    """The times cannot be read with no time_format. `example` is one that may fit."""
+
+    def __init__(self, reason: str, example: str, which: str = "") -> None:
+        super().__init__(f'{reason}. Give the run a time_format{which}, like time_format = "{example}".')
+        self.reason, self.example = reason, example
+
+
 class UnresolvedError(LabreduceError, KeyError):
     """The result is a bound or is unresolved, so there is no number to compute with."""
 
@@ -43,9 +55,20 @@ def counted(number: int, noun: str) -> str:
     return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
 
 
+def printable(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def toml_value(value: object) -> str:
+    """JSON's texts, lists and truth values are TOML's too, but for one control character."""
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{key} = {toml_value(each)}' for key, each in value.items())} }}"
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
 def toml_key(name: str) -> str:
     """As it has to be written in a protocol."""
-    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else json.dumps(name, ensure_ascii=False)
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else toml_value(name)
 
 
 def listed(names: Sequence[str], most: int = 4) -> str:

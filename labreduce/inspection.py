@@ -9,7 +9,7 @@ import numpy as np
 from .errors import LogError, MissingUnitError
 from .ingest.column import Values
 from .ingest.files import read_bytes, read_table
-from .ingest.headers import Header, find_column, has_column
+from .ingest.headers import Header, find_column, has_column, numbered
 from .ingest.hints import Hints
 from .ingest.numbers import read_numbers
 from .ingest.spikes import find_spikes
@@ -32,7 +32,7 @@ class Channel:
     low: float | None = None
     high: float | None = None
     course: tuple[float, ...] = ()  # means over equal parts of the log; NaN where one has no reading
-    problem: str = ""
+    problem: LogError | None = None
 
 
 @dataclass(frozen=True)
@@ -57,16 +57,16 @@ def inspect_log(path: Path, hints: Hints, in_depth: bool = True) -> Inspection:
     """Raises `LogError` where the file holds no table. In depth, it also follows each channel's course."""
     table = read_table(read_bytes(path), hints)
     base, notes, problem = untimed(table), list[Note](), None
+    time_name, later = None, []
     if (time := find_time(table)) is not None:
+        time_name, later = _name(table.headers, time), later_times(table, time)
         try:
-            base = read_timebase(table, TimeSource([_name(table.headers, time)]), hints)
+            base = read_timebase(table, TimeSource([time_name]), hints)
         except LogError as error:
-            problem = error
+            problem = error.with_traceback(None)
             notes.append(Note("warning" if isinstance(error, MissingUnitError) else "error", "unreadable", str(error)))
     places = [place for place, header in enumerate(table.headers) if header.text and place not in base.places]
     channels = [_channel(base, place, hints, notes, in_depth) for place in places]
-    time_name = None if time is None else _name(table.headers, time)
-    later = later_times(table, time) if time is not None else []
     own_times = {
         channel.name: _name(table.headers, max(before))
         for place, channel in zip(places, channels, strict=True)
@@ -80,7 +80,7 @@ def _name(headers: list[Header], place: int) -> str:
     if sum(other.name.casefold() == header.name.casefold() for other in headers) == 1 and header.name:
         return header.name
     found = has_column(headers, header.text) and find_column(headers, header.text) == place
-    return header.text if found else f"Column {place + 1}"
+    return header.text if found else numbered(place)
 
 
 def _channel(base: Timebase, place: int, hints: Hints, notes: list[Note], in_depth: bool) -> Channel:
@@ -90,7 +90,7 @@ def _channel(base: Timebase, place: int, hints: Hints, notes: list[Note], in_dep
         numbers = read_numbers(table, place, hints.decimal is not None)
     except LogError as error:
         notes.append(Note("error", "unreadable", str(error)))
-        return Channel(header, name, header.unit, header.spelled_unit, problem=str(error))
+        return Channel(header, name, header.unit, header.spelled_unit, problem=error.with_traceback(None))
     values, known = numbers.values, np.isfinite(numbers.values)
     unit = header.unit or numbers.unit or header.likely_unit
     spelled = unit.text if unit else header.spelled_unit

@@ -8,9 +8,9 @@ from pathlib import Path
 from ..drafting.folder import MOST_FILES, find_logs, list_files
 from ..drafting.runs import DraftRun, propose_runs
 from ..drafting.text import draft_text
-from ..errors import counted
+from ..errors import counted, printable
 from ..protocol.marks import MARK
-from ..report.screen import Screen, printable
+from ..report.screen import Screen
 from . import DONE, WRONG_CALL
 
 PROTOCOL = "protocol.toml"

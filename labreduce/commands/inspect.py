@@ -3,11 +3,11 @@
 import sys
 from argparse import Namespace
 
-from ..errors import LogError
+from ..errors import LogError, printable
 from ..ingest.hints import hints_from
 from ..inspection import inspect_log
 from ..report.inspection_text import as_json, show_inspection
-from ..report.screen import Screen, printable
+from ..report.screen import Screen
 from . import DONE, INCOMPLETE, WRONG_CALL
 
 
@@ -16,9 +16,8 @@ def execute(options: Namespace) -> int:
     try:
         inspection = inspect_log(path, hints_from(options), in_depth=not options.json)
     except LogError as error:
-        message = str(error).replace(" Paths count from the protocol's folder.", "")
         advice = " For a folder, labreduce init drafts a protocol." if path.is_dir() else ""
-        print(printable(f"{path}: {message}{advice}"), file=sys.stderr)
+        print(printable(f"{path}: {error}{advice}"), file=sys.stderr)
         return INCOMPLETE if path.is_file() else WRONG_CALL
     if options.json:
         print(as_json(inspection))

@@ -10,6 +10,7 @@ from ..errors import LogError
 from ..ingest.hints import Hints
 from ..ingest.timebase import Timeline
 from ..inspection import Inspection, inspect_log
+from ..protocol.table import plain_path
 from .vocabulary import Role, roles_of
 
 MOST_FILES = 1000
@@ -73,7 +74,7 @@ def find_logs(root: Path, paths: list[Path], progress: Callable[[str], None]) ->
         file = path.relative_to(root).as_posix()
         progress(f"Reading the files ({100 * place // len(paths)}%)")
         try:
-            if not file.isprintable() or file != file.strip() or "\\" in file:
+            if not file.isprintable() or plain_path(file) != file:
                 raise LogError("a protocol cannot name this file. Rename it.")
             first = inspect_log(path, Hints(), in_depth=False)
             others = first.table.other_sheets
@@ -92,8 +93,9 @@ def find_logs(root: Path, paths: list[Path], progress: Callable[[str], None]) ->
 def _found(file: str, sheet: str | None, inspection: Inspection) -> Found:
     timeline, rows = inspection.base.timeline, len(inspection.table.lines)
     brief = replace(timeline, elapsed=timeline.elapsed[[0, min(1, rows - 1), -1]]) if inspection.timed else None
-    problem = inspection.time_problem and inspection.time_problem.with_traceback(None)
     roles, table = roles_of(inspection.channels), inspection.table
     labels = [place for place, header in enumerate(table.headers) if _LABELS.fullmatch(header.text)]
     has_labels = any(len({table.cell(place, row) for row in range(min(rows, 30))} - {""}) > 1 for place in labels)
-    return Found(file, sheet, roles, inspection.time_name, problem, brief, rows, inspection.own_times, has_labels)
+    return Found(
+        file, sheet, roles, inspection.time_name, inspection.time_problem, brief, rows, inspection.own_times, has_labels
+    )

@@ -83,7 +83,7 @@ def is_next_part(before: str, after: str) -> bool:
     if all(len(re.sub(r"\D", "", end)) >= 8 for end in ends):
         return True
     first, second = ([int(number) for number in re.findall(r"\d+", end)] for end in ends)
-    attached = all(end[:1].isdigit() and end.isdigit() for end in filter(None, ends))
+    attached = all(end.isdigit() for end in filter(None, ends))
     if not second or (attached and not any(end.startswith("0") for end in ends) and stem.lower() not in ("", "log")):
         return False
     return second in ([*first, 1], [*first, 2]) or (first[:-1] == second[:-1] and first[-1:] == [second[-1] - 1])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 from typing import Any
 
-from ..errors import LogError, MissingUnitError
+from ..errors import LogError, MissingUnitError, NeedsDecimalError, NeedsTimeFormatError
 from ..ingest.alignment import overlapping_lag
 from ..protocol.marks import mark
 from .channels import Channels, Entry, cup_channels, flec_channels, propose_test, rig_channels, sorption_channels
@@ -51,7 +51,10 @@ def propose_runs(found: list[Found]) -> tuple[list[DraftRun], dict[str, str]]:
     for run in [run for run in runs if run.settings.pop("dummy", None)]:
         runs.remove(run)
         unused[f"{run.logs[0].label} ({run.name})"] = "it looks like a dummy cup, which this release does not subtract."
-    used = [logger for run in runs if run.test == "cup" and (logger := _add_room_logger(run, others))]
+    for run in runs:
+        if run.test == "cup":
+            _add_room_logger(run, others)
+    used = [run.second_logger for run in runs]
     unused |= {log.label: _why_unused(log) for log in others if log not in used}
     _name_apart(runs)
     return runs, unused
@@ -78,7 +81,7 @@ def _run(test: str, logs: list[Found], mass: Role | None = None, one_of_several:
         _add_sample(run, [own or "", stem], list(PurePosixPath(first.file).parts[-2::-1]))
     if test != "sorption":
         _add_time(run, replace(first, time=first.own_times.get(mass.channel.name, first.time)) if mass else first)
-    if any("thousands mark" in role.channel.problem for role in first.roles):
+    if any(isinstance(role.channel.problem, NeedsDecimalError) for role in first.roles):
         run.settings["decimal"] = mark("a comma or a point"), "Numbers such as 1,234 could be read either way."
     return run
 
@@ -110,12 +113,12 @@ def _add_time(run: DraftRun, log: Found) -> None:
         time = Entry((("column", log.time), ("unit", mark("like s or min"))))
     else:
         time = Entry((("column", log.time),))
-        if log.time_problem and (example := re.search(r'like time_format = "(.*?)"', str(log.time_problem))):
-            run.settings["time_format"] = mark(f"like {example[1]}"), str(log.time_problem).split(". Give")[0]
+        if isinstance(problem := log.time_problem, NeedsTimeFormatError):
+            run.settings["time_format"] = mark(f"like {problem.example}"), problem.reason
     run.channels = {"time": time} | run.channels
 
 
-def _add_room_logger(run: DraftRun, others: list[Found]) -> Found | None:
+def _add_room_logger(run: DraftRun, others: list[Found]) -> None:
     """A balance logs the mass alone. The one other logger that ran at the time has the air."""
     lacking = [name for name in ("T", "RH") if not run.channels[name].logged]
     loggers = [
@@ -125,13 +128,12 @@ def _add_room_logger(run: DraftRun, others: list[Found]) -> Found | None:
         log for log in loggers if not _OUTDOORS.search(" ".join([log.file, *(role.channel.name for role in log.roles)]))
     ]
     if not lacking or len(loggers) != 1:
-        return None
+        return
     logger = run.second_logger = loggers[0]
     proposed = cup_channels(logger.roles, logger.roles[0])
     for name in lacking:
         keys = (*proposed[name].keys, ("file", logger.file))
         run.channels[name] = replace(proposed[name], keys=keys, remark="From the logger that ran at the same time.")
-    return logger
 
 
 def _overlaps(log: Found, main: Found) -> bool:

@@ -1,13 +1,11 @@
 """Writes the proposed runs as a commented protocol."""
 
-import json
 import re
 import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Any
 
-from ..errors import toml_key
+from ..errors import printable, toml_key, toml_value
 from ..protocol.marks import MARK, mark
 from ..protocol.schema import FORMAT, TESTS
 from .channels import Channels, Entry
@@ -42,8 +40,8 @@ def draft_text(name: str, runs: Sequence[DraftRun], unused: dict[str, str]) -> s
         ),
         "",
         f"format = {FORMAT}",
-        f"name = {_value(name)}",
-        f"pressure = {_value(mark('wherever none was logged, like 101.3 ± 0.2 kPa'))}",
+        f"name = {toml_value(name)}",
+        f"pressure = {toml_value(mark('wherever none was logged, like 101.3 ± 0.2 kPa'))}",
         *_instruments(runs),
         *_membranes(runs),
     ]
@@ -77,9 +75,9 @@ def _instruments(runs: Sequence[DraftRun]) -> Iterator[str]:
     }
     for test, name in used:
         example = next((_ACCURACIES[word] for word in reversed(re.split("[._]", name)) if word in _ACCURACIES), "0.2 K")
-        yield f"{_instrument(test, name)} = {{ limit = {_value(mark(f'like {example}'))} }}"
+        yield f"{_instrument(test, name)} = {{ limit = {toml_value(mark(f'like {example}'))} }}"
     if any(isinstance(run.settings.get("gap", [""])[0], dict) for run in runs):
-        yield f"{GAUGE} = {_value({'limit': mark('of the air gaps, like 0.1 mm')})}"
+        yield f"{GAUGE} = {toml_value({'limit': mark('of the air gaps, like 0.1 mm')})}"
 
 
 def _membranes(runs: Sequence[DraftRun]) -> Iterator[str]:
@@ -92,7 +90,7 @@ def _membranes(runs: Sequence[DraftRun]) -> Iterator[str]:
         )
     for name in names:
         yield from ("", f"[membranes.{toml_key(name)}]")
-        yield f"thickness = {_value(mark('like 30 ± 1 um'))}"
+        yield f"thickness = {toml_value(mark('like 30 ± 1 um'))}"
         yield '# density = "900 ± 20 kg/m^3"'
         if not any(run.test == "sorption" and run.membrane == name for run in runs):
             yield '# isotherm = { w_max = "0.15 ± 0.005", C = "1.3 ± 0.1" }'
@@ -103,7 +101,7 @@ def _test(test: str, runs: Sequence[DraftRun]) -> Iterator[str]:
     yield from _comment(_ADVICE.get(test, ""))
     if test in _SETTINGS:
         yield f"[{test}]"
-        yield from (f"{key} = {_value(value)}" for key, value in _SETTINGS[test].items())
+        yield from (f"{key} = {toml_value(value)}" for key, value in _SETTINGS[test].items())
         yield ""
     shared = _shared_channels(runs)
     yield f"[{test}.channels]"
@@ -111,10 +109,14 @@ def _test(test: str, runs: Sequence[DraftRun]) -> Iterator[str]:
         yield from _channel(test, name, entry)
     for run in runs:
         files = [log.file for log in run.logs]
-        yield from ("", f"[[{test}.runs]]", f"name = {_value(run.name)}")
-        yield f"file = {_value(files[0])}" if len(files) == 1 else f"file = {_value(files)}  # one follows the other"
+        yield from ("", f"[[{test}.runs]]", f"name = {toml_value(run.name)}")
+        yield (
+            f"file = {toml_value(files[0])}"
+            if len(files) == 1
+            else f"file = {toml_value(files)}  # one follows the other"
+        )
         for key, (value, remark) in run.settings.items():
-            yield f"{key} = {_value(value)}" + f"  # {_one_line(remark)}" * bool(remark)
+            yield f"{key} = {toml_value(value)}" + f"  # {printable(remark)}" * bool(remark)
         for name, entry in run.channels.items():
             if shared.get(name) != entry:
                 yield from _channel(test, name, entry, prefix="channels.")
@@ -131,23 +133,12 @@ def _shared_channels(runs: Sequence[DraftRun]) -> Channels:
 def _channel(test: str, name: str, entry: Entry, prefix: str = "") -> Iterator[str]:
     keys = dict(entry.keys) | ({"instrument": _instrument(test, name)} if entry.logged and name != "time" else {})
     yield from _comment(entry.remark)
-    yield f"{prefix}{name} = {_value(keys['column']) if list(keys) == ['column'] else _value(keys)}"
-
-
-def _value(value: Any) -> str:
-    """JSON's texts, lists and truth values are TOML's too, but for one control character."""
-    if isinstance(value, dict):
-        return f"{{ {', '.join(f'{key} = {_value(each)}' for key, each in value.items())} }}"
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
-
-
-def _one_line(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)
+    yield f"{prefix}{name} = {toml_value(keys['column']) if list(keys) == ['column'] else toml_value(keys)}"
 
 
 def _comment(text: str, indent: str = "") -> list[str]:
     return textwrap.wrap(
-        _one_line(text), _WIDTH, initial_indent="# ", subsequent_indent=f"# {indent}", break_on_hyphens=False
+        printable(text), _WIDTH, initial_indent="# ", subsequent_indent=f"# {indent}", break_on_hyphens=False
     )
 
 

@@ -21,7 +21,7 @@ _CHANGE = _set("uptake gain change loading content dm delta loss lost diff diffe
 _PRESSURE = _set("p pressure druck luftdruck baro barometer barometric pression bp patm")
 _DROP = _set("dp drop delta differential diff druckverlust")
 _SET_POINT = _set("target set setpoint sp soll sollwert consigne demand")
-_NO_READING = _set("min max std sd stdev alarm battery batt cjc panel ptemp tare rate")
+_NO_READING = _set("min max std sd stdev alarm battery batt cjc panel ptemp tare")
 _IN = _set("in inlet ein eintritt upstream entree entrada entering before vor")
 _OUT = _set("out outlet aus austritt downstream sortie salida leaving after nach")
 _WATER = _set("water wasser bath liquid pool eau agua")
@@ -107,7 +107,7 @@ def roles_of(channels: list[Channel]) -> list[Role]:
     for channel in measured:
         name = re.sub(r"\s+in$", "", channel.header.name) if all(prose) else channel.header.name
         words = frozenset(words_of(re.sub(r"\((?:LGR|SEN) S/N.*?(?:LBL:|\))|_min$", " ", name)))
-        if not words & (_SET_POINT | _NO_READING - {"rate"}) and (quantity := _quantity(channel, words)):
+        if not words & (_SET_POINT | _NO_READING) and (quantity := _quantity(channel, words)):
             roles.append(Role(channel, quantity, words))
     return roles
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -10,9 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import LogError
-from .dates import DAY, Seconds, as_moment
-from .table import Lines, Note
-from .times import remark
+from .dates import Seconds, as_moment, since_1970
+from .table import Lines, Note, remark
 
 HOUR = 3600.0
 # A change falls on the first Sunday from these days on: in North America, Europe, Australia and New Zealand.
@@ -136,8 +135,8 @@ def _changeovers(low: float, high: float) -> Iterator[tuple[float, float]]:
     """The midnight that opens each Sunday between two times on which clocks change somewhere, and the change."""
     for year in range(as_moment(low).year, min(as_moment(high).year, as_moment(low).year + 50) + 1):
         for jump, days in _SUNDAYS.items():
-            for earliest in (date(year, month, day) for month, day in days):
-                midnight = (earliest + timedelta(days=6 - earliest.weekday()) - date(1970, 1, 1)).days * DAY
+            for earliest in (datetime(year, month, day) for month, day in days):
+                midnight = since_1970(earliest + timedelta(days=6 - earliest.weekday()))
                 if low <= midnight + 4 * HOUR and high >= midnight:
                     yield midnight, jump
 
@@ -145,10 +144,10 @@ def _changeovers(low: float, high: float) -> Iterator[tuple[float, float]]:
 def _changeover_steps(seconds: Seconds) -> dict[int, set[float]]:
     """The steps in the small hours of such a Sunday that could hide a change, with the changes."""
     found: dict[int, set[float]] = {}
+    sparse = len(seconds) < 3 or np.median(np.diff(seconds[:1000])) >= 0.9 * HOUR
     for midnight, jump in _changeovers(seconds.min(), seconds.max()):
         touching = np.flatnonzero((seconds[:-1] <= midnight + 4 * HOUR) & (seconds[1:] >= midnight + HOUR))
         steps = seconds[touching + 1] - seconds[touching]
-        sparse = len(seconds) < 3 or np.median(np.diff(seconds[:1000])) >= 0.9 * HOUR
         for place in touching[sparse | (steps < 0) | (steps >= HOUR)].tolist():
             found.setdefault(place, set()).add(jump)
     return found

@@ -3,13 +3,13 @@
 import re
 import unicodedata
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import LogError
+from ..errors import LogError, NeedsTimeFormatError
 from .table import Lines
 
 DAY = 86400.0
@@ -38,6 +38,10 @@ class Dated:
     seconds: Seconds  # since 1970 on the logger's clock
     order: str
     shifts: dict[str, float]  # what each order that fits as well would add to every time; 0 for `order`
+
+
+def since_1970(moment: datetime) -> float:
+    return (moment - _EPOCH).total_seconds()
 
 
 def as_moment(seconds: float) -> datetime:
@@ -91,10 +95,10 @@ def dated_seconds(
     shifts = {order: (midnights[order] - midnights[kept[0]])[used] for order in kept}
     if any(np.ptp(shift) for shift in shifts.values()):
         example = first.mark.join(["%d", "%m", "%Y" if len(first.parts[2]) == 4 else "%y"]) + clock_format
-        raise LogError(
-            f'the date "{first}" in line {lines[0]} can be read {" or ".join(kept)}, and that changes '
-            f'the elapsed time. Give the run a time_format, like time_format = "{example}".'
+        reason = (
+            f'the date "{first}" in line {lines[0]} can be read {" or ".join(kept)}, and that changes the elapsed time'
         )
+        raise NeedsTimeFormatError(reason, example)
     return Dated(midnights[kept[0]][codes] + clock, kept[0], {order: float(each[0]) for order, each in shifts.items()})
 
 
@@ -104,9 +108,7 @@ def _orders(example: Date, american: bool) -> list[str]:
         return [YEAR_FIRST]
     if not first.isdigit():
         return [MONTH_FIRST]
-    if not second.isdigit():
-        return [DAY_FIRST]
-    if example.mark == ".":
+    if not second.isdigit() or example.mark == ".":
         return [DAY_FIRST]
     orders = [MONTH_FIRST, DAY_FIRST] if american else [DAY_FIRST, MONTH_FIRST]
     return [*orders, YEAR_FIRST] if example.mark == "-" and len(third) <= 2 else orders
@@ -118,7 +120,7 @@ def _midnight(written: Date, order: str) -> float:
     named = next((place + 1 for place, names in enumerate(_MONTHS) if re.match(names, letters)), 0)
     try:
         century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
-        return (date(century + int(year), named or int(month), int(day)) - _EPOCH.date()).days * DAY
+        return since_1970(datetime(century + int(year), named or int(month), int(day)))
     except ValueError:
         return np.nan
 

@@ -38,7 +38,7 @@ class Folder:
         self.hashes: dict[str, str] = {}
 
     def table(self, file: str, hints: Hints, wanted: Sequence[str]) -> Table:
-        data = read_bytes(self._root / file)
+        data = read_bytes(self._root / file, if_absent=" Paths count from the protocol's folder.")
         self.hashes[file] = hashlib.sha256(data).hexdigest()
         return read_table(data, hints, wanted)
 
@@ -74,7 +74,7 @@ def _by_content(data: bytes, hints: Hints, wanted: Sequence[str]) -> Table:
     return replace(table, encoding=text.encoding)
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, if_absent: str = "") -> bytes:
     try:
         if path.exists() and not path.is_file():
             raise LogError("it is not a file. Give the path of the log itself.")
@@ -84,7 +84,7 @@ def read_bytes(path: Path) -> bytes:
     except (FileNotFoundError, NotADirectoryError):
         neighbours = [other.name for other in path.parent.glob("*")]
         hint = f' Did you mean "{match}"?' if (match := nearest(path.name, neighbours, cutoff=0.8)) else ""
-        raise LogError(f"there is no such file. Paths count from the protocol's folder.{hint}") from None
+        raise LogError(f"there is no such file.{if_absent}{hint}") from None
     except OSError as error:
         raise LogError(f"it cannot be opened ({error.strerror}). Close it in other programs, and try again.") from None
     if not data or data.isspace():

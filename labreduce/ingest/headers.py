@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, repeat
 
 from ..errors import LogError, suggestion
 from ..units import Unit, is_any_unit, parse_unit
@@ -66,6 +67,16 @@ def parse_header(text: str) -> Header:
     return Header(text, text)
 
 
+def numbered(place: int) -> str:
+    """The name that any column has by its place, counted from 0."""
+    return f"Column {place + 1}"
+
+
+def with_units(headers: Sequence[Header], units: Sequence[str]) -> list[Header]:
+    """From a row of units, which may be shorter or longer."""
+    return [header.with_unit(unit) for header, unit in zip(headers, chain(units, repeat("")), strict=False)]
+
+
 def folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
@@ -94,7 +105,7 @@ def find_column(headers: Sequence[Header], wanted: str) -> int:
         places = [place for place, header in enumerate(headers) if header.text and test(header)]
         if len(places) > 1:
             listed = " and ".join(f'{place + 1} ("{headers[place].text}")' for place in places)
-            raise LogError(f'"{wanted}" fits the columns {listed}. Write its whole name, or "Column {places[0] + 1}".')
+            raise LogError(f'"{wanted}" fits the columns {listed}. Write its whole name, or "{numbered(places[0])}".')
         if places:
             return places[0]
     if (number := _BY_NUMBER.fullmatch(folded(wanted))) and 0 < int(number[1]) <= len(headers):

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from ..errors import LogError
 from .cells import is_value, kind_of
 from .header_rows import Row, completed_names, is_units, trimmed, unit_text
-from .headers import Header, folded, parse_header
+from .headers import Header, folded, numbered, parse_header, with_units
 from .limits import HEAD_LINES, require_few_columns
 from .preamble import numbered_names, with_likely_units
 from .table import NO_ROWS
@@ -97,19 +97,16 @@ def find_layout(rows: Sequence[Row], header_line: int | None = None) -> Layout:
         raise LogError(NO_ROWS)
     listed = numbered_names(rows[:first], width) if header_line is None else None
     if names_row is None or (listed and len(trimmed(rows[names_row])) < width):
-        headers = [parse_header(name) for name in listed or (f"Column {place + 1}" for place in range(width))]
+        headers = [parse_header(name) for name in listed or map(numbered, range(width))]
         while first and (header_line == 0 or kinds[first - 1][: min(valued) + 1] == kinds[first][: min(valued) + 1]):
             first -= 1  # over rows with readings missing
         return Layout(headers, first, None, [], valued)
     below = [place for place in above if place > names_row][:_ROWS_ABOVE_DATA]
     names, last = completed_names(rows, names_row, below, valued, len(rows[first]))
     require_few_columns(len(names))
-    headers = [
-        parse_header(name or (f"Column {place + 1}" if place in valued else "")) for place, name in enumerate(names)
-    ]
+    headers = [parse_header(name or (numbered(place) if place in valued else "")) for place, name in enumerate(names)]
     if (units_row := next((place for place in below if is_units(rows[place])), None)) is not None:
-        units = [unit_text(cell) for cell in rows[units_row]] + [""] * len(headers)
-        headers = [header.with_unit(unit) for header, unit in zip(headers, units, strict=False)]
+        headers = with_units(headers, [unit_text(cell) for cell in rows[units_row]])
         last = max(last, units_row)
     headers = with_likely_units(headers, valued, rows[:names_row], rows[first : first + 200])
     labels = frozenset(row[0] for row in rows[:names_row] if row and kind_of(row[0]) == "text")

@@ -19,7 +19,7 @@ from .dates import Seconds
 from .files import Folder
 from .readings import read_channel, require_one_kind
 from .sources import Source, about, open_source
-from .table import Lines, Note
+from .table import Lines, Note, remark
 
 
 @dataclass(frozen=True)
@@ -144,7 +144,7 @@ class _Reader:
         lag = overlapping_lag(own, theirs)
         if own.start is None and None in (own.origin, theirs.origin) and theirs.start is None:
             message = f"Its elapsed times are matched to those of {self.run.file}, as if both started together."
-            self._note(files, Note("info", "time-read-as", message))
+            self._note(files, remark(message))
         elif {own.zone, theirs.zone} == {0.0, None} and not (source.offset_is_set or main.offset_is_set):
             message = (
                 f"Of this log and {self.run.file}, one is in UTC and the other names no zone. Their times are matched "
@@ -156,7 +156,7 @@ class _Reader:
                 f"By the two clocks it starts {abs(lag) / 60:.4g} min {'before' if lag < 0 else 'after'} "
                 f"{self.run.file}. A clock_offset under [files] corrects a clock."
             )
-            self._note(files, Note("info", "time-read-as", message))
+            self._note(files, remark(message))
         return own.elapsed + lag
 
 

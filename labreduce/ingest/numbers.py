@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import LogError, counted
+from ..errors import LogError, NeedsDecimalError, counted
 from ..units import Unit, parse_unit
 from .cells import LONGEST_VALUE, QUANTITY, WEIGHING, stamp_in, with_leading_sign
 from .codes import without_codes
@@ -191,7 +191,7 @@ def _settle_doubtful(
     sizes = np.abs(values[np.isfinite(values) & ~doubtful])
     if not sizes.size:
         row = int(np.argmax(doubtful))
-        raise LogError(
+        raise NeedsDecimalError(
             f'"{table.cell(place, row)}" in line {table.lines[row]}, column "{table.headers[place].text}", could '
             'have a decimal mark or a thousands mark. Say which is the decimal one: give the run decimal = "," or ".".'
         )

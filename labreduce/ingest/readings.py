@@ -28,8 +28,7 @@ def read_channel(name: str, channel: Channel, piece: Piece, timed: bool) -> Read
     table, notes = piece.table, list[Note]()
     explained = np.zeros(len(table.lines), dtype=bool)  # rows whose missing reading has a note of its own
 
-    def numbers_of(column: str) -> tuple[Numbers, Values]:
-        place = find_column(table.headers, column)
+    def numbers_of(place: int) -> tuple[Numbers, Values]:
         numbers = read_numbers(table, place, piece.hints.decimal is not None)
         notes.extend(numbers.notes(table.headers[place].text))
         explained[np.isin(table.lines, numbers.unstable)] = True
@@ -46,10 +45,11 @@ def read_channel(name: str, channel: Channel, piece: Piece, timed: bool) -> Read
 
     sensors, units = {}, []
     if channel.formula and channel.unit:
-        raw = {column: numbers_of(column)[1] for column in channel.formula.columns}
+        raw = {column: numbers_of(find_column(table.headers, column))[1] for column in channel.formula.columns}
         sensors[name], units = _plausible(name, channel, channel.formula.evaluate(raw), channel.unit), [channel.unit]
     for column in channel.column_names:
-        header, (numbers, values) = table.headers[find_column(table.headers, column)], numbers_of(column)
+        place = find_column(table.headers, column)
+        header, (numbers, values) = table.headers[place], numbers_of(place)
         unit, doubts = column_unit(header, numbers, column, channel.unit, channel.kind)
         sensors[column] = _plausible(f'{name} ("{header.text}")', channel, values, unit)
         units.append(unit)

@@ -18,10 +18,10 @@ def fresh_rows(table: Table, seconds: Seconds) -> NDArray[np.bool_]:
     if (behind > 0).all():
         return fresh
     rows = np.flatnonzero(np.isin(seconds, seconds[1:][behind <= 0]))
-    fresh[rows] = ~pd.Series(_fingerprints(table, rows, seconds)).duplicated().to_numpy()
+    counts = [column.numbers is not None and _is_count(column.numbers) for column in table.columns]
+    fresh[rows] = ~pd.Series(_fingerprints(table, rows, seconds, counts)).duplicated().to_numpy()
     # Where stamps are coarser than the sampling, two rows of one minute are alike by chance.
-    numbered = any(column.numbers is not None and _is_count(column.numbers) for column in table.columns)
-    if numbered or (np.diff(seconds[fresh]) == 0).sum() > 0.2 * fresh.sum():
+    if any(counts) or (np.diff(seconds[fresh]) == 0).sum() > 0.2 * fresh.sum():
         fresh[1:] |= (behind == 0) & ~_in_replay(seconds)
     return fresh
 
@@ -37,12 +37,12 @@ def _is_count(numbers: Seconds) -> bool:
     return len(numbers) > 5 and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
 
 
-def _fingerprints(table: Table, rows: NDArray[np.intp], seconds: Seconds) -> NDArray[np.uint64]:
+def _fingerprints(table: Table, rows: NDArray[np.intp], seconds: Seconds, counts: list[bool]) -> NDArray[np.uint64]:
     prints = pd.util.hash_array(seconds[rows])
     stored = rows if table.rows is None else table.rows[rows]
-    for column in table.columns:
+    for column, is_count in zip(table.columns, counts, strict=True):
         # A running number counts on through a repeat.
-        if column.numbers is not None and not _is_count(column.numbers):
+        if column.numbers is not None and not is_count:
             prints = prints * _MIXER + pd.util.hash_array(column.numbers[stored])
         for codes in as_codes(column.texts_at(stored)).T if column.texts else ():
             prints = prints * _MIXER + codes

@@ -13,7 +13,7 @@ from ..protocol.runs import AnyRun
 from ..protocol.schema import Protocol
 from ..protocol.table import Files
 from .files import Folder
-from .headers import find_column, has_column
+from .headers import find_column, has_column, numbered
 from .hints import Hints, hints_from
 from .joining import join, overlap_problem
 from .numbers import read_numbers
@@ -85,7 +85,7 @@ def open_source(files: Files, run: AnyRun, protocol: Protocol, folder: Folder) -
 
 def _numbered(table: Table) -> list[str]:
     """What its columns would be called with no header."""
-    return [f"Column {place + 1}" for place in range(len(table.headers))]
+    return [numbered(place) for place in range(len(table.headers))]
 
 
 def _ends_with(before: Piece, table: Table, count: int, columns: list[str]) -> bool:

@@ -32,6 +32,11 @@ class Note(NamedTuple):
     message: str
 
 
+def remark(message: str) -> Note:
+    """On how the time was read."""
+    return Note("info", "time-read-as", message)
+
+
 @dataclass(frozen=True)
 class Table:
     headers: list[Header]
@@ -88,8 +93,10 @@ class Table:
         return [*skips, *self.notes]
 
 
-def skipped_lines(lines: dict[str, list[int]]) -> dict[str, Lines]:
-    return {reason: np.array(each) for reason, each in lines.items() if each}
+def skipped_lines(skipped: dict[str, list[int]], kept: Sequence[int] | Lines) -> dict[str, Lines]:
+    """Blank lines around the table are no gap in it."""
+    within = skipped | {BLANK: [line for line in skipped.get(BLANK, []) if kept[0] < line < kept[-1]]}
+    return {reason: np.array(lines) for reason, lines in within.items() if lines}
 
 
 def listed_lines(lines: Sequence[int] | Lines) -> str:

@@ -5,11 +5,11 @@ import re
 import numpy as np
 
 from ..errors import LogError
+from .headers import numbered
 from .numbers import read_numbers
 from .stamps import holds
-from .table import Note, Table
+from .table import Note, Table, remark
 from .time_names import names_time
-from .times import remark
 
 _COLUMNS_SEARCHED = 50
 _DAYS = re.compile(r"(?:test )?(?:days?|tage?|date|datum|jour|doy)(?: no\.?)?", re.IGNORECASE)
@@ -28,7 +28,7 @@ def find_time(table: Table) -> int | None:
 
 
 def _counts_time(table: Table, place: int) -> bool:
-    numbers, unnamed = table.columns[place].numbers, table.headers[place].text == "Column 1"
+    numbers, unnamed = table.columns[place].numbers, table.headers[place].text == numbered(0)
     if not names_time(table.headers[place]) and not (unnamed and numbers is not None and 9e8 < numbers[0] < 5e12):
         return False
     try:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..errors import LogError
+from ..errors import LogError, NeedsTimeFormatError
 from ..units import Unit
 from .clock_changes import Jumps, clock_changes
 from .dates import DAY, Seconds
@@ -13,9 +13,9 @@ from .headers import find_column
 from .hints import Hints
 from .repeats import fresh_rows
 from .stamps import holds
-from .table import DAMAGED, HEADER_AGAIN, Note, Table, listed_lines
+from .table import DAMAGED, HEADER_AGAIN, Note, Table, listed_lines, remark
 from .time_columns import find_time, with_partner
-from .times import Times, counted_times, formatted_times, remark, serial_pair, stamped_times, with_fractions
+from .times import Times, counted_times, formatted_times, serial_pair, stamped_times, with_fractions
 
 _LONGEST_PAUSE = 25 * DAY  # a wrong month is more likely than a longer one
 
@@ -75,10 +75,8 @@ def read_timebase(table: Table, source: TimeSource, hints: Hints) -> Timebase:
     rows = len(timed) - int(np.argmax(timed[::-1])) if not table.cell(places[-1], len(timed) - 1) else len(timed)
     if timed.sum() < rows / 2:
         row = int(np.argmin(timed))
-        raise LogError(
-            f'"{table.cell(places[-1], row)[:40]}" in line {table.lines[row]} is not understood as a time. '
-            'Give the run a time_format that fits, like time_format = "%d.%m.%Y %H:%M:%S".'
-        )
+        reason = f'"{table.cell(places[-1], row)[:40]}" in line {table.lines[row]} is not understood as a time'
+        raise NeedsTimeFormatError(reason, "%d.%m.%Y %H:%M:%S", which=" that fits")
     table = table.keep(timed, "they have no time").noting(*times.notes)
     table, seconds, jumps = _in_order(table, times.seconds if timed.all() else times.seconds[timed], times, hints)
     first = float(seconds[0])

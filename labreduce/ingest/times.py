@@ -15,16 +15,17 @@ from .dates import DAY, Seconds, dated_seconds
 from .headers import parse_header
 from .numbers import read_numbers
 from .stamps import Stamps, holds, read_stamps, with_halves
-from .table import Note, Table
+from .table import Note, Table, remark
 from .time_names import names_time
 
 _MINUTES_AND_SECONDS = re.compile(r"(?<![:\w])(?:min|mm|m):s", re.IGNORECASE)
 _HEADER_ZONE = re.compile(r"\b(?:GMT|UTC)(?: ?([-+])(\d\d?)(?::?(\d\d))?)?\b")
 _FRACTIONS = {"ms": 1e-3, "msec": 1e-3, "us": 1e-6, "sec": 1.0, "fractional seconds": 1.0}
 _ROWS_AT_ONCE = 200_000
+_SERIAL_DAYS, _SERIAL_1970 = (30_000, 80_000), 25_569  # a spreadsheet's dates from 1982 to 2119
 # Numbers that are dates: their range, the seconds in a step of 1, the number of 1970, and whether they are in UTC.
 _EPOCHS = {
-    "a spreadsheet's dates": ((30_000, 80_000), DAY, 25_569, False),
+    "a spreadsheet's dates": (_SERIAL_DAYS, DAY, _SERIAL_1970, False),
     "Unix times": ((9e8, 3e9), 1.0, 0, True),
     "LabVIEW's times": ((3e9, 5e9), 1.0, 2_082_844_800, True),
     "Unix times in milliseconds": ((9e11, 3e12), 1e-3, 0, True),
@@ -41,10 +42,6 @@ class Times:
     fixed: bool = False  # the file's own marks rule out a hidden change of the clock
     shifts: dict[str, float] = field(default_factory=dict)  # as `Dated.shifts`
     notes: tuple[Note, ...] = ()
-
-
-def remark(message: str) -> Note:
-    return Note("info", "time-read-as", message)
 
 
 def stamped_times(table: Table, places: Sequence[int]) -> Times:
@@ -105,12 +102,15 @@ def _dated(table: Table, stamps: Stamps, timed: np.ndarray, header: str) -> Time
     return Times(seconds, form, dated=True, shifts=dated.shifts, notes=notes)
 
 
+def _are_serial_dates(days: Seconds) -> bool:
+    return bool(_SERIAL_DAYS[0] < np.fmin.reduce(days) <= np.fmax.reduce(days) < _SERIAL_DAYS[1])
+
+
 def _on_counted_days(table: Table, place: int, clock: Seconds) -> Times:
     """The days are a spreadsheet's dates, or count from the start. A typed sheet gives each once."""
     days = np.floor(pd.Series(read_numbers(table, place).values).ffill().to_numpy())
-    (least, most), _, zero, _ = _EPOCHS["a spreadsheet's dates"]
-    if least < np.fmin.reduce(days) <= np.fmax.reduce(days) < most:
-        return Times((days - zero) * DAY + clock, "a spreadsheet's dates, and clock times", dated=True)
+    if _are_serial_dates(days):
+        return Times((days - _SERIAL_1970) * DAY + clock, "a spreadsheet's dates, and clock times", dated=True)
     return Times((days - np.fmin.reduce(days)) * DAY + clock, "numbered days, and clock times")
 
 
@@ -194,15 +194,14 @@ def _joined(table: Table, places: Sequence[int], rows: np.ndarray) -> pd.Series:
 
 def serial_pair(table: Table, place: int) -> tuple[list[int], Times] | None:
     """A spreadsheet's date in one column of numbers, and its time of day in the next."""
-    (least, most), _, zero, _ = _EPOCHS["a spreadsheet's dates"]
     for first in range(max(0, place - 1), min(place + 1, len(table.headers) - 1)):
         pair = table.headers[first : first + 2]
         if all(names_time(header) and not header.unit for header in pair):
             days, parts = (read_numbers(table, each).values for each in (first, first + 1))
-            whole = least < np.fmin.reduce(days) <= np.fmax.reduce(days) < most and not (days % 1 > 0).any()
+            whole = _are_serial_dates(days) and not (days % 1 > 0).any()
             if whole and 0 <= np.fmin.reduce(parts) <= np.fmax.reduce(parts) < 1:
                 note = remark(f'"{pair[0].text}" and "{pair[1].text}" are read as a spreadsheet\'s date and time.')
-                seconds = np.round((days - zero + parts) * DAY, 3)
+                seconds = np.round((days - _SERIAL_1970 + parts) * DAY, 3)
                 return [first, first + 1], Times(seconds, "a spreadsheet's dates", dated=True, notes=(note,))
     return None
 

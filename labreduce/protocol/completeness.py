@@ -10,6 +10,7 @@ from ..errors import nearest, suggestion
 from ..physics.moist_air import HUMIDITY_MEASURES
 from .channels import STATIONS
 from .schema import TESTS
+from .table import plain_path
 
 Raw: TypeAlias = dict[str, Any]
 Problem: TypeAlias = tuple[str, str]
@@ -25,6 +26,18 @@ _SETTINGS = {"flec": {"area": '"177 cm^2"'}, "cup": {"area": '"50 cm^2"', "insid
 
 def table(parent: Raw, key: str) -> Raw:
     return child if isinstance(child := parent.get(key), dict) else {}
+
+
+def texts_in(node: object, key: str = "") -> Iterator[tuple[str, str]]:
+    """Every text under `node`, with the key that holds it or its list."""
+    if isinstance(node, dict):
+        for name, child in node.items():
+            yield from texts_in(child, name)
+    elif isinstance(node, list):
+        for child in node:
+            yield from texts_in(child, key)
+    elif isinstance(node, str):
+        yield key, node
 
 
 def run_key(test: str, place: int, run: object) -> str:
@@ -73,25 +86,11 @@ def _problems(protocol: Raw) -> Iterator[Problem]:
 
 def _unused_files(protocol: Raw) -> Iterator[Problem]:
     """Settings under a misspelt name would be ignored in silence."""
-    used = {_path(name) for name in _files_in({key: entry for key, entry in protocol.items() if key != "files"})}
+    others = {key: entry for key, entry in protocol.items() if key != "files"}
+    used = {plain_path(text) for key, text in texts_in(others) if key == "file"}
     for name in table(protocol, "files"):
-        if _path(name) not in used:
+        if plain_path(name) not in used:
             yield f"files.{name}", f"No run or channel reads this file. {suggestion(name, sorted(used))}"
-
-
-def _path(name: str) -> str:
-    return name.strip().replace("\\", "/")
-
-
-def _files_in(node: object, named: bool = False) -> Iterator[str]:
-    if isinstance(node, dict):
-        for key, child in node.items():
-            yield from _files_in(child, key == "file")
-    elif isinstance(node, list):
-        for child in node:
-            yield from _files_in(child, named)
-    elif named and isinstance(node, str):
-        yield node
 
 
 def _run_problems(test: str, key: str, merged: Raw, run: Raw) -> Iterator[Problem]:

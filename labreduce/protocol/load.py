@@ -23,8 +23,9 @@ LARGEST_PROTOCOL = 5_000_000  # bytes
 def load_protocol(path: Path, with_logs: bool = True, with_tests: bool = True) -> Protocol:
     """Without logs, as for a plan, it need name no files and no columns. A prediction needs no tests either."""
     data = _read(path)
-    raw = _parse_toml(path, data)
-    if marks := remaining_marks(raw, decode(data)[0]):
+    text = decode(data)[0]
+    raw = _parse_toml(path, text)
+    if marks := remaining_marks(raw, text):
         raise ProtocolError(path, marks)
     if not with_logs:
         stand_in_for_logs(raw)
@@ -65,8 +66,7 @@ def _read(path: Path) -> bytes:
     return data
 
 
-def _parse_toml(path: Path, data: bytes) -> Raw:
-    text = decode(data)[0]
+def _parse_toml(path: Path, text: str) -> Raw:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

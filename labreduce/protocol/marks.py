@@ -1,9 +1,8 @@
 """The marks that a drafted protocol has where only the user knows the value."""
 
 import re
-from collections.abc import Iterator
 
-from .completeness import Problem, Raw
+from .completeness import Problem, Raw, texts_in
 
 MARK = "FILL IN"
 _MARKED = re.compile(rf"\s*{MARK}\b")
@@ -16,7 +15,7 @@ def mark(advice: str) -> str:
 
 def remaining_marks(raw: Raw, text: str) -> list[Problem]:
     """By line, since that is how the user will find them."""
-    if not any(_MARKED.match(value) for value in _texts(raw)):
+    if not any(_MARKED.match(value) for _, value in texts_in(raw)):
         return []
     problems = []
     for number, line in enumerate(text.split("\n"), 1):
@@ -25,11 +24,3 @@ def remaining_marks(raw: Raw, text: str) -> list[Problem]:
             key = owner if owner == match[1] else f"{owner}.{match[1]}"
             problems.append((f"line {number}", f"{key} is still marked {MARK}: {match[2]}"))
     return problems or [("", f"A value is still marked {MARK}. Search the file for it.")]
-
-
-def _texts(node: object) -> Iterator[str]:
-    if isinstance(node, dict | list):
-        for child in node.values() if isinstance(node, dict) else node:
-            yield from _texts(child)
-    elif isinstance(node, str):
-        yield node

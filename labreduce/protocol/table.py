@@ -37,10 +37,14 @@ def require_defined(section: str, name: str, info: ValidationInfo) -> str:
     return name
 
 
+def plain_path(text: str) -> str:
+    return text.strip().replace("\\", "/")
+
+
 def file_name(text: str) -> str:
     if not text.strip() or not text.isprintable():
         raise ValueError('Write the path of a file with forward slashes, like "logs/run1.csv".')
-    return text.strip().replace("\\", "/")
+    return plain_path(text)
 
 
 @dataclass(frozen=True)

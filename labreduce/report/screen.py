@@ -8,13 +8,10 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from ..errors import printable
 from ..findings import Finding
 
 COLOURS = {"error": "red", "warning": "yellow"}
-
-
-def printable(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)
 
 
 class Screen:
@@ -28,10 +25,6 @@ class Screen:
     def is_plain(self) -> bool:
         """Whether it can show no more than ASCII."""
         return self._out.legacy_windows or self._out.options.ascii_only
-
-    @property
-    def width(self) -> int:
-        return self._out.width
 
     def say(self, text: str, style: str | None = None) -> None:
         self._out.print(printable(text), style=style, soft_wrap=True)

@@ -6,14 +6,14 @@ from rich import box
 from rich.table import Table
 
 from ..campaign import Campaign
-from ..errors import counted
+from ..errors import counted, printable
 from ..findings import point_name
 from ..ledger import Ledger
 from ..physics.exchanger import POTENTIALS
 from ..validator.verdicts import MODELS
 from .headlines import membrane_headlines
 from .rounding import in_words
-from .screen import Screen, printable
+from .screen import Screen
 
 _IN_SUMMARY = ("D_wm", "D_va", "R_m", "R_paper", "WVT", "w_max", "C")
 _MOST_ROWS = 20

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-Rows = NDArray[np.intp]
+from ..ingest.column import Rows
 
 
 @dataclass(frozen=True)

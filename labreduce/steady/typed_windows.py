@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..errors import LogError
-from ..ingest.dates import DAY
+from ..ingest.dates import DAY, since_1970
 from ..ingest.log import Log
 from ..ingest.timebase import elapsed_at
 from ..protocol.settings import Moment
@@ -39,8 +39,7 @@ def _span(log: Log, start: Moment, end: Moment) -> tuple[float, float]:
     if log.start is None:
         raise LogError(f'{log.run.file} has no clock times. Give its windows as elapsed times, like "10 min".')
     if isinstance(start, datetime) and isinstance(end, datetime) and log.dated:
-        origin = datetime(1970, 1, 1)
-        first, last = ((moment - origin).total_seconds() - log.start for moment in (start, end))
+        first, last = (since_1970(moment) - log.start for moment in (start, end))
         return elapsed_at(first, log.jumps), elapsed_at(last, log.jumps)
     length = (_time_of_day(end) - _time_of_day(start)) % DAY
     last = (_time_of_day(end) - log.start) % DAY

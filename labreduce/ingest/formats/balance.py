@@ -84,7 +84,7 @@ def read_capture(text: Text, hints: Hints) -> Table:
         for line in block.decode().removesuffix("\n").split("\n"):
             number += 1
             if (parsed := _parsed(line)) and parsed.reading:
-                times.append(parsed.time or " ".join(sorted(pending[-2:], key=lambda part: ":" in part)))
+                times.append(parsed.time or " ".join(sorted(pending, key=lambda part: ":" in part)))
                 readings.append(parsed.reading)
                 lines.append(number)
                 pending = []
@@ -106,5 +106,5 @@ def read_capture(text: Text, hints: Hints) -> Table:
         np.array(lines),
         f"balance capture ({text.encoding})",
         hints.decimal or detect_decimal(weights) or ",",  # a balance does not group thousands
-        skipped_lines(others),
+        skipped_lines(others, lines),
     )

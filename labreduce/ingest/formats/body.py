@@ -14,7 +14,7 @@ from ..cells import kind_of
 from ..column import LONGEST_CELL, Column, Rows, as_texts
 from ..header_rows import Row
 from ..layout import Layout
-from ..table import BLANK, NO_ROWS, Note, Table, listed_lines, skipped_lines
+from ..table import NO_ROWS, Note, Table, listed_lines, skipped_lines
 from .lines import LineSorter
 from .text import NEWLINE, occurrences
 
@@ -45,13 +45,11 @@ class Body:
             raise LogError(NO_ROWS)
         for column in columns:
             column.size, column.numbers = count, None if column.numbers is None else column.numbers[:count]
-        # Blank lines around the table are no gap in it.
-        sorter.skipped[BLANK] = [line for line in sorter.skipped[BLANK] if lines[0] < line < lines[count - 1]]
         notes = []
         if sorter.rejoined:
             message = f"A decimal comma parts a number in {listed_lines(sorter.rejoined)}; it is read as one."
             notes.append(Note("info", "decimal-mark", message))
-        skipped = skipped_lines(sorter.skipped)
+        skipped = skipped_lines(sorter.skipped, lines[:count])
         layout = self.layout
         return Table(
             layout.headers,

@@ -1,13 +1,14 @@
 """Text with any usual separator: plain tables, and the exports of Campbell, HOBO, Lascar and scanning loggers."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
 from ...errors import LogError
 from ..cells import is_value
 from ..header_rows import Row, trimmed
+from ..headers import with_units
 from ..hints import Hints
 from ..layout import Layout, find_layout
 from ..numbers import decimal_of
@@ -68,12 +69,11 @@ def _toa5_layout(rows: list[list[str]]) -> Layout | None:
     if len(rows) < 5 or any(map(is_value, rows[3])):
         return None
     layout = find_layout([[], rows[1], [], [], *rows[4:]], header_line=2)
-    units = ["" if unit in ("TS", "RN") else unit for unit in rows[2]] + [""] * len(layout.headers)
-    headers = [header.with_unit(unit) for header, unit in zip(layout.headers, units, strict=False)]
+    headers = with_units(layout.headers, ["" if unit in ("TS", "RN") else unit for unit in rows[2]])
     return replace(layout, headers=headers, first_row=4, header_rows=[trimmed(row) for row in rows[1:4] if any(row)])
 
 
-def _spare_names(layout: Layout, rows: list[Row] | list[list[str]], separator: str) -> Iterator[Note]:
+def _spare_names(layout: Layout, rows: Sequence[Row], separator: str) -> Iterator[Note]:
     """A separator within a name moves the later names off their columns."""
     fields = max(len(row) for row in rows)
     spare = [header.text for header in layout.headers[fields:] if not _NOTES_COLUMN.search(header.text)]

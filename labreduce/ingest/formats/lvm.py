@@ -9,12 +9,13 @@ import numpy as np
 
 from ...errors import LogError
 from ..column import Column, Values
+from ..dates import since_1970
 from ..header_rows import trimmed
 from ..headers import parse_header
 from ..hints import Hints
 from ..layout import Layout
 from ..numbers import detect_decimal, read_numbers
-from ..table import BLANK, NO_ROWS, Note, Table, on_shared_times
+from ..table import BLANK, NO_ROWS, Table, on_shared_times, remark
 from .body import Body
 from .separators import cells_of
 from .text import Text
@@ -42,10 +43,10 @@ class _Segment:
         try:
             date, clock = self.keys["Date"][1], self.keys["Time"][1]
             hours, minutes, seconds = map(float, clock.replace(",", ".").split(":"))
-            midnight = datetime.strptime(date, "%Y/%m/%d") - datetime(1970, 1, 1)
+            midnight = since_1970(datetime.strptime(date, "%Y/%m/%d"))
         except (KeyError, IndexError, ValueError):
             return None
-        return midnight.total_seconds() + 3600 * hours + 60 * minutes + seconds
+        return midnight + 3600 * hours + 60 * minutes + seconds
 
 
 def is_lvm(text: Text) -> bool:
@@ -112,7 +113,7 @@ def _timed(table: Table, segments: list[_Segment]) -> Table:
     known = {place: np.isfinite(times[place] + values[place]) for place in filled}
     shared, merged = on_shared_times([(times[place][known[place]], values[place][known[place]]) for place in filled])
     lines = np.interp(shared, first[known[filled[0]]], table.lines[known[filled[0]]]).round().astype(int)
-    note = Note("info", "time-read-as", "Its channels have times of their own; each time is read as a row.")
+    note = remark("Its channels have times of their own; each time is read as a row.")
     columns = [Column(len(shared), each) for each in (shared, *merged)]
     return replace(
         table, headers=[table.headers[place] for place in (0, *filled)], columns=columns, lines=lines

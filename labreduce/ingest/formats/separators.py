@@ -64,8 +64,8 @@ def detect_separator(lines: list[str]) -> str:
 
 def is_quoted_whole(lines: list[str]) -> bool:
     """A spreadsheet that opened the file with the wrong separator saves each line as one cell."""
-    sample = [line for line in lines if line.strip()][-_SAMPLED:]
-    return bool(sample) and all(re.fullmatch(r'"(?:[^"]|"")*[,;\t](?:[^"]|"")*"', line) for line in sample[-3:])
+    sample = [line for line in lines if line.strip()][-3:]
+    return bool(sample) and all(re.fullmatch(r'"(?:[^"]|"")*[,;\t](?:[^"]|"")*"', line) for line in sample)
 
 
 def unquoted(line: str) -> str:

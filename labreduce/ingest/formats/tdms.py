@@ -31,7 +31,7 @@ def is_tdms(data: bytes) -> bool:
 
 
 def read_tdms(data: bytes, hints: Hints, wanted: Sequence[str]) -> Table:
-    groups = _groups(data)
+    groups, edges = _groups(data)
     if not groups:
         raise LogError(NO_ROWS)
     sizes = {name: ([parse_header("Time"), *map(_header, each)], max(map(len, each))) for name, each in groups.items()}
@@ -49,7 +49,7 @@ def read_tdms(data: bytes, hints: Hints, wanted: Sequence[str]) -> Table:
         and not stamped
         and all(len(channel) == 1 or "wf_increment" in channel.properties for channel in channels)
     ):
-        origin, columns = _waveforms(sampled, _restarts(data, name))
+        origin, columns = _waveforms(sampled, _restarts(data, edges, name))
         headers = [parse_header("Time [s]"), *map(_header, sampled)]
     else:
         columns = [_column(channel[:], max(map(len, channels))) for channel in channels]
@@ -58,7 +58,8 @@ def read_tdms(data: bytes, hints: Hints, wanted: Sequence[str]) -> Table:
     return replace(table, sheet=name, other_sheets=tuple(other for other in groups if other != name), origin=origin)
 
 
-def _groups(data: bytes) -> dict[str, list[Any]]:
+def _groups(data: bytes) -> tuple[dict[str, list[Any]], list[int]]:
+    """Those that hold readings, and the edges of the file's segments."""
     if data.startswith(b"TDSh"):
         raise LogError("it is the index of a TDMS file, and holds no readings. Give the .tdms file beside it.")
     try:
@@ -69,13 +70,13 @@ def _groups(data: bytes) -> dict[str, list[Any]]:
             'it is a TDMS file, and these need one more package. Install it with "python -m pip install npTDMS".'
         ) from None
     log_manager.set_level(logging.CRITICAL)
-    _segments(data)
+    edges = _segments(data)
     try:
         groups = TdmsFile.read(io.BytesIO(data)).groups()
         filled = {group.name: [channel for channel in group.channels() if len(channel[:])] for group in groups}
     except Exception:  # npTDMS passes on whatever a damaged file makes go wrong
         raise LogError(_DAMAGED) from None
-    return {name: channels for name, channels in filled.items() if channels}
+    return {name: channels for name, channels in filled.items() if channels}, edges
 
 
 def _segments(data: bytes) -> list[int]:
@@ -89,7 +90,7 @@ def _segments(data: bytes) -> list[int]:
     return edges
 
 
-def _restarts(data: bytes, group: str) -> dict[str, list[tuple[int, Any]]]:
+def _restarts(data: bytes, edges: list[int], group: str) -> dict[str, list[tuple[int, Any]]]:
     """By channel, each start time that is stated, with its first sample. npTDMS keeps only the last."""
     from nptdms import TdmsFile
 
@@ -97,7 +98,7 @@ def _restarts(data: bytes, group: str) -> dict[str, list[tuple[int, Any]]]:
         file = TdmsFile.read_metadata(io.BytesIO(data[:end])) if end else {}
         return {each.name: each for each in file[group].channels()} if group in file else {}
 
-    stating = [span for span in pairwise(_segments(data)) if data.find(b"wf_start_time", *span) >= 0]
+    stating = [span for span in pairwise(edges) if data.find(b"wf_start_time", *span) >= 0]
     found: dict[str, list[tuple[int, Any]]] = defaultdict(list)
     # A file that states it with every write is taken as running on from the first.
     for start, end in stating if len(stating) <= _MOST_RESTARTS else stating[:1]:

@@ -61,9 +61,9 @@ def _sheets(data: bytes, sheet: str | None) -> dict[str, list[list[Any]]]:
         names = book.sheet_names if sheet is None else [require_sheet(sheet, book.sheet_names)]
         return {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
     except BaseException as error:
-        damaged = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError)
+        damaged = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError)
         # A fault within calamine arrives as a PanicException, which is no Exception and cannot be imported.
-        if not isinstance(error, (*damaged, ValueError)) and type(error).__name__ != "PanicException":
+        if not isinstance(error, damaged) and type(error).__name__ != "PanicException":
             raise
         raise LogError(
             f"the workbook is cut off, damaged or locked ({str(error)[:80]}). Copy it again, or save it as xlsx or CSV."
@@ -124,10 +124,9 @@ def _table(data: bytes, name: str, rows: list[list[Any]], layout: Layout, hints:
         columns[place] = [f"{cell * 100:.12g} %" if isinstance(cell, float) else cell for cell in columns[place]]
     worded = [[tidy(cell) if isinstance(cell, str) else "" for cell in row] for row in body[:500]]
     decimal = hints.decimal or decimal_of(layout.headers, worded)
-    skipped[BLANK] = [line for line in skipped[BLANK] if lines[0] < line < lines[-1]]
     kind = "DVS workbook" if str(rows[0][0]).startswith("DVS") else "workbook"
     table = Table(layout.headers, list(map(column_of, columns)), np.array(lines), f'{kind}, sheet "{name}"', decimal)
-    return replace(table, skipped=skipped_lines(skipped), header_line=layout.header_line)
+    return replace(table, skipped=skipped_lines(skipped, lines), header_line=layout.header_line)
 
 
 def _text(cell: Cell) -> str:

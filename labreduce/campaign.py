@@ -18,6 +18,7 @@ from .protocol.schema import Protocol
 from .reduction import Reduction, reduce_points
 from .sampling import Sampling
 from .steady.points import SteadyRun, steady_points
+from .steady.weighings import is_dummy
 from .validator.air_diffusivity import check_air_diffusivities
 from .validator.bookkeeping import check_protocol, check_runs
 
@@ -57,14 +58,16 @@ def reduce_campaign(
 
 
 def _read_runs(protocol: Protocol, folder: Folder, ledger: Ledger, progress: Progress) -> list[SteadyRun]:
-    runs = []
-    for place, run in enumerate(protocol.runs):
-        progress(f"Reading {run.name} ({place + 1} of {len(protocol.runs)})")
+    runs, planned = dict[str, SteadyRun](), protocol.runs
+    # The dummies first, since the other cups need them.
+    for place, run in enumerate(sorted(planned, key=lambda run: not getattr(run, "dummy", False))):
+        progress(f"Reading {run.name} ({place + 1} of {len(planned)})")
         try:
             log = read_log(run, protocol, folder)
             ledger.findings += log.findings
-            runs.append(steady_points(log, protocol.pressure.value))
-            ledger.findings += runs[-1].findings
+            dummies = [each.log for each in runs.values() if is_dummy(each.log)]
+            runs[run.name] = steady_points(log, protocol.pressure.value, dummies)
+            ledger.findings += runs[run.name].findings
         except LogError as error:
             ledger.find("error", "unreadable", run.id, str(error))
-    return runs
+    return [runs[run.name] for run in planned if run.name in runs]

@@ -74,6 +74,7 @@ class Ledger:
     estimates: dict[str, Estimate] = field(default_factory=dict)  # of the results that are ok
     measurands: dict[str, Measurand] = field(default_factory=dict)  # of those, and of the bounds
     findings: list[Finding] = field(default_factory=list)
+    aside: set[str] = field(default_factory=set)  # given for comparison alone, and so left to first order
 
     @property
     def complete(self) -> bool:

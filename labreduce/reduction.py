@@ -21,7 +21,6 @@ _PROPERTIES = {
     "flec": ("D_wm", "D_va", "R_m"),
     "cup": ("D_wm", "R_paper", "WVT"),
     "rig": ("D_wm",),
-    "sorption": ("w_max", "C"),
 }
 
 
@@ -53,7 +52,8 @@ class Reduction:
         ids = (
             f"{m.id}.{way}.{name}" for m in self.membranes.values() for way, own in _PROPERTIES.items() for name in own
         )
-        return (each for each in ids if each in self.ledger.measurands)
+        constants = (each for view in self.isotherms for each in view.constants)
+        return (each for each in (*ids, *constants) if each in self.ledger.measurands)
 
     def _among(self, properties: Iterator[str], blanks: list[str], rig: list[str]) -> list[str]:
         ids = [*properties, *(f"{point}.k" for point in blanks), *(f"{p}.{name}" for p in rig for name in POTENTIALS)]

@@ -12,6 +12,7 @@ SI_UNITS = {
     "temperature": "K",
     "length": "m",
     "area": "m^2",
+    "volume": "m^3",
     "mass": "kg",
     "time": "s",
     "pressure": "Pa",
@@ -21,6 +22,7 @@ SI_UNITS = {
     "conductivity": "W/m/K",
     "diffusivity": "kg/m/s",
     "resistance": "m^2*s/kg",
+    "vapour resistance": "Pa*m^2*s/kg",
     "mass flux": "kg/m^2/s",
     "area per time": "m^2/s",
     "power": "W",
@@ -122,7 +124,7 @@ class Kind:
 
     @property
     def example_unit(self) -> str:
-        return self.example.split(" ", 1)[1]
+        return self.example.rpartition("± ")[2].split(" ", 1)[1]
 
 
 TEMPERATURE = Kind("temperature", ("temperature",), "23 degC", 173.15, 473.15)
@@ -136,6 +138,8 @@ TIME = Kind("time", ("time",), "10 min")
 LENGTH = Kind("length", ("length",), "4 mm")
 THICKNESS = Kind("thickness", ("length",), "20 um")
 AREA = Kind("area", ("area",), "50 cm^2")
+VOLUME = Kind("volume", ("volume",), "250 mL", 0.0, 0.1)
+SURFACE_RESISTANCE = Kind("resistance to vapour", ("vapour resistance",), "4e7 ± 1e7 Pa m^2 s/kg", 0.0, 1e10)
 DENSITY = Kind("density", ("density",), "870 kg/m^3")
 CONDUCTIVITY = Kind("thermal conductivity", ("conductivity",), "0.2 W/(m K)")
 DIFFUSIVITY = Kind("diffusivity on a mass basis", ("diffusivity",), "2e-8 kg/(m s)")

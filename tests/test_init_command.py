@@ -176,8 +176,9 @@ def test_sheets_and_columns_of_cups_are_a_run_each(tmp_path):
     files = {"cups.csv": text(several, ["Time", "Open [g]", *HEADER[2:], "Film [g]", "Dummy [g]"])}
     runs = draft(tmp_path, **files, **{"paper.xlsx": workbook([HEADER, *CELLS], [HEADER, *lighter])})["cup"]["runs"]
     found = [(run.get("membrane"), run.get("sheet")) for run in runs]
-    assert found == [(None, None), ("Film", None), ("paper", "Sheet1"), ("paper", "Sheet2")]
-    assert len(load_protocol(filled(tmp_path)).runs) == 4
+    assert found == [(None, None), ("Film", None), (None, None), ("paper", "Sheet1"), ("paper", "Sheet2")]
+    assert len(load_protocol(filled(tmp_path)).runs) == 5
+    assert runs[2]["dummy"]
 
 
 def test_a_dvs_workbook_gives_its_isotherm(tmp_path):
@@ -186,6 +187,12 @@ def test_a_dvs_workbook_gives_its_isotherm(tmp_path):
     ]["runs"]
     assert run["sheet"] == "Iso Report"
     assert not codes(labreduce.run(filled(tmp_path), trials=0), "error")
+
+
+def test_a_record_of_a_sorption_analyser_is_no_cup(tmp_path):
+    content = shared("real-logs/dvs/MIL-100(Fe)-2024-02-04 17-15-19.csv").read_bytes()
+    assert set(draft(tmp_path, **{"MIL.csv": content})["sorption"]["channels"]) == {"time", "RH", "mass", "T"}
+    assert "runs.MIL.2.uptake" in labreduce.run(filled(tmp_path), trials=0)
 
 
 def test_users_names_stay_text_in_the_draft(tmp_path):

@@ -52,7 +52,7 @@ def check_ranges(protocol: Protocol, inputs: Inputs, weighed: Sequence[Point], l
         values = inputs.instruments[name].as_read | {
             f"{point.id} mass": point.means["mass"].value
             for point in weighed
-            if point.mass_rate and point.log.series["mass"].channel.instrument == name
+            if point.slope and point.log.series["mass"].channel.instrument == name
         }
         if (limits := instrument.limits) and (outside := _outside(values, limits.low, limits.high, 1e-9)):
             message = (

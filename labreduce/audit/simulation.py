@@ -14,7 +14,9 @@ from .simulation_findings import tell_monte_carlo
 def check_by_monte_carlo(
     ledger: Ledger, sampling: Sampling, leading: list[str], progress: Callable[[str], None]
 ) -> None:
-    estimates = {name: each.smooth for name, each in ledger.measurands.items() if each.smooth.u}
+    estimates = {
+        name: each.smooth for name, each in ledger.measurands.items() if each.smooth.u and name not in ledger.aside
+    }
     if not sampling.trials or not estimates:
         return
     tallies = simulate(estimates, sampling.trials, sampling.seed, lambda share: progress(f"Monte Carlo ({share:.0%})"))

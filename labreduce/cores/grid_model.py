@@ -32,7 +32,7 @@ class GridModel:
     """Arrays of two are the supply's fall in temperature and in humidity ratio. All is NaN with no solution."""
 
     operation: Operation
-    case: Case  # nominal, with w_max = 1
+    case: Case  # nominal, with a capacity of 1
     count: int  # of cells along each stream
     near: StandIn
     offset: Array
@@ -64,10 +64,10 @@ class GridModel:
 
 
 def _per_uptake(case: Case) -> Case:
-    """The same case with w_max = 1. A measured D_wm errs against w_max, and so their errors cancel at any size."""
+    """The same case with a capacity of 1. A measured D_wm errs against that, so their errors cancel at any size."""
     if not isinstance(law := case.law, Diffusion):
         return case
-    return replace(case, law=Diffusion(law.barrier / law.isotherm.w_max, replace(law.isotherm, w_max=1.0)))
+    return replace(case, law=Diffusion(law.barrier / law.isotherm.capacity, replace(law.isotherm, capacity=1.0)))
 
 
 @np.errstate(all="ignore")

@@ -18,10 +18,10 @@ class Maps:
     wetness: Wetness
 
 
-def maps_of(point: str, grid: GridModel) -> Maps:
+def maps_of(point: str, grid: GridModel, fewest_cells: int = _FEWEST_CELLS) -> Maps:
     shares = grid.operation.model.settings.arrangement
     arrangement = max(shares, key=lambda name: shares[name])
-    field = solve(stacked([grid.case]), arrangement, max(grid.count, _FEWEST_CELLS), with_field=True).field
+    field = solve(stacked([grid.case]), arrangement, max(grid.count, fewest_cells), with_field=True).field
     assert field
     field = taken(field, (..., 0))
     return Maps(point, arrangement, field, wetness(field))

@@ -10,6 +10,7 @@ from ..protocol.channels import STATIONS
 from ..protocol.marks import mark
 from .vocabulary import Role
 
+_HEAVIEST_SAMPLE, _STEPPED = 5e-3, 0.25  # kg; RH
 _KINDS = {
     "RH": units.RELATIVE_HUMIDITY,
     "humidity_ratio": units.HUMIDITY_RATIO,
@@ -44,10 +45,23 @@ def propose_test(roles: Sequence[Role], hinted: set[str], timed: bool) -> str | 
         return "sorption"
     sides = {role.side for role in roles if role.quantity == "RH"}
     if count["mass"] and not ({"in", "out"} <= sides and count["flow"]):
-        return None if count["uptake"] or "sorption" in hinted else "cup"
+        if count["uptake"] or "sorption" in hinted or _is_analyser(roles):
+            return "sorption" if count["RH"] else None
+        return "cup"
     if "out" in sides or (count["RH"] >= 2 and count["flow"]):
         return "flec"
     return next((test for test in ("flec", "rig") if test in hinted and count["RH"] >= 2), None)
+
+
+def _is_analyser(roles: Sequence[Role]) -> bool:
+    """A sample lighter than any cup, in air whose humidity is changed."""
+    spans = {
+        role.quantity: (unit.to_si(role.channel.low), unit.to_si(role.channel.high))
+        for role in roles
+        if (unit := role.channel.unit) and role.channel.valid
+    }
+    (lightest, heaviest), (driest, wettest) = (spans.get(name, (0.0, 0.0)) for name in ("mass", "RH"))
+    return 0 < lightest < heaviest < _HEAVIEST_SAMPLE and wettest - driest > _STEPPED
 
 
 def flec_channels(roles: Sequence[Role]) -> Channels:
@@ -72,11 +86,9 @@ def cup_channels(roles: Sequence[Role], mass: Role) -> Channels:
 
 
 def sorption_channels(roles: Sequence[Role]) -> Channels:
-    found = {quantity: entry(quantity, roles) for quantity in ("RH", "uptake")}
-    if not found["uptake"].logged and (mass := next((role for role in roles if role.quantity == "mass"), None)):
-        formula = mark(f"with the dry mass in the column's unit, like {{{mass.channel.name}}} / {mass.channel.low} - 1")
-        found["uptake"] = Entry((("formula", formula), ("unit", "1")))
-    return found
+    weighed = "uptake" if any(role.quantity == "uptake" for role in roles) else "mass"
+    found = {quantity: entry(quantity, roles) for quantity in ("RH", weighed)}
+    return found | (_optional("T", "T", roles) if sum(role.quantity == "T" for role in roles) == 1 else {})
 
 
 def rig_channels(roles: Sequence[Role]) -> Channels:

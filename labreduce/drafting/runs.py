@@ -18,6 +18,10 @@ from .vocabulary import Role
 GAUGE = "depth_gauge"  # the instrument of the gaps, which would otherwise count as exact
 _MOST_POINTS = 60  # in a sheet whose rows look like steady points
 _OUTDOORS = re.compile(r"outdoor|outside|weather|wetter|au(?:ss|ß)en", re.IGNORECASE)
+_NO_TEST = (
+    "its columns alone make no test. See them with labreduce inspect. If it holds a channel of a run, "
+    "give that channel this file."
+)
 _CHANNELS = {"flec": flec_channels, "rig": rig_channels, "sorption": sorption_channels}
 
 
@@ -39,7 +43,7 @@ def propose_runs(found: list[Found]) -> tuple[list[DraftRun], dict[str, str]]:
         first = logs[0]
         test = propose_test(first.roles, tests_named(first.label), first.time is not None)
         if test and first.has_labels:
-            unused[first.label] = "its rows are of several samples. Give each sample its own file, sheet or column."
+            unused[first.label] = 'its rows are of several samples. Give each a run, like rows = { Cup = "A" }.'
         elif test == "cup":
             masses = [role for role in first.roles if role.quantity == "mass"]
             masses = [role for role in masses if not role.words & {"mean", "average", "avg", "mittel"}] or masses
@@ -48,25 +52,21 @@ def propose_runs(found: list[Found]) -> tuple[list[DraftRun], dict[str, str]]:
             runs.append(_run(test, logs))
         else:
             others += logs
-    for run in [run for run in runs if run.settings.pop("dummy", None)]:
+    records = [run for run in runs if run.test == "sorption" and "time" in run.channels]
+    tables = [run for run in runs if run.test == "sorption" and run not in records]
+    for run in [run for run in records if run.logs[0].file in {table.logs[0].file for table in tables}]:
         runs.remove(run)
-        unused[f"{run.logs[0].label} ({run.name})"] = "it looks like a dummy cup, which this release does not subtract."
+        records.remove(run)
+        unused[run.logs[0].label] = "it is the record behind the isotherm of the same workbook."
+    for run in tables if records else ():
+        run.settings["averaged"] = True, "each row is an equilibrium"
     for run in runs:
-        if run.test == "cup":
+        if run.test == "cup" and "dummy" not in run.settings:
             _add_room_logger(run, others)
     used = [run.second_logger for run in runs]
-    unused |= {log.label: _why_unused(log) for log in others if log not in used}
+    unused |= {log.label: _NO_TEST for log in others if log not in used}
     _name_apart(runs)
     return runs, unused
-
-
-def _why_unused(log: Found) -> str:
-    if any(role.quantity == "mass" for role in log.roles):
-        return "it looks like a sorption record against time. This release takes a table of equilibria."
-    return (
-        "its columns alone make no test. See them with labreduce inspect. If it holds a channel of a run, "
-        "give that channel this file."
-    )
 
 
 def _run(test: str, logs: list[Found], mass: Role | None = None, one_of_several: bool = False) -> DraftRun:
@@ -79,8 +79,10 @@ def _run(test: str, logs: list[Found], mass: Role | None = None, one_of_several:
         run.settings["sheet"] = first.sheet, ""
     if test != "rig":
         _add_sample(run, [own or "", stem], list(PurePosixPath(first.file).parts[-2::-1]))
-    if test != "sorption":
+    if test != "sorption" or (first.time is not None and first.rows > _MOST_POINTS) or first.sheet == "DVS Data":
         _add_time(run, replace(first, time=first.own_times.get(mass.channel.name, first.time)) if mass else first)
+    if "dummy" in run.settings:
+        run.channels = {name: run.channels[name] for name in ("time", "mass")}
     if any(isinstance(role.channel.problem, NeedsDecimalError) for role in first.roles):
         run.settings["decimal"] = mark("a comma or a point"), "Numbers such as 1,234 could be read either way."
     return run
@@ -89,7 +91,7 @@ def _run(test: str, logs: list[Found], mass: Role | None = None, one_of_several:
 def _add_sample(run: DraftRun, names: list[str], folders: list[str]) -> None:
     sample = read_sample(run.test, names, folders)
     if run.test == "cup" and sample.dummy:
-        run.settings["dummy"] = True, ""
+        run.settings["dummy"] = True, "closed and empty, by the name"
     elif run.test != "sorption" and sample.blank:
         run.settings["blank"] = True, "open water, by the name"
     else:
@@ -104,7 +106,11 @@ def _add_sample(run: DraftRun, names: list[str], folders: list[str]) -> None:
 
 def _add_time(run: DraftRun, log: Found) -> None:
     sparse = log.timeline is None or log.timeline.elapsed[1] >= 600
-    if run.test != "cup" and log.rows <= _MOST_POINTS and (log.time is None or (sparse and not log.time_problem)):
+    if (
+        run.test in ("flec", "rig")
+        and log.rows <= _MOST_POINTS
+        and (log.time is None or (sparse and not log.time_problem))
+    ):
         run.settings["averaged"] = True, "each row looks like one steady point"
         return
     if log.time is None:

@@ -24,7 +24,8 @@ _SETTINGS = {
 }
 _ADVICE = {
     "flec": 'The steady points are found for you. To choose them, give a run windows = [["15 min", "29 min"]].',
-    "cup": 'A covered cup may have the air gap under its membrane, like gap = "15 ± 0.5 mm".',
+    "sorption": 'Three curves are fitted and compared. To use the best of them, write model = "best" in a run.',
+    "cup": 'With no open cup, give the air gap under each membrane, like gap = "15 ± 0.5 mm".',
     "rig": "supply_in is outdoor air and exhaust_in is room air, both before the core. To set the results against "
     'a model, describe the core under [cores.NAME], and give the runs core = "NAME".',
 }
@@ -75,6 +76,7 @@ def _instruments(runs: Sequence[DraftRun]) -> Iterator[str]:
     }
     for test, name in used:
         example = next((_ACCURACIES[word] for word in reversed(re.split("[._]", name)) if word in _ACCURACIES), "0.2 K")
+        example = "0.002 mg" if (test, name) == ("sorption", "mass") else example
         yield f"{_instrument(test, name)} = {{ limit = {toml_value(mark(f'like {example}'))} }}"
     if any(isinstance(run.settings.get("gap", [""])[0], dict) for run in runs):
         yield f"{GAUGE} = {toml_value({'limit': mark('of the air gaps, like 0.1 mm')})}"
@@ -124,6 +126,7 @@ def _test(test: str, runs: Sequence[DraftRun]) -> Iterator[str]:
 
 def _shared_channels(runs: Sequence[DraftRun]) -> Channels:
     """Those that every run has, each as most runs have it. A run with no time needs none."""
+    runs = [run for run in runs if "dummy" not in run.settings] or runs
     names = dict.fromkeys(name for run in runs for name in run.channels)
     common = [name for name in names if name == "time" or all(name in run.channels for run in runs)]
     counts = {name: Counter(run.channels[name] for run in runs if name in run.channels) for name in common}

@@ -12,6 +12,7 @@ from ..protocol.files import FileOptions
 from ..protocol.runs import AnyRun
 from ..protocol.schema import Protocol
 from ..protocol.table import Files
+from .chosen_rows import chosen_rows
 from .files import Folder
 from .headers import find_column, has_column, numbered
 from .hints import Hints, hints_from
@@ -61,6 +62,8 @@ def open_source(files: Files, run: AnyRun, protocol: Protocol, folder: Folder) -
             if bases and table.header_line is None and [h.text for h in table.headers] == _numbered(bases[0].table):
                 note = Note("info", "header-doubtful", f"It has no header, so that of {files.names[0]} is taken.")
                 table = replace(table, headers=bases[0].table.headers).noting(note)
+            if run.rows and files == run.file:
+                table = chosen_rows(table, run.rows)
             source = time and _time_source(own.time or time, table, named=bool(own.time) or files == run.file)
             bases.append(read_timebase(table, source, each) if source else untimed(table))
     offsets = [own.clock_offset.value if own.clock_offset else 0.0 for own in options]

@@ -1,4 +1,4 @@
-"""The open-cup method (Nasif, Morrison and Behnia 2005), and the humidity over saturated salts."""
+"""The open-cup method (Nasif, Morrison and Behnia 2005), a cup's corrections, and the humidity over salts."""
 
 from dataclasses import dataclass
 
@@ -8,6 +8,8 @@ from .arrays import Real
 from .moist_air import R_VAPOUR, ZERO_CELSIUS, Air, humidity_ratio
 
 WATER_DENSITY = 998.0  # kg/m³
+_WEIGHTS_DENSITY = 8000.0  # kg/m³, of those that a balance is set with
+SURFACES = 4e7  # Pa m² s/kg, of both faces together; as recalled from ASTM E96, and unchecked
 
 # Greenspan (1977): % RH at 20 and 25 °C, and the uncertainty that he states at 25 °C.
 SALTS = {
@@ -52,6 +54,16 @@ class Cup:
 def air_layer_resistance(depth: Real, diffusivity: Real, temperature: Real) -> Real:
     """Pa m² s/kg."""
     return depth * R_VAPOUR * temperature / diffusivity
+
+
+def true_mass(reading: Real, air_density: Real, volume: Real) -> Real:
+    """Of a body that displaces `volume`, from what a balance reads in air."""
+    return reading * (1 - air_density / _WEIGHTS_DENSITY) + air_density * volume
+
+
+def edge_excess(thickness: Real, masked_width: Real, area: Real, perimeter: Real) -> Real:
+    """The share by which vapour that spreads under the masked rim adds to a specimen's conductance."""
+    return thickness * perimeter / (np.pi * area) * np.log(2 / (1 + np.exp(-2 * np.pi * masked_width / thickness)))
 
 
 def salt_humidity(salt: str, temperature: Real) -> Real:

@@ -50,7 +50,7 @@ class Intentions:
 
 def complete_plans(protocol: Protocol) -> Intentions:
     found = Intentions()
-    for run in protocol.runs:
+    for run in (each for each in protocol.runs if not getattr(each, "dummy", False)):
         channels, taken = run.channels.flat(), dict[str, Any]()
         for key in type(run.plan).model_fields:
             typed = next(

@@ -9,6 +9,7 @@ from ..protocol.channels import Channel, Flow
 from ..protocol.runs import AnyRun, SorptionRun
 from ..protocol.schema import Protocol
 from ..protocol.terms import parse_terms
+from ..steady.cups import Slope
 from ..steady.means import Statistic
 from ..steady.points import Point
 from ..units import MASS, Unit, unit_for
@@ -40,19 +41,23 @@ def states_noise(channel: Channel, protocol: Protocol) -> bool:
 
 def _point(run: AnyRun, place: int, state: State, protocol: Protocol) -> Point:
     times = _times(run)
-    series, means, rate = {}, {}, None
+    series, means, slope = {}, {}, None
     dof = len(times) - 1 or math.inf
     for name, channel in run.channels.flat().items():
         unit = _unit(run, name, channel, place)
         value = float(np.squeeze(state.get(name, protocol.pressure.value)))
         series[name] = Series(channel, unit, np.broadcast_to(value, len(times)))
         if name == "mass":
-            u = _noise(channel, _CUP_MASS, protocol) / float(np.linalg.norm(times - times.mean()))
-            means[name], rate = Statistic(_CUP_MASS, 0.0, math.inf), Statistic(value, u, dof - 1)
+            spread = float(np.linalg.norm(times - times.mean()))
+            rate = Statistic(value, _noise(channel, _CUP_MASS, protocol) / spread, dof - 1)
+            means[name], slope = (
+                Statistic(_CUP_MASS, 0.0, math.inf),
+                Slope(rate, _CUP_MASS, spread, -value * times.mean()),
+            )
         elif not channel.value:
             means[name] = Statistic(value, _noise(channel, value - unit.offset, protocol) / math.sqrt(len(times)), dof)
     rows = np.arange(len(times))
-    return Point(Log(run, "", rows + 1, times, None, False, 0.0, series, []), place + 1, rows, means, rate)
+    return Point(Log(run, "", rows + 1, times, None, False, 0.0, series, []), place + 1, rows, means, slope)
 
 
 def _times(run: AnyRun) -> np.ndarray:

@@ -7,7 +7,7 @@ from ..protocol.membranes import Membrane
 
 def expected_isotherm(membrane: Membrane) -> AnyIsotherm | None:
     typed = membrane.expected.isotherm or membrane.isotherm
-    return ISOTHERMS[typed.model](typed.w_max.value, typed.shape.value) if typed else None
+    return ISOTHERMS[typed.model].of({name: each.value for name, each in typed.constants.items()}) if typed else None
 
 
 def expected_specimen(membrane: Membrane) -> Law | None:

@@ -9,7 +9,7 @@ import numpy as np
 from ..cores.model import CoreModel
 from ..ledger import Ledger
 from ..physics.arrays import Real, root_between
-from ..physics.cup import SALTS, WATER_DENSITY, air_layer_resistance, salt_humidity
+from ..physics.cup import SALTS, SURFACES, WATER_DENSITY, air_layer_resistance, salt_humidity
 from ..physics.exchanger import Inlets, Outlets, balanced_outlets, inlets_of, supply_outlet
 from ..physics.membrane import Law
 from ..physics.moist_air import (
@@ -72,7 +72,9 @@ def _reading(air: Air, measure: str, channel: Channel) -> Real:
 def _sorption(run: SorptionRun, protocol: Protocol) -> Iterator[State]:
     isotherm = expected_isotherm(protocol.membranes[run.membrane or ""])
     assert isotherm and run.plan.humidities
-    return ({"RH": each.value, "uptake": isotherm.uptake(each.value, _ANALYSER)} for each in run.plan.humidities)
+    temperature = typed.value if (typed := run.channels.T and run.channels.T.value) else _ANALYSER
+    for each in run.plan.humidities:
+        yield {"RH": each.value, "T": temperature, "uptake": isotherm.uptake(each.value, temperature)}
 
 
 def _flec(run: FlecRun, protocol: Protocol) -> Iterator[State]:
@@ -98,11 +100,13 @@ def _cup(run: CupRun, protocol: Protocol) -> Iterator[State]:
     plan: Any = run.plan
     assert run.area
     room = _air(plan.T, plan.RH, protocol)
-    blank = next((each for each in protocol.runs if isinstance(each, CupRun) and each.blank), run)
-    half, open_depth = _open_cup(blank)
+    blank = next((each for each in protocol.runs if isinstance(each, CupRun) and each.blank), None)
+    half, open_depth = _open_cup(blank or run)
+    if run.gap and not blank:
+        half, open_depth = (run.surface_resistance.value if run.surface_resistance else SURFACES) / 2, 0.0
     diffusivity, flux = still_air_diffusivity(room.temperature, room.pressure), 0.0
     for _ in range(_ROUNDS):  # the flux sets how far the water sinks, which sets the flux
-        deeper = _depth(run, flux) - open_depth if run.gap and blank.gap else 0.0
+        deeper = _depth(run, flux) - open_depth if run.gap and (blank or run).gap else 0.0
         inner = max(half + air_layer_resistance(deeper, diffusivity, room.temperature), 0.0)
         flux = float(true_cup(room, _inside(run), (inner, half), _specimen(run, protocol)).flux)
     yield {"mass": -flux * run.area.value, "T": room.temperature, "T_water": room.temperature, "RH": plan.RH.value}
@@ -118,7 +122,7 @@ def _open_cup(blank: CupRun) -> tuple[float, float]:
 
 def _depth(run: CupRun, flux: float) -> float:
     plan: Any = run.plan
-    sunk = flux * plan.duration.value / 2 / WATER_DENSITY if run.inside == "water" else 0.0
+    sunk = flux * plan.duration.value / 2 / WATER_DENSITY if run.holds_liquid else 0.0
     return run.gap.value + sunk if run.gap else 0.0
 
 

@@ -1,5 +1,6 @@
 """A membrane's card: the properties that a core needs, with their correlation. docs/results.md has the format."""
 
+import re
 from hashlib import sha256
 from typing import Annotated, Any, Literal, Self
 
@@ -8,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, ValidationError,
 
 from ..decoding import decode
 from ..physics.exchanger import RigState
-from ..physics.isotherms import ISOTHERMS
+from ..physics.isotherms import CONSTANTS, ISOTHERMS
 from .table import file_name
 
 CARD_FORMAT = 1
@@ -18,15 +19,21 @@ CARD_UNITS = {
     "conductivity": "W/m/K",
     "heat_of_sorption": "J/kg",
     "w_max": "1",
+    "w_m": "1",
     "C": "1",
+    "K": "1",
     "gamma": "1/K^2",
     "D_wm": "kg/m/s",
     "resistance": "m^2*s/kg",
     "flux": "1",
 }
-SHAPES = {"one-constant": "C", "dubinin-radushkevich": "gamma"}
+_PROPERTY = re.compile(r"(RH|share)_[1-9]\d*")  # of an interpolated isotherm's points
 _LARGEST_CARD = 5_000_000  # bytes
 _ROUNDING = 1e-6
+
+
+def unit_of(name: str) -> str:
+    return CARD_UNITS.get(name, "1")
 
 
 class _Part(BaseModel):
@@ -65,16 +72,21 @@ class Card(_Part):
         """Its file as the protocol names it, and that file's SHA-256."""
         return self._source
 
+    @property
+    def constants(self) -> tuple[str, ...]:
+        """The properties that its isotherm is made of."""
+        places = range(1, max(sum(map(bool, map(_PROPERTY.fullmatch, self.properties))) // 2, 2) + 1)
+        points = (f"{name}_{place}" for name in ("RH", "share") for place in places)
+        return CONSTANTS.get(self.isotherm or "", ("w_max", *points))
+
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
         for name, each in self.properties.items():
-            if name not in CARD_UNITS:
+            if name not in CARD_UNITS and not _PROPERTY.fullmatch(name):
                 raise ValueError(f'"{name}" is no property')
-            if each.unit != CARD_UNITS[name]:
-                raise ValueError(f"{name} is not in {CARD_UNITS[name]}")
-        if self.isotherm and not (
-            self.isotherm in ISOTHERMS and self.properties.keys() >= {"w_max", SHAPES[self.isotherm]}
-        ):
+            if each.unit != unit_of(name):
+                raise ValueError(f"{name} is not in {unit_of(name)}")
+        if self.isotherm and not (self.isotherm in ISOTHERMS and self.properties.keys() >= set(self.constants)):
             raise ValueError("its isotherm is not known, or lacks a constant")
         names, matrix = self.correlation.names, np.array(self.correlation.matrix)
         if sorted(names) != sorted(name for name, each in self.properties.items() if each.u):

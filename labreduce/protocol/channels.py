@@ -143,6 +143,11 @@ class FlowRatio(Channel):
 class Mass(Channel):
     kind = units.MASS
 
+    @field_validator("value", mode="plain")
+    @classmethod
+    def _value(cls, raw: object) -> Typed:
+        raise ValueError('A constant mass shows no change. Name its column, like { column = "mass" }.')
+
 
 class Uptake(Channel):
     kind = units.UPTAKE
@@ -217,13 +222,6 @@ class CupChannels(TimedChannels):
     T_water: Temperature | None = None
     pressure: Pressure | None = None
 
-    @field_validator("mass")
-    @classmethod
-    def _logged(cls, mass: Mass) -> Mass:
-        if mass.value:
-            raise ValueError('A constant mass gives no flux. Name its column, like { column = "mass" }.')
-        return mass
-
 
 class AirState(ChannelSet):
     T: Temperature | None = None
@@ -251,16 +249,8 @@ class RigChannels(TimedChannels):
     OACF: FlowRatio | None = None
 
 
-class SorptionChannels(ChannelSet):
+class SorptionChannels(TimedChannels):
     RH: RelativeHumidity | None = None
     uptake: Uptake | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _is_table(cls, raw: Any) -> Any:
-        if isinstance(raw, dict) and raw.keys() & {"time", "mass"}:
-            raise ValueError(
-                "This release does not reduce a record of mass against time. "
-                "Give a table with one equilibrium a row, as the channels RH and uptake."
-            )
-        return raw
+    mass: Mass | None = None
+    T: Temperature | None = None

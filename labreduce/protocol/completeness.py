@@ -74,6 +74,7 @@ def _problems(protocol: Raw) -> Iterator[Problem]:
             names.append(run.get("name", ""))
             yield from _run_problems(test, key, settings | run, run)
             yield from _channel_problems(test, settings, run)
+    yield from _unlike_choices(table(protocol, "sorption"))
     yield from _unused_files(protocol)
     for name in table(protocol, "cores"):
         core = table(protocol["cores"], name)
@@ -82,6 +83,18 @@ def _problems(protocol: Raw) -> Iterator[Problem]:
                 f"cores.{name}.area",
                 'This is missing. Write area = "7 m^2", or give length, width and channels.',
             )
+
+
+def _unlike_choices(sorption: Raw) -> Iterator[Problem]:
+    """A membrane's runs make one isotherm."""
+    runs = (
+        [sorption | run for run in runs if isinstance(run, dict)] if type(runs := sorption.get("runs")) is list else []
+    )
+    for key, default in {"model": "one-constant", "use": "sorption"}.items():
+        first: dict[str, object] = {}
+        for run in runs:
+            if first.setdefault(str(run.get("membrane")), run.get(key, default)) != run.get(key, default):
+                yield f"sorption.{key}", f'The runs of "{run.get("membrane")}" differ in this. Give them all the same.'
 
 
 def _unused_files(protocol: Raw) -> Iterator[Problem]:
@@ -94,6 +107,10 @@ def _unused_files(protocol: Raw) -> Iterator[Problem]:
 
 
 def _run_problems(test: str, key: str, merged: Raw, run: Raw) -> Iterator[Problem]:
+    if test == "cup" and run.get("dummy"):
+        if run.get("blank"):
+            yield key, "A dummy is closed and empty, and a blank is open and filled. Remove one of the two."
+        return
     for setting, example in _SETTINGS.get(test, {}).items():
         if setting not in merged:
             yield (
@@ -102,7 +119,7 @@ def _run_problems(test: str, key: str, merged: Raw, run: Raw) -> Iterator[Proble
             )
     if merged.get("averaged") is True and "windows" in merged:
         yield f"{key}.windows", "Rows that are already averaged have no windows. Remove one of the two."
-    if test == "rig" or run.get("dummy"):
+    if test == "rig":
         return
     if run.get("blank"):
         if "membrane" in run:
@@ -121,8 +138,10 @@ def _channel_problems(test: str, settings: Raw, run: Raw) -> Iterator[Problem]:
     shared, own = table(settings, "channels"), table(run, "channels")
     given = {*shared, *own, *(["time"] if (settings | run).get("averaged") else [])}
     if test == "sorption" and "mass" in given:
-        return  # the table of channels says why it is refused
-    for name in NEEDED_CHANNELS[test]:
+        if "uptake" in given:
+            yield "sorption.channels", "A run has both mass and uptake. Keep one, or name each under its own run."
+        given.add("uptake")
+    for name in ("time", "mass") if test == "cup" and run.get("dummy") else NEEDED_CHANNELS[test]:
         if name not in given:
             otherwise = ", or averaged = true if each row is a point" if name == "time" and test != "cup" else ""
             yield f"{test}.channels.{name}", f'This is missing. Name its column, like {name} = "{name}"{otherwise}.'

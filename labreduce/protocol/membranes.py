@@ -3,9 +3,10 @@
 import re
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import PlainValidator, model_validator
 
 from .. import units
+from ..physics.isotherms import CONSTANTS
 from .card import Card, read_card
 from .instruments import measured
 from .table import Table, parsed_by
@@ -17,25 +18,27 @@ def _parse_gamma(raw: object) -> Typed:
 
 
 class TypedIsotherm(Table):
-    model: Literal["one-constant", "dubinin-radushkevich"] = "one-constant"
-    w_max: Annotated[Typed, parsed_by(parse_pure, "0.23")] = Field(examples=["0.23"])
+    model: Literal["one-constant", "gab", "dubinin-radushkevich"] = "one-constant"
+    w_max: Annotated[Typed | None, parsed_by(parse_pure, "0.23")] = None
+    w_m: Annotated[Typed | None, parsed_by(parse_pure, "0.05")] = None
     C: Annotated[Typed | None, parsed_by(parse_pure, "2.5")] = None
+    K: Annotated[Typed | None, parsed_by(parse_pure, "0.8")] = None
     gamma: Annotated[Typed | None, parsed_by(_parse_gamma)] = None
 
     @model_validator(mode="after")
-    def _has_its_constant(self) -> Self:
-        if (bool(self.C), bool(self.gamma)) != (self.model == "one-constant", self.model != "one-constant"):
+    def _has_its_constants(self) -> Self:
+        if self.model_fields_set - {"model"} != set(CONSTANTS[self.model]):
             raise ValueError(
-                'Write it like { w_max = 0.23, C = 2.5 }, or like { model = "dubinin-radushkevich", w_max = 0.19, '
-                'gamma = "1.8e-7 1/K^2" }.'
+                'Write it like { w_max = 0.23, C = 2.5 }, like { model = "gab", w_m = 0.05, C = 8, K = 0.8 }, or like '
+                '{ model = "dubinin-radushkevich", w_max = 0.19, gamma = "1.8e-7 1/K^2" }.'
             )
+        if self.K and self.K.value >= 1:
+            raise ValueError("K lies below 1, or the uptake would have no end before saturation. Check it.")
         return self
 
     @property
-    def shape(self) -> Typed:
-        shape = self.C or self.gamma
-        assert shape
-        return shape
+    def constants(self) -> dict[str, Typed]:
+        return {name: getattr(self, name) for name in CONSTANTS[self.model]}
 
 
 class Transfer(Table):

@@ -14,6 +14,9 @@ def stand_in_for_logs(protocol: Raw) -> None:
         runs = [run for run in runs if isinstance(run, dict)] if isinstance(runs := settings.get("runs"), list) else []
         for run in runs:
             run.setdefault("file", _PLANNED)
+        for owner in (settings, *runs) if test == "sorption" else ():  # a record is planned as its table of uptakes
+            for name in ("time", "mass"):
+                table(owner, "channels").pop(name, None)
         if runs and isinstance(channels := settings.setdefault("channels", {}), dict):
             for name in NEEDED_CHANNELS[test]:
                 channels.setdefault(name, {})

@@ -5,24 +5,30 @@ from typing import Annotated, Any, ClassVar, Literal, TypeAlias, TypeVar
 from pydantic import AfterValidator, Field
 
 from .. import units
+from ..physics.cup import SALTS
 from ..physics.moist_air import HUMIDITY_MEASURES
 from .channels import Columns, CupChannels, FlecChannels, RigChannels, SorptionChannels, Station
 from .files import FileSettings
 from .instruments import measured
 from .plans import CupPlan, FlecPlan, RigPlan, SorptionPlan
-from .settings import Balances, CupSteady, Fans, FlecSteady, Moment, RigSteady, parse_inside, parse_windows
+from .settings import (
+    Balances,
+    CupSteady,
+    Fans,
+    FlecSteady,
+    Moment,
+    RigSteady,
+    SorptionSteady,
+    parse_inside,
+    parse_refills,
+    parse_windows,
+)
 from .table import CoreName, FileNames, MembraneName, Table, parsed_by
-from .values import Typed
+from .values import Typed, parse_typed
 
 _Area: TypeAlias = Annotated[Typed | None, measured(units.AREA)]
 _Gap: TypeAlias = Annotated[Typed | None, measured(units.LENGTH)]
 _T = TypeVar("_T", bound=Table)
-
-
-def _refuse_dummy(dummy: bool) -> bool:
-    if dummy:
-        raise ValueError("This release does not subtract a dummy cup. Remove this run.")
-    return dummy
 
 
 def _run_name(name: str) -> str:
@@ -31,10 +37,17 @@ def _run_name(name: str) -> str:
     return name
 
 
+def _parse_rows(raw: object) -> dict[str, str]:
+    if not isinstance(raw, dict) or not raw or not all(type(each) in (str, int, float) for each in raw.values()):
+        raise ValueError('Name a column and what it holds in this run\'s rows, like rows = { Cup = "A" }.')
+    return {column: each if isinstance(each, str) else f"{each:.15g}" for column, each in raw.items()}
+
+
 class Run(FileSettings):
     test: ClassVar[str]
     name: Annotated[str, AfterValidator(_run_name)] = Field(examples=['"run-1"'])
     file: FileNames = Field(examples=['"logs/run-1.csv"'])
+    rows: Annotated[dict[str, str] | None, parsed_by(_parse_rows)] = None
 
     @property
     def id(self) -> str:
@@ -60,6 +73,12 @@ class CupSettings(Windowed):
     gap: _Gap = None
     membrane: MembraneName | None = None
     inside: Annotated[str | Typed | None, parsed_by(parse_inside)] = None
+    contents_mass: Annotated[Typed | None, measured(units.MASS)] = None
+    refills: Annotated[list[Moment] | None, parsed_by(parse_refills)] = None
+    volume: Annotated[Typed | None, measured(units.VOLUME)] = None
+    masked_width: _Gap = None
+    perimeter: _Gap = None
+    surface_resistance: Annotated[Typed | None, parsed_by(parse_typed, units.SURFACE_RESISTANCE)] = None
     steady: CupSteady = CupSteady()
     channels: CupChannels = CupChannels()
     plan: CupPlan = CupPlan()
@@ -77,7 +96,12 @@ class RigSettings(Windowed):
 
 class SorptionSettings(FileSettings):
     membrane: MembraneName | None = None
-    averaged: Literal[True] = True
+    averaged: bool = False
+    model: Literal["one-constant", "gab", "dubinin-radushkevich", "interpolated", "best"] = "one-constant"
+    use: Literal["sorption", "desorption", "both"] = "sorption"
+    branch: Literal["sorption", "desorption"] | None = None
+    dry_mass: Annotated[Typed | None, measured(units.MASS)] = None
+    steady: SorptionSteady = SorptionSteady()
     channels: SorptionChannels = SorptionChannels()
     plan: SorptionPlan = SorptionPlan()
 
@@ -90,7 +114,17 @@ class FlecRun(FlecSettings, Run):
 class CupRun(CupSettings, Run):
     test = "cup"
     blank: bool = False
-    dummy: Annotated[bool, AfterValidator(_refuse_dummy)] = False
+    dummy: bool = False
+
+    @property
+    def holds_liquid(self) -> bool:
+        """Whether its level moves with its mass."""
+        return self.inside == "water" or self.inside in SALTS
+
+    @property
+    def usable_share(self) -> float:
+        """Of the contents' mass, by which it may change."""
+        return self.steady.spent.size if self.steady.spent else 0.1 if self.inside == "desiccant" else 0.5
 
 
 class RigRun(RigSettings, Run):
@@ -99,6 +133,11 @@ class RigRun(RigSettings, Run):
 
 class SorptionRun(SorptionSettings, Run):
     test = "sorption"
+
+    @property
+    def is_record(self) -> bool:
+        """Whether its rows follow the mass in time, and are not equilibria."""
+        return self.channels.time is not None and not self.averaged
 
 
 AnyRun: TypeAlias = FlecRun | CupRun | RigRun | SorptionRun
@@ -118,6 +157,15 @@ class RigTest(RigSettings):
 
 class SorptionTest(SorptionSettings):
     runs: list[SorptionRun] = Field(default_factory=list)
+
+
+def completed(run: AnyRun, test: Table) -> AnyRun:
+    """With its test's settings. Of a dummy cup, only the mass is read."""
+    run = inherit(run, test)
+    if isinstance(run, CupRun) and run.dummy:
+        unread = dict.fromkeys(set(CupChannels.model_fields) - {"time", "mass"})
+        return run.model_copy(update={"channels": run.channels.model_copy(update=unread)})
+    return run
 
 
 def inherit(own: _T, parent: Table) -> _T:

@@ -12,7 +12,7 @@ from .files import FileOptions
 from .instruments import Instrument, measured
 from .membranes import Membrane
 from .predictions import Predict
-from .runs import AnyRun, CupTest, FlecTest, RigTest, SorptionTest, inherit
+from .runs import AnyRun, CupTest, FlecTest, RigTest, SorptionTest, completed
 from .table import FileName, Table, parsed_by
 from .values import Typed
 
@@ -55,7 +55,7 @@ class Protocol(Table):
     def runs(self) -> list[AnyRun]:
         """Every run, with its test's settings filled in."""
         tests = [getattr(self, name) for name in TESTS]
-        return [inherit(run, test) for test in tests for run in test.runs]
+        return [completed(run, test) for test in tests for run in test.runs]
 
     def instrument_of(self, channel: Channel) -> Instrument | None:
         return self.instruments[channel.instrument] if channel.instrument else None

@@ -30,6 +30,12 @@ def parse_windows(raw: object) -> list[tuple[Moment, Moment]]:
     return windows
 
 
+def parse_refills(raw: object) -> list[Moment]:
+    if not isinstance(raw, list) or not all(isinstance(each, str | datetime | time) for each in raw):
+        raise ValueError('List the times at which you added water, like ["24 h", "48 h"], or write [] for none.')
+    return [_parse_moment(each) for each in raw]
+
+
 def _parse_moment(raw: object) -> Moment:
     if isinstance(raw, datetime | time):
         return raw.replace(tzinfo=None)
@@ -90,6 +96,29 @@ class RigSteady(PlateauSteady):
 
 class CupSteady(Table):
     rate: _Share = Tolerance(0.05, "fraction")
+    wander: Annotated[Tolerance | None, parsed_by(_parse_tolerance, units.FRACTION)] = None
+    weighings: int = Field(default=6, ge=3)
+    change: float = Field(default=100, ge=0, le=1e9)
+    spent: Annotated[Tolerance | None, parsed_by(_parse_tolerance, units.FRACTION)] = None
+
+    @property
+    def widest(self) -> float:
+        """The share by which single rates may scatter, if they show no trend."""
+        return self.wander.size if self.wander else 4 * self.rate.size
+
+
+def _parse_drift(raw: object) -> float:
+    number, unit = split_amount(require_text(raw, "0.002 %/min"), "0.002 %/min")
+    if number <= 0 or not (per := {"%/min": 60, "%/h": 3600}.get(unit.replace(" ", ""))):
+        raise ValueError('This is a share of the mass a minute or an hour, above zero. Write it like "0.002 %/min".')
+    return number / 100 / per
+
+
+class SorptionSteady(Table):
+    humidity: Annotated[Tolerance, parsed_by(_parse_tolerance, _PERCENT_RH)] = Tolerance(0.01, "fraction")
+    temperature: Annotated[Tolerance, parsed_by(_parse_tolerance, _KELVIN)] = Tolerance(2.0, "temperature")
+    duration: Annotated[Tolerance, parsed_by(_parse_tolerance, units.TIME)] = Tolerance(180.0, "time")
+    rate: Annotated[float, parsed_by(_parse_drift)] = 0.002 / 100 / 60  # of the mass, per second
 
 
 class Balances(Table):

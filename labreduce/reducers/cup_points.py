@@ -1,16 +1,18 @@
 """WVT and permeance from the straight part of each cup's mass record."""
 
+import math
+
 import numpy as np
 
 from ..ledger import Ledger
-from ..physics.cup import SALT_RANGE, SALTS, WATER_DENSITY, Cup, air_layer_resistance, salt_humidity
+from ..physics.cup import SALT_RANGE, SALTS, WATER_DENSITY, Cup, air_layer_resistance, edge_excess, salt_humidity
 from ..physics.moist_air import saturation_pressure, still_air_diffusivity, vapour_pressure
 from ..protocol.runs import CupRun
 from ..protocol.values import Typed
 from ..steady.points import Point
 from ..uncertainty.estimate import Estimate
 from ..uncertainty.first_order import nominal, propagate, value_of
-from ..uncertainty.model import Array, Draw
+from ..uncertainty.model import Array, Draw, Input, Scale, Source
 from .air import AirChannels, air_at, impossible_humidity, is_distinct
 from .inputs import Inputs, constant
 
@@ -26,18 +28,31 @@ _LARGEST_PERMEANCE = 4e-7  # kg/(m² s Pa), that of half a millimetre of still a
 class CupPoint:
     def __init__(self, point: Point, inputs: Inputs) -> None:
         run = point.log.run
-        assert isinstance(run, CupRun) and run.area and run.inside
+        assert isinstance(run, CupRun) and run.area and run.inside and point.slope
         self.id = point.id
+        self.run = run.id
         self.membrane = None if run.blank else run.membrane
         self.inside = run.inside
+        self.holds_liquid = run.holds_liquid
         self.gap = inputs.optional(run.gap)
+        self.surfaces = inputs.optional(run.surface_resistance) or inputs.surfaces
+        self.masked = inputs.optional(run.masked_width)
+        self._perimeter = inputs.optional(run.perimeter)
         self.room = air_at(inputs, point, AirChannels("T", "RH"))
         self.contents_logged = "T_water" in point.log.series
         self.contents_temperature = inputs.reading(point, "T_water" if self.contents_logged else "T")
         self.nominal_area = run.area.value
         self._area = inputs.typed(run.area)
+        self._slope = slope = point.slope
+        self.weighing_correction = "dummy" if slope.dummies else "buoyancy" if slope.as_read else ""
         self._rate = inputs.mass_rate(point)
-        self._middle = (point.start + point.end) / 2
+        self.rate_as_read = inputs.mass_rate(point, as_read=True) if slope.as_read else self._rate
+        self._volume = inputs.optional(run.volume) if slope.density_rate else None
+        name, u = f"{point.id}: refill or new tare", slope.lost_doubt / math.sqrt(3)
+        remedy = "Say when the cup was refilled"
+        self._lost = Input(
+            name, slope.lost, u, Scale("g", 1e-3), distribution="rectangular", group=name, halved_by=remedy
+        )
         self._inputs = inputs
         # Above zero where the cup should lose water.
         self.nominal_difference = value_of(lambda draw: draw(self.cup).inside - draw(self.cup).outside)
@@ -52,11 +67,22 @@ class CupPoint:
         cup = nominal(self.cup)
         return float((cup.inside + cup.outside)[0] / 2 / saturation_pressure(cup.temperature[0]))
 
+    def rate(self, draw: Draw) -> Array:
+        """The weighings were corrected with the volume as it is typed, so its error is left to add."""
+        volume_error = draw(self._volume) - self._volume.value if self._volume else 0.0
+        return draw(self._rate) + volume_error * self._slope.density_rate
+
     def cup(self, draw: Draw) -> Cup:
+        return self._cup(draw, self.rate, draw(self.contents_temperature))
+
+    def permeance_at_air_temperature(self, draw: Draw, rate: Source) -> Array:
+        return self._cup(draw, rate, draw(self.room).temperature).permeance
+
+    def _cup(self, draw: Draw, rate: Source, contents_temperature: Array) -> Cup:
         room = draw(self.room)
-        inside = self._inside_humidity(draw) * saturation_pressure(draw(self.contents_temperature))
+        inside = self._inside_humidity(draw) * saturation_pressure(contents_temperature)
         outside = vapour_pressure(room.humidity_ratio, room.pressure)
-        return Cup(-draw(self._rate) / draw(self._area), inside, outside, room.temperature, room.pressure)
+        return Cup(-draw(rate) / draw(self._area), inside, outside, room.temperature, room.pressure)
 
     def measured(self, draw: Draw) -> dict[str, Array]:
         cup = draw(self.cup)
@@ -68,13 +94,31 @@ class CupPoint:
             "difference": cup.inside - cup.outside,
         }
 
-    def gap_resistance(self, draw: Draw) -> Array:
-        """Of the air under the rim halfway through the window, by when water has sunk. Pa m² s/kg."""
-        assert self.gap
+    def air_permeability(self, draw: Draw) -> Array:
+        """Of still air, kg/(m s Pa)."""
         cup = draw(self.cup)
-        sunk = cup.flux * self._middle / WATER_DENSITY if self.inside == "water" else 0.0
         diffusivity = draw(self._inputs.still_air) * still_air_diffusivity(cup.temperature, cup.pressure)
-        return air_layer_resistance(draw(self.gap) + sunk, diffusivity, cup.temperature)
+        return 1 / air_layer_resistance(1.0, diffusivity, cup.temperature)
+
+    def gap_resistance(self, draw: Draw) -> Array:
+        """Of the air under the rim at the start, Pa m² s/kg."""
+        assert self.gap
+        return draw(self.gap) / draw(self.air_permeability)
+
+    def level_resistance(self, draw: Draw) -> Array:
+        """Of the air that has taken the place of water since."""
+        return self.holds_liquid * draw(self._lost) / (WATER_DENSITY * draw(self._area) * draw(self.air_permeability))
+
+    def edge(self, thickness: Source | None) -> Source | None:
+        if not (thickness and (masked := self.masked)):
+            return None
+
+        def excess(draw: Draw) -> Array:
+            area = draw(self._area)
+            perimeter = draw(self._perimeter) if self._perimeter else np.sqrt(4 * np.pi * area)
+            return edge_excess(draw(thickness), draw(masked), area, perimeter)
+
+        return excess
 
     def _inside_humidity(self, draw: Draw) -> Array | float:
         if isinstance(self.inside, Typed):

@@ -6,13 +6,13 @@ from ..errors import counted
 from ..ledger import Ledger, Status
 from ..steady.points import Point
 from ..uncertainty.estimate import Estimate
-from ..uncertainty.first_order import propagate_one
+from ..uncertainty.first_order import nominal, propagate_one
 from .curves import Curve
 from .flec_blank import ConvectiveLaw, fit_convective_law
 from .flec_gap import GapLine, record_air_diffusivity, regress_on_gap, still_air
 from .flec_joint import fit_jointly, note_regression_bias
 from .flec_points import FlecPoint, Series, reduce_point
-from .flec_split import bound_barrier, reduce_by_steps
+from .flec_split import bound_barrier, reduce_by_steps, split, tested
 from .inputs import Inputs
 from .membranes import Properties, explain_resistance
 
@@ -67,6 +67,9 @@ def _reduce_membrane(
         return line
     if resolved:
         reduce_by_steps(Series(points), law, inverse_air, membrane, ledger)
+        membrane.tested["flec"] = tested(
+            Series(points), nominal(lambda d: split(d, Series(points), law, d(inverse_air)))
+        )
     else:  # the lowest flow has the best chance to show a gain
         bound_barrier(min(points, key=lambda point: point.nominal_flow), law, inverse_air, membrane, ledger)
     negative = "R_T is smaller than the blank and the gap alone. Check the gaps, the blank and the membrane's seal."

@@ -17,7 +17,7 @@ from .fit_checks import FitNames, check_fit
 from .flec_blank import ConvectiveLaw
 from .flec_gap import by_gap, record_air_diffusivity
 from .flec_points import Series
-from .flec_split import Split, split
+from .flec_split import Split, split, tested
 from .inputs import scale_of
 from .membranes import IsothermModel, Properties, Transport, note_humidity_dependence
 
@@ -77,6 +77,7 @@ def fit_jointly(series: Series, law: ConvectiveLaw, still_air: Source, membrane:
         membrane.transports.append(
             Transport("tested", "D_wm from the FLEC joint fit", inverse_diffusivity, result=f"{prefix}.D_wm")
         )
+        membrane.tested["flec"] = tested(series, nominal(lambda draw: model.parts(draw, draw(fitted))))
         _check_humidity(model, fitted, prefix, ledger)
     # Where R_m has no value either, its own finding says so.
     if f"{prefix}.D_wm" not in ledger.estimates and f"{membrane.id}.flec.R_m" in ledger.estimates:

@@ -7,14 +7,14 @@ from ..physics.flec import gap_resistance, membrane_faces
 from ..physics.isotherms import resistance_coefficient
 from ..physics.moist_air import Air
 from ..uncertainty.estimate import Estimate, mean_of
-from ..uncertainty.first_order import propagate, propagate_one, propagate_series
+from ..uncertainty.first_order import nominal, propagate, propagate_one, propagate_series
 from ..uncertainty.model import Array, Draw, Scale, Source
 from ..uncertainty.scatter import mean_of_repeats
 from .flec_blank import ConvectiveLaw
 from .flec_gap import flow_series
 from .flec_points import FlecPoint, Series
 from .inputs import scale_of
-from .membranes import Properties
+from .membranes import Properties, Tested
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,14 @@ def split(draw: Draw, series: Series, law: ConvectiveLaw, inverse_air_diffusivit
     gap = gap_resistance(draw(series.gap), cell.air_density, 1 / inverse_air_diffusivity)
     membrane = 1 / cell.conductance - convective - gap
     return Split(convective, gap, membrane, membrane_faces(cell.water, cell.flux, gap, membrane))
+
+
+def tested(series: Series, parts: Split) -> Tested:
+    def span(values: list[float], digits: str) -> str:
+        return " to ".join(dict.fromkeys(f"{each:{digits}}" for each in (min(values), max(values))))
+
+    gaps, flows = [1e3 * p.nominal_gap for p in series.points], [6e4 * p.nominal_flow for p in series.points]
+    return Tested.between(parts.faces, series.ids, f"gap {span(gaps, '.3g')} mm, flow {span(flows, '.2g')} L/min")
 
 
 def reduce_by_steps(
@@ -101,3 +109,4 @@ def bound_barrier(
         return cell.flux, replace(cell.water, humidity_ratio=lower), replace(cell.water, humidity_ratio=upper)
 
     membrane.record_barrier(ledger, f"{membrane.id}.flec.R_m", state)
+    membrane.tested["flec"] = Tested.between(nominal(state)[1:], [point.id], "no flux could be told from zero")

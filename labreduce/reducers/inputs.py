@@ -3,8 +3,7 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
+from ..physics.cup import SURFACES
 from ..protocol.channels import Channel
 from ..protocol.schema import Protocol, typed_values
 from ..protocol.values import Typed
@@ -17,6 +16,7 @@ from .instrument_errors import InstrumentErrors
 
 # Published formulas for vapour in still air lie 7 % apart; they do not say which is right.
 STILL_AIR_U = 0.05
+SURFACES_U = 0.25  # they depend on how the air moves over the cup
 LONGER = "Average each point over four times as many readings"
 _NO_INSTRUMENT = "channels with no instrument"
 _WEIGHINGS = Scale("mg/h", 1e-6 / 3600)
@@ -36,6 +36,7 @@ class Inputs:
     def __init__(self, protocol: Protocol) -> None:
         self.protocol = protocol
         self.still_air = constant("diffusivity of still air, over Schirmer's formula", 1.0, STILL_AIR_U)
+        self.surfaces = constant("resistance of a specimen's two surfaces", SURFACES, SURFACES_U * SURFACES, "Z")
         self.grid_error = constant("error of the 2-D model's grid", 0.0, 1.0)
         self.instruments = {name: InstrumentErrors(name, each) for name, each in protocol.instruments.items()}
         self._typed = {typed: _typed_input(key, typed) for key, typed in reversed(list(typed_values(protocol)))}
@@ -75,23 +76,31 @@ class Inputs:
                 return self.reading(point, name)
         return self.typed(self.protocol.pressure)
 
-    def mass_rate(self, point: Point) -> Reading:
-        assert point.mass_rate
-        channel, label = point.log.series["mass"].channel, f"{point.id} rate of mass"
-        scatter = _scatter(label, point.mass_rate, _WEIGHINGS, channel)
-        if channel.instrument is None:
-            return Reading(label, scatter.value, scatter.parts, _WEIGHINGS, point.origin("mass"))
-        errors, middle, span = self.instruments[channel.instrument], point.means["mass"].value, point.end - point.start
-        # Repeatability and resolution are in the scatter already, unless a few weighings hide them.
-        times = point.log.elapsed[point.rows]
-        least = math.hypot(*errors.anew(label, middle).values()) / float(np.linalg.norm(times - times.mean()))
-        if least > scatter.u:
-            scatter = replace(scatter, name=f"{label}: repeatability", u=least, dof=math.inf, evaluation="B")
-        start, end = (middle + side * scatter.value * span / 2 for side in (-1, 1))
-        correction = errors.instrument.correction_at(end, 0.0) - errors.instrument.correction_at(start, 0.0)
-        parts = {source: part / span for source, part in errors.parts_of_change(start, end).items()}
-        parts |= scatter.parts
-        return Reading(label, scatter.value + correction / span, _nonzero(parts), _WEIGHINGS, point.origin("mass"))
+    def mass_rate(self, point: Point, as_read: bool = False) -> Reading:
+        """`as_read` is before a dummy or buoyancy was removed."""
+        slope, channel = point.slope, point.log.series["mass"].channel
+        assert slope
+        label = f"{point.id} rate of mass{' as read' * as_read}"
+        scatter = _scatter(label, (as_read and slope.as_read) or slope.rate, _WEIGHINGS, channel)
+        value, parts, dummies = scatter.value, dict[Input, float](), () if as_read else slope.dummies
+        if channel.instrument:
+            errors, span = self.instruments[channel.instrument], point.end - point.start
+            # Repeatability and resolution are in the scatter already, unless a few weighings hide them.
+            least = math.hypot(*errors.anew(label, slope.middle).values()) / slope.spread
+            if (least := least * math.sqrt(1 + (1 / len(dummies) if dummies else 0))) > scatter.u:
+                scatter = replace(scatter, name=f"{label}: repeatability", u=least, dof=math.inf, evaluation="B")
+            start, end = (slope.middle + side * value * span / 2 for side in (-1, 1))
+            value += (errors.instrument.correction_at(end, 0.0) - errors.instrument.correction_at(start, 0.0)) / span
+            parts = {source: part / span for source, part in errors.parts_of_change(start, end).items()}
+        parts |= self._with_dummies(scatter, dummies) if dummies else scatter.parts
+        return Reading(label, value, _nonzero(parts), _WEIGHINGS, point.origin("mass"))
+
+    def _with_dummies(self, scatter: Input, dummies: tuple[str, ...]) -> dict[Input, float]:
+        """A dummy is weighed as well as a cup is, and its share of the scatter is the same error in all of its cups."""
+        name, share = f"weighings of {', '.join(dummies)}", 1 / math.sqrt(1 + len(dummies))
+        own = replace(scatter, u=scatter.u * math.sqrt(1 - share**2), pool=name)
+        shared = self._sensors.setdefault(name, replace(own, name=name, value=0.0, u=1.0))
+        return {own: own.u, shared: share * scatter.u}
 
     def kink(self, flows: list[Channel]) -> Input:
         """Which of two nearly equal flows is the smaller depends on their meters, so their points share it."""

@@ -1,9 +1,11 @@
 """What is known of each membrane, typed or measured, as models that later stages can use."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
+
+import numpy as np
 
 from ..errors import toml_key
 from ..ledger import NEGATIVE, Ledger
@@ -11,8 +13,9 @@ from ..physics.exchanger import RigState
 from ..physics.isotherms import AnyIsotherm, resistance_coefficient
 from ..physics.membrane import Diffusion, FixedResistance, Law
 from ..physics.moist_air import Air
+from ..physics.trees import mapped, numbers
 from ..uncertainty.estimate import Estimate
-from ..uncertainty.first_order import nominal, propagate, settled
+from ..uncertainty.first_order import nominal, propagate, settled, settled_series
 from ..uncertainty.model import Array, Draw, Source
 
 IsothermModel = Callable[[Draw], AnyIsotherm]
@@ -35,6 +38,24 @@ class Transport:
     fitted_to: tuple[RigState, ...] = ()  # the rig's points at the flow of its fit, which cannot check it
 
 
+@dataclass(frozen=True)
+class Tested:
+    """The states that a test put a membrane's faces in, each from the lowest to the highest."""
+
+    temperatures: tuple[float, float]
+    humidities: tuple[float, float]
+    pressure: float
+    points: list[str]
+    how: str
+
+    @classmethod
+    def between(cls, faces: Sequence[Air], points: list[str], how: str) -> "Tested":
+        temperatures = np.concatenate([np.ravel(face.temperature) for face in faces])
+        humidities = np.clip(np.concatenate([np.ravel(face.relative_humidity) for face in faces]), 0, 1)
+        low, high = ([float(end(each)) for each in (temperatures, humidities)] for end in (np.min, np.max))
+        return cls((low[0], high[0]), (low[1], high[1]), float(np.mean(faces[0].pressure)), points, how)
+
+
 @dataclass
 class Properties:
     name: str
@@ -45,6 +66,7 @@ class Properties:
     isotherm: IsothermModel | None = None
     isotherm_origin: str = ""
     transports: list[Transport] = field(default_factory=list)  # within a kind, the most trusted first
+    tested: dict[str, Tested] = field(default_factory=dict)  # by "flec", "cup" and "rig"
 
     @property
     def id(self) -> str:
@@ -115,9 +137,13 @@ class Properties:
 
 
 def settled_isotherm(isotherm: IsothermModel) -> IsothermModel:
-    form = type(nominal(isotherm))
-    w_max, shape = settled(lambda draw: draw(isotherm).w_max), settled(lambda draw: draw(isotherm).shape)
-    return lambda draw: form(draw(w_max), draw(shape))
+    form, draw_all = nominal(isotherm), settled_series(lambda draw: np.transpose(numbers(draw(isotherm))))
+
+    def model(draw: Draw) -> AnyIsotherm:
+        sources = iter(draw_all)
+        return mapped(lambda _: draw(next(sources)), form)
+
+    return model
 
 
 def explain_resistance(ledger: Ledger, result_id: str, negative: str) -> None:

@@ -7,12 +7,13 @@ import numpy as np
 
 from ..ledger import Ledger
 from ..physics.isotherms import ISOTHERMS
-from ..protocol.card import SHAPES, Card
+from ..protocol.card import Card
 from ..uncertainty.model import Array, Draw, Input, Reading, Source
 from .inputs import Inputs
 from .membranes import ON_CARD, IsothermModel, Properties, Transport
 
 _LEAST_FLUX = 1e-3  # of the measured one
+_CAPACITY = {False: ("w_max",), True: ("w_m", "C", "K")}  # its factors, by whether the form is GAB
 SIMPLE_PROPERTIES = ("thickness", "density", "conductivity", "heat_of_sorption")
 
 
@@ -21,7 +22,7 @@ def stated_properties(name: str, inputs: Inputs, ledger: Ledger) -> Properties:
     thickness, density, conductivity, heat = (inputs.optional(getattr(membrane, each)) for each in SIMPLE_PROPERTIES)
     known = Properties(name, thickness, density, conductivity, heat)
     if typed := membrane.isotherm:
-        known.isotherm = _isotherm(typed.model, inputs.typed(typed.w_max), inputs.typed(typed.shape))
+        known.isotherm = _isotherm(typed.model, {name: inputs.typed(each) for name, each in typed.constants.items()})
         known.isotherm_origin = "typed"
     if membrane.D_wm:
         diffusivity = inputs.typed(membrane.D_wm)
@@ -35,8 +36,8 @@ def stated_properties(name: str, inputs: Inputs, ledger: Ledger) -> Properties:
     return known
 
 
-def _isotherm(model: str, w_max: Source, shape: Source) -> IsothermModel:
-    return lambda draw: ISOTHERMS[model](draw(w_max), draw(shape))
+def _isotherm(model: str, constants: Mapping[str, Source]) -> IsothermModel:
+    return lambda draw: ISOTHERMS[model].of({name: draw(each) for name, each in constants.items()})
 
 
 def _add_card(known: Properties, card: Card, ledger: Ledger) -> None:
@@ -45,13 +46,13 @@ def _add_card(known: Properties, card: Card, ledger: Ledger) -> None:
         setattr(known, name, getattr(known, name) or values.get(name))
     isotherm = None
     if card.isotherm:
-        isotherm = _isotherm(card.isotherm, *(_in_logs(values[each]) for each in ("w_max", SHAPES[card.isotherm])))
+        isotherm = _isotherm(card.isotherm, {name: _in_logs(values[name]) for name in card.constants})
         if not known.isotherm:
             known.isotherm, known.isotherm_origin = isotherm, ON_CARD
     remarks = [f'Its campaign "{card.campaign}" warned: {each}' for each in card.warnings]
     for name in [each for each in ("D_wm", "resistance") if each in values][:1]:
         origin, fitted_to = f"the card {file} ({card.properties[name].origin})", tuple(card.fitted_to)
-        model = _resisting(values, name)
+        model = _resisting(values, name, card.isotherm)
         inverse, resistance = (model, None) if name == "D_wm" else (None, model)
         known.transports.append(Transport("card", origin, inverse, resistance, isotherm=isotherm, fitted_to=fitted_to))
         if (status := card.properties[name].status) != "ok":
@@ -72,10 +73,10 @@ def _error(reading: Reading | None, draw: Draw) -> Array:
     return draw(reading) / reading.value - 1 if reading else np.zeros(draw.trials)
 
 
-def _resisting(values: Mapping[str, Reading], name: str) -> Source:
+def _resisting(values: Mapping[str, Reading], name: str, form: str | None) -> Source:
     """The resistance, or 1/D_wm, in the form in which it was measured: something over a flux.
 
-    Its errors with δ and w_max cancel in a core, at any size, only if those two are taken as factors.
+    Its errors with δ and the isotherm's capacity cancel in a core, at any size, only if those two are taken as factors.
     """
     reading = values[name]
 
@@ -83,7 +84,8 @@ def _resisting(values: Mapping[str, Reading], name: str) -> Source:
         flux, error = _error(values.get("flux"), draw), _error(reading, draw)
         factor = np.full(draw.trials, reading.value)
         if name == "D_wm":
-            uptake, thickness = (_error(values.get(each), draw) for each in ("w_max", "thickness"))
+            uptake = sum(_error(values.get(each), draw) for each in _CAPACITY[form == "gab"])
+            thickness = _error(values.get("thickness"), draw)
             error, factor = thickness - uptake - error, np.exp(uptake) / (1 + thickness) / reading.value
         return factor * np.maximum(1 + error + flux, 0.0) / np.maximum(1 + flux, _LEAST_FLUX)
 

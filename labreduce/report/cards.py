@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 from ..campaign import Campaign
 from ..ledger import Ledger, Status
-from ..physics.isotherms import ISOTHERMS
-from ..protocol.card import CARD_FORMAT, CARD_UNITS, SHAPES, Card, Correlation, Property
+from ..physics.isotherms import form_of
+from ..protocol.card import CARD_FORMAT, Card, Correlation, Property, unit_of
 from ..reducers.membranes import ON_CARD, Properties, Transport
 from ..reducers.stated import SIMPLE_PROPERTIES
 from ..uncertainty.estimate import Estimate, correlation, weighted_sum
@@ -22,7 +22,7 @@ def card_files(membranes: Iterable[str]) -> dict[str, str]:
 
 def _property(name: str, estimate: Estimate, origin: str, status: Status = "ok") -> Property:
     dof = None if math.isinf(estimate.dof) else estimate.dof
-    return Property(value=estimate.value, unit=CARD_UNITS[name], u=estimate.u, dof=dof, status=status, origin=origin)
+    return Property(value=estimate.value, unit=unit_of(name), u=estimate.u, dof=dof, status=status, origin=origin)
 
 
 def _best_transport(membrane: Properties, ledger: Ledger) -> Transport | None:
@@ -51,13 +51,14 @@ def _warnings(membrane: Properties, transport: Transport | None, ledger: Ledger)
     return [each.message for each in own if each.level != "info" and each.where in places]
 
 
-def card_json(campaign: Campaign, membrane: Properties) -> str:
+def card_json(campaign: Campaign, name: str) -> str:
+    membrane = campaign.membranes[name]
     ledger, transport = campaign.ledger, _best_transport(membrane, campaign.ledger)
     found = {name: propagate_one(model) for name in SIMPLE_PROPERTIES if (model := getattr(membrane, name))}
     origins, statuses, form = dict.fromkeys(found, "stated"), dict[str, Status](), None
     if isotherm := (transport and transport.isotherm) or membrane.isotherm:
-        form = next(name for name, kind in ISOTHERMS.items() if isinstance(nominal(isotherm), kind))
-        constants = propagate(lambda draw: {"w_max": draw(isotherm).w_max, SHAPES[form]: draw(isotherm).shape})
+        form = form_of(nominal(isotherm))
+        constants = propagate(lambda draw: draw(isotherm).constants)
         found |= constants
         origins |= dict.fromkeys(constants, membrane.isotherm_origin if isotherm is membrane.isotherm else ON_CARD)
     if transport:
@@ -72,7 +73,7 @@ def card_json(campaign: Campaign, membrane: Properties) -> str:
         membrane=membrane.name,
         campaign=campaign.protocol.name,
         protocol=campaign.provenance.protocol,
-        isotherm=form if form and found.keys() >= {"w_max", SHAPES[form]} else None,
+        isotherm=form if form and found.keys() >= constants.keys() else None,
         properties={
             name: _property(name, each, origins[name], statuses.get(name, "ok")) for name, each in found.items()
         },

@@ -22,7 +22,13 @@ from ..uncertainty.model import Array
 # Okabe and Ito's colours, which people with colour blindness can tell apart.
 BLUE, ORANGE, GREEN, RED, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#666666"
 COLOURS = (BLUE, RED, GREEN, ORANGE, "#CC79A7", "#56B4E9")
+# A grey print has no colours, so each series has its own mark or dashes too.
 MARKERS = "os^Dv<"
+DASHES: tuple[Any, ...] = ("-", (0, (5, 2)), (0, (1, 1.2)), (0, (6, 1.5, 1, 1.5)), (0, (3, 3)), (0, (2.5, 1)))
+BRANCH_STYLES: dict[str, Any] = {
+    "sorption": {"marker": "o", "ls": "", "color": BLUE, "ms": 4},
+    "desorption": {"marker": "v", "ls": "", "color": RED, "ms": 4.5, "mfc": "none"},
+}
 
 _STYLE: Any = {
     "font.size": 9.5,
@@ -92,8 +98,16 @@ def draw_marks(axes: Axes, x: Array, y: Marks, series: int = 0, **options: Any) 
     return axes.errorbar(x, y.values, y.errors, fmt=marker, color=colour, ms=4.5, lw=1, capsize=2, **options)
 
 
-def draw_curve(axes: Axes, curve: Curve, x_name: str, y_name: str, colour: str = GREY, label: str = "fit") -> None:
+def draw_curve(
+    axes: Axes,
+    curve: Curve,
+    x_name: str,
+    y_name: str,
+    colour: str = GREY,
+    label: str = "fit",
+    band_label: str | None = "95 % band",
+) -> None:
     x, y = GLOSSARY[x_name].in_shown_unit(curve.x), GLOSSARY[y_name].in_shown_unit(curve.y)
     half = curve.half_width * GLOSSARY[y_name].scale
-    axes.plot(x, y, color=colour, lw=1.2, label=label)
-    axes.fill_between(x, y - half, y + half, color=colour, alpha=0.16, lw=0, label="95 % band")
+    axes.plot(x, y, color=colour, lw=1.2, label=label, ls=DASHES[COLOURS.index(colour) if colour in COLOURS else 0])
+    axes.fill_between(x, y - half, y + half, color=colour, alpha=0.16, lw=0, label=band_label)

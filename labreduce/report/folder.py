@@ -69,7 +69,7 @@ def write_folder(campaign: Campaign, folder: Path, report: bool, progress: Progr
         # The table first: a spreadsheet program may hold it, and then nothing has been replaced yet.
         contents = {BUDGETS: budgets, REPORT: page + _seal([page, budgets, contents[RESULTS]])} | contents
         files = card_files(campaign.membranes).items()
-        contents |= {file: card_json(campaign, campaign.membranes[name]).encode() for name, file in files}
+        contents |= {file: card_json(campaign, name).encode() for name, file in files}
     write_files(folder, contents)
     return [folder / name for name in contents]
 

@@ -43,7 +43,7 @@ def log_figure(run: SteadyRun) -> Figure:
     scale, unit = time_axis(run.log)
     for axes, (label, members) in zip(grid.flat, panels.items(), strict=True):
         for place, (name, series) in enumerate(members.items()):
-            times, values = _thinned(run.log.elapsed / scale, series.unit.from_si(series.values))
+            times, values = thinned(run.log.elapsed / scale, series.unit.from_si(series.values))
             colour = COLOURS[_STATION_COLOURS.get(name.split(".")[0], _SINGLE.get(name, place))]
             style = {"ls": ":" if name.endswith("probe_T") else "-", "marker": "." if len(times) < 40 else ""}
             axes.plot(times, values, color=colour, lw=1, label=name, **style)
@@ -74,7 +74,7 @@ def _panels(log: Log) -> dict[str, dict[str, Series]]:
     return panels
 
 
-def _thinned(times: Array, values: Array) -> tuple[Array, Array]:
+def thinned(times: Array, values: Array) -> tuple[Array, Array]:
     """The highest and lowest reading of each group of rows, so that no spike is lost."""
     known = np.isfinite(values)
     if known.mean() < 0.6:  # a channel that is logged less often, not one that drops out

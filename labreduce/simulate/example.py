@@ -104,7 +104,7 @@ def _sorption(logger: Logger, folder: Path, scenario: Scenario) -> Truth:
     ]
     logger.write(folder / "sorption-film.csv", len(humidity), columns)
     isotherm = scenario.film.isotherm
-    return {"membranes.film.sorption.w_max": isotherm.w_max, "membranes.film.sorption.C": isotherm.shape}
+    return {f"membranes.film.sorption.{name}": value for name, value in isotherm.constants.items()}
 
 
 def _flec(logger: Logger, folder: Path, scenario: Scenario) -> Truth:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.fft import next_fast_len
 
-from ..ingest.column import Values
+from ..ingest.column import Rows, Values
 
 MAD_TO_SIGMA = 1.4826
 _LONG, _DIRECT_LAGS = 20_000, 128  # in a long record, a few lags cost less one by one than all by a transform
@@ -36,7 +36,7 @@ def correlation_length(residuals: Values, parameters: int) -> float:
     slow wander under white noise.
     """
     n = len(residuals)
-    if n < 8 or not residuals.any():
+    if n < 6 + max(parameters, 2) or not residuals.any():
         return 1.0
     covariances = _covariances(residuals)
     correlations = covariances / covariances[0]
@@ -76,13 +76,23 @@ def mean_of_readings(readings: Values) -> Statistic:
     return Statistic(mean, float(np.sqrt(np.mean(residuals**2) / (count - 1))), dof)
 
 
-def slope_of_readings(times: Values, readings: Values) -> Statistic:
-    """Ordinary least squares, for three readings or more."""
-    centred = times - times.mean()
-    slope = float(centred @ (readings - readings.mean()) / (centred @ centred))
-    residuals = readings - readings.mean() - slope * centred
-    count, dof = _independent_readings(residuals, 2)
-    return Statistic(slope, float(np.sqrt(residuals @ residuals / (count - 2) / (centred @ centred))), dof)
+def centred_within(values: Values, pieces: Rows | None) -> Values:
+    """Each less the mean of its piece."""
+    if pieces is None or pieces[0] == pieces[-1]:
+        return values - values.mean()
+    return values - (np.bincount(pieces, values) / np.maximum(np.bincount(pieces), 1))[pieces]
+
+
+def slope_of_readings(times: Values, readings: Values, pieces: Rows | None = None) -> Statistic:
+    """Ordinary least squares, with an intercept for each piece. With no reading to spare, u is 0."""
+    centred, levelled = centred_within(times, pieces), centred_within(readings, pieces)
+    slope = float(centred @ levelled / (centred @ centred))
+    residuals = levelled - slope * centred
+    parameters = 2 + (0 if pieces is None else int(np.count_nonzero(np.diff(pieces))))
+    if len(times) <= parameters:
+        return Statistic(slope, 0.0, np.inf)
+    count, dof = _independent_readings(residuals, parameters)
+    return Statistic(slope, float(np.sqrt(residuals @ residuals / (count - parameters) / (centred @ centred))), dof)
 
 
 def resolution_of(readings: Values) -> float:

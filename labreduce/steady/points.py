@@ -1,5 +1,6 @@
 """A log's steady points."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,13 +8,16 @@ import numpy as np
 from ..errors import LogError
 from ..findings import Finding
 from ..ingest.log import Log
-from ..protocol.runs import CupRun, FlecRun, RigRun
-from .means import Statistic, mean_of_readings, slope_of_readings
+from ..protocol.runs import CupRun, FlecRun, RigRun, SorptionRun
+from .cup_review import cup_findings
+from .cups import CupRecord, Slope
+from .equilibria import Equilibrium, find_equilibria
+from .means import Statistic, mean_of_readings
 from .review import selection_findings
-from .selection import LeftOut, Rows, Selection, distinct_times
+from .selection import LeftOut, Rows, Selection
 from .signals import Signal, flec_signals, rig_signals
-from .straight import FEWEST_WEIGHINGS, find_straight_part
 from .typed_windows import typed_selection
+from .weighings import is_dummy
 from .windows import find_windows
 
 MOST_AVERAGED_ROWS = 500
@@ -25,7 +29,8 @@ class Point:
     number: int
     rows: Rows
     means: dict[str, Statistic]  # of the logged channels
-    mass_rate: Statistic | None = None  # a cup's; its mean mass is that of the line, mid-window
+    slope: Slope | None = None  # a cup's
+    equilibrium: Equilibrium | None = None  # of a step of a sorption record
 
     @property
     def id(self) -> str:
@@ -59,23 +64,47 @@ class SteadyRun:
     points: list[Point]
     left_out: list[LeftOut]
     findings: list[Finding]
+    record: CupRecord | None = None
 
 
-def steady_points(log: Log, pressure: float) -> SteadyRun:
+def steady_points(log: Log, pressure: float, dummies: Sequence[Log] = ()) -> SteadyRun:
     run = log.run
+    if isinstance(run, CupRun):
+        return SteadyRun(log, [], [], []) if is_dummy(log) else _cup_points(CupRecord(log, dummies, pressure))
+    if isinstance(run, SorptionRun) and run.is_record:
+        return _sorption_points(log, run)
     signals: list[Signal] = []
     if isinstance(run, FlecRun | RigRun) and not run.averaged:
         signals = flec_signals(log, run) if isinstance(run, FlecRun) else rig_signals(log, run, pressure)
     if windows := getattr(run, "windows", None):
         selection = typed_selection(log, windows)
-    elif isinstance(run, CupRun):
-        selection = find_straight_part(log.elapsed, log.series["mass"].values, run.steady.rate.size)
     elif isinstance(run, FlecRun | RigRun) and signals:
         selection = find_windows(log.elapsed, signals, run.steady.duration.size)
     else:
         selection = _row_by_row(log)
-    points = [_point(log, place + 1, rows) for place, rows in enumerate(selection.windows)]
+    points = [Point(log, place + 1, rows, _means(log, rows)) for place, rows in enumerate(selection.windows)]
     return SteadyRun(log, points, selection.left_out, selection_findings(log, selection, signals))
+
+
+def _cup_points(record: CupRecord) -> SteadyRun:
+    log, selection = record.log, record.selection()
+    slopes = [record.slope(rows) for rows in selection.windows]
+    points = [
+        Point(log, place + 1, rows, _means(log, rows, mass=Statistic(slope.middle, 0.0, np.inf)), slope)
+        for place, (rows, slope) in enumerate(zip(selection.windows, slopes, strict=True))
+    ]
+    findings = selection_findings(log, selection, []) + cup_findings(record, selection.windows)
+    return SteadyRun(log, points, selection.left_out, findings, record)
+
+
+def _sorption_points(log: Log, run: SorptionRun) -> SteadyRun:
+    found, left_out, findings = find_equilibria(log, run)
+    name = "mass" if run.channels.mass else "uptake"
+    points = [
+        Point(log, place + 1, each.rows, _means(log, each.tail, **{name: each.level}), equilibrium=each)
+        for place, each in enumerate(found)
+    ]
+    return SteadyRun(log, points, left_out, findings)
 
 
 def _row_by_row(log: Log) -> Selection:
@@ -95,17 +124,13 @@ def _row_by_row(log: Log) -> Selection:
     return Selection(windows, left_out)
 
 
-def _point(log: Log, number: int, rows: Rows) -> Point:
-    means, rate = {}, None
+def _means(log: Log, rows: Rows, **given: Statistic) -> dict[str, Statistic]:
+    means = {}
     for name, series in log.series.items():
         known = rows[np.isfinite(series.values[rows])]
-        if not len(known) or (name == "mass" and distinct_times(log.elapsed[known]) < FEWEST_WEIGHINGS):
+        if not len(known):
             lines = log.lines_in_words(rows[0], rows[-1])
             raise LogError(f"{log.run.file}: {name} has too few readings in {lines}. Give the run other windows.")
-        if name == "mass":
-            rate = slope_of_readings(log.elapsed[known], series.values[known])
-            to_middle = log.elapsed[rows[[0, -1]]].mean() - log.elapsed[known].mean()
-            means[name] = Statistic(float(series.values[known].mean() + rate.value * to_middle), 0.0, np.inf)
-        elif series.logged:
-            means[name] = mean_of_readings(series.values[known])
-    return Point(log, number, rows, means, rate)
+        if series.logged:
+            means[name] = given.get(name) or mean_of_readings(series.values[known])
+    return means

@@ -9,7 +9,6 @@ from .means import Values
 from .selection import Rows
 
 _FEWEST_INTERVALS = 3
-_WANDER = 4.0  # tolerances by which single rates may scatter, if they show no trend
 
 
 @dataclass(frozen=True)
@@ -34,11 +33,11 @@ class Rates:
         rates = self.values[first:stop]
         return bool((np.abs(rates - rates.mean()) <= tolerance * abs(rates.mean()) + self.allowances[first:stop]).all())
 
-    def parts(self, tolerance: float) -> list[Part]:
+    def parts(self, tolerance: float, wander: float) -> list[Part]:
         """In time order: the longest run of agreeing rates, then the longest on either side, and so on."""
         count = len(self.values)
         halves = np.array([half.mean() for half in np.array_split(self.values, 2)])
-        if self.agree(0, count, _WANDER * tolerance) and np.ptp(halves) <= tolerance * abs(halves.mean()):
+        if self.agree(0, count, wander) and np.ptp(halves) <= tolerance * abs(halves.mean()):
             return [Part(0, count, float(self.values.mean()))]
         return self._parts_within(0, count, tolerance)
 

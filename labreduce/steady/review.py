@@ -6,13 +6,11 @@ import numpy as np
 
 from ..findings import Finding
 from ..ingest.log import Log
-from ..protocol.runs import CupRun
+from ..protocol.runs import CupRun, FlecRun, RigRun
 from .means import robust_sigma
 from .selection import LeftOut, Rows, Selection
 from .signals import Signal
-from .straight import find_straight_part
 
-_ADVISED_WEIGHINGS = 6
 _BRIEF = 600.0  # s; a point this short beside far longer movement may be a crest
 
 
@@ -28,10 +26,8 @@ def selection_findings(log: Log, selection: Selection, signals: list[Signal]) ->
             f"{log.first_time / 60:g} min. If you read them off that column, take this off each."
         )
         findings.append(Finding("warning", "window-offset", log.run.id, message))
-    for place, rows in enumerate(selection.windows):
-        doubts = (
-            _cup_doubts(log, log.run, rows) if isinstance(log.run, CupRun) else _doubts(log, rows, signals, notable)
-        )
+    for place, rows in enumerate(selection.windows if isinstance(log.run, FlecRun | RigRun) else ()):
+        doubts = _doubts(log, rows, signals, notable)
         findings += [Finding("warning", code, f"{log.run.id}.{place + 1}", message) for code, message in doubts]
     return findings
 
@@ -60,15 +56,6 @@ def _left_out(log: Log, part: LeftOut) -> Finding:
         "Check the log's figure in the report, and give the run windows if you disagree."
     )
     return Finding("warning", "not-steady", run.id, message)
-
-
-def _cup_doubts(log: Log, run: CupRun, rows: Rows) -> Iterator[tuple[str, str]]:
-    if len(rows) < _ADVISED_WEIGHINGS:
-        yield "few-weighings", f"The slope rests on {len(rows)} weighings. Six or more show that it is straight."
-    if run.windows:
-        check = find_straight_part(log.elapsed[rows], log.series["mass"].values[rows], run.steady.rate.size)
-        if faults := [part.reason for part in check.left_out if part.notable]:
-            yield "wide-scatter", f"The mass is not straight in this window ({faults[0]}). Look at its figure."
 
 
 def _doubts(log: Log, rows: Rows, signals: list[Signal], notable: list[LeftOut]) -> Iterator[tuple[str, str]]:

@@ -15,10 +15,11 @@ _BLOCKS = (25, 12, 6)  # a slow cup needs long intervals to show its rate above 
 _SPENT = 0.75  # a later rate below this share of an earlier one means dry water or wet desiccant
 _WORTH_CUTTING = 1.5  # gain in the variance of the slope
 _OUTLIER = 6.0  # standard deviations
-_GRAMS_AN_HOUR = 3.6e6
+GRAMS_AN_HOUR = 3.6e6
 
 
-def find_straight_part(elapsed: Values, mass: Values, tolerance: float) -> Selection:
+def find_straight_part(elapsed: Values, mass: Values, tolerance: float, wander: float = 0.2) -> Selection:
+    """Rates agree within `tolerance` or, if they show no trend, within `wander`."""
     weighed = np.flatnonzero(np.isfinite(mass))
     if distinct_times(elapsed[weighed]) < FEWEST_WEIGHINGS:
         return _nothing(mass, f"a slope and its scatter need {FEWEST_WEIGHINGS} weighings or more")
@@ -27,7 +28,7 @@ def find_straight_part(elapsed: Values, mass: Values, tolerance: float) -> Selec
     times, masses = elapsed[weighed], mass[weighed]
     for blocks in _BLOCKS:
         rates = block_rates(times, masses, blocks, noise)
-        if part := _choose(rates, tolerance):
+        if part := _choose(rates, tolerance, wander):
             break
     else:
         return _nothing(mass, f"its rate stays within ±{100 * tolerance:g} % for less than a third of it")
@@ -41,9 +42,9 @@ def _nothing(mass: Values, reason: str) -> Selection:
     return Selection([], [LeftOut(0, len(mass) - 1, reason, notable=True)])
 
 
-def _choose(rates: Rates, tolerance: float) -> Part | None:
+def _choose(rates: Rates, tolerance: float, wander: float) -> Part | None:
     """The longest part before the cup is spent. With the parts like it, it has to span a third of that time."""
-    parts, count = rates.parts(tolerance), len(rates.values)
+    parts, count = rates.parts(tolerance, wander), len(rates.values)
     for place, part in enumerate(parts[:-1]):
         if all(abs(later.rate) < _SPENT * abs(part.rate) for later in parts[place + 1 :]):
             parts, count = parts[: place + 1], parts[place + 1].first
@@ -70,7 +71,7 @@ def _left_out(start: int, stop: int, rows: Rows, mass: Values, rates: Rates, par
         (others * np.sign(part.rate) < -abs(part.rate) / 2 - allowances).any()
     ):
         return LeftOut(start, stop - 1, f"{where}: the mass jumps, as at a refill or a new tare", notable=True)
-    theirs, ours = _GRAMS_AN_HOUR * np.median(others), _GRAMS_AN_HOUR * part.rate
+    theirs, ours = GRAMS_AN_HOUR * np.median(others), GRAMS_AN_HOUR * part.rate
     # A start that is slower than the straight part is usual: the flux takes time to build up.
     notable = (abs(theirs) > 1.5 * abs(ours) or stop > 0.4 * len(mass)) if before else stop - start > 0.1 * len(mass)
     return LeftOut(start, stop - 1, f"{where}: {theirs:.3g} g/h against its {ours:.3g} g/h", bool(notable))

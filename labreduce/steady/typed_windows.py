@@ -33,18 +33,24 @@ def typed_selection(log: Log, windows: list[tuple[Moment, Moment]]) -> Selection
     return Selection(chosen, [LeftOut(start, stop - 1, "outside the typed windows") for start, stop in outside])
 
 
+def seconds_at(log: Log, moment: Moment) -> float:
+    return _span(log, moment, moment)[0]
+
+
 def _span(log: Log, start: Moment, end: Moment) -> tuple[float, float]:
     if isinstance(start, float) and isinstance(end, float):
         return start, end
     if log.start is None:
-        raise LogError(f'{log.run.file} has no clock times. Give its windows as elapsed times, like "10 min".')
+        raise LogError(
+            f'{log.run.file} has no clock times. Give its windows and refills as elapsed times, like "10 min".'
+        )
     if isinstance(start, datetime) and isinstance(end, datetime) and log.dated:
         first, last = (since_1970(moment) - log.start for moment in (start, end))
         return elapsed_at(first, log.jumps), elapsed_at(last, log.jumps)
     length = (_time_of_day(end) - _time_of_day(start)) % DAY
     last = (_time_of_day(end) - log.start) % DAY
     if last - length + DAY < log.elapsed[-1]:
-        raise LogError(f"{log.run.file} passes {start} more than once. Give the window a date, or elapsed times.")
+        raise LogError(f"{log.run.file} passes {start} more than once. Add a date to that time, or give elapsed times.")
     return elapsed_at(last - length, log.jumps), elapsed_at(last, log.jumps)
 
 

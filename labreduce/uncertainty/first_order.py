@@ -119,8 +119,15 @@ def propagate_one(model: Source) -> Estimate:
 
 def settled(model: Source) -> Source:
     """The same model for later stages, which first order then runs once in all and not once for each."""
-    estimate = propagate_one(model)
-    return lambda draw: draw.by_slopes(estimate.value, estimate.slopes, model)
+    return _by_slopes(propagate_one(model))
+
+
+def settled_series(model: Callable[[Draw], Array]) -> list[Source]:
+    return [_by_slopes(estimate) for estimate in propagate_series(model)]
+
+
+def _by_slopes(estimate: Estimate) -> Source:
+    return lambda draw: draw.by_slopes(estimate.value, estimate.slopes, estimate.model)
 
 
 def _output(model: Callable[[Draw], Any], key: object, draw: Draw) -> Array:

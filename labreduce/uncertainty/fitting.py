@@ -93,14 +93,16 @@ def fit_line(
     return fit(name, problem, [0.0, 0.0], scale, groups, linear=True)
 
 
-def fit_mean(name: str, values: Callable[[Draw], Array], scale: Scale = PURE) -> Callable[[Draw], Array]:
+def fit_mean(
+    name: str, values: Callable[[Draw], Array], scale: Scale = PURE, groups: Sequence[str] = ()
+) -> Callable[[Draw], Array]:
     """The mean of repeats, given as (trials, n), with the scatter between them."""
     size = float(np.abs(nominal(values)).max()) or 1.0
 
     def problem(draw: Draw) -> Residuals:
         return lambda p: draw(values) - size * p
 
-    mean = fit(name, problem, [1.0], scale, linear=True)
+    mean = fit(name, problem, [1.0], scale, groups, linear=True)
     return lambda draw: size * draw(mean)[:, 0]
 
 

@@ -7,6 +7,7 @@ from ..findings import Level
 from ..ledger import Ledger
 from ..protocol.schema import Protocol
 from ..steady.points import SteadyRun
+from ..steady.weighings import is_dummy
 
 _THICKEST = 2e-3  # m
 _MUST_DIFFER = ("RH_in", "RH_out", ".T", ".RH", ".dew_point", ".wet_bulb", ".humidity_ratio")
@@ -66,8 +67,9 @@ def check_membranes(protocol: Protocol, ledger: Ledger) -> None:
         if membrane.thickness and membrane.thickness.value > _THICKEST:
             message = f"The thickness is {1e3 * membrane.thickness.value:g} mm, which is no membrane. Check its unit."
             ledger.find("warning", "implausible", f"membranes.{name}", message)
-        if membrane.isotherm and membrane.isotherm.w_max.value > 1:
-            message = "w_max is more water than membrane. It is in kg/kg: write 20 % as 0.20."
+        scale, typed = next(iter(membrane.isotherm.constants.items())) if membrane.isotherm else ("", None)
+        if typed and typed.value > 1:
+            message = f"{scale} is more water than membrane. It is in kg/kg: write 20 % as 0.20."
             ledger.find("warning", "implausible", f"membranes.{name}", message)
 
 
@@ -84,12 +86,16 @@ def _check_columns(protocol: Protocol, ledger: Ledger) -> None:
 
 def check_runs(runs: list[SteadyRun], ledger: Ledger) -> None:
     seen: dict[tuple[object, ...], str] = {}
+    subtracted = {name for steady in runs if steady.record for name in steady.record.weighings.dummies}
     for steady in runs:
+        if is_dummy(steady.log) and steady.log.run.name not in subtracted:
+            message = "This dummy is subtracted from no cup. It needs their times, and their membrane or none."
+            ledger.find("warning", "dummy", steady.log.run.id, message)
         run, names = steady.log.run, _MAIN_RESULTS.get(steady.log.run.test)
         statuses = {ledger.results[f"{point.id}.{name}"].status for point in steady.points for name in names or ()}
         if statuses == {"unresolved"}:
             ledger.find("error", "no-result", run.id, "No point of this run gives a result. Its warnings say why.")
-        readings = tuple(tuple(point.means.values()) for point in steady.points)
+        readings = tuple((*point.means.values(), point.slope and point.slope.rate) for point in steady.points)
         if readings and (twin := seen.setdefault(readings, run.name)) != run.name:
             message = f'This run has the very same readings as "{twin}". Check that each names its own file.'
             ledger.find("warning", "same-data", run.id, message)

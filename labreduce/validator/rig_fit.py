@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..cores.grid_model import GridModel, grid_models
+from ..cores.maps import maps_of
 from ..cores.model import CoreModel
 from ..cores.operation import Operation
 from ..cores.stand_in import typical_coefficient
@@ -18,7 +19,7 @@ from ..physics.membrane import Diffusion
 from ..protocol.values import Typed
 from ..reducers.fit_checks import FitNames, check_fit
 from ..reducers.inputs import scale_of
-from ..reducers.membranes import IsothermModel, Properties, Transport, settled_isotherm
+from ..reducers.membranes import IsothermModel, Properties, Tested, Transport, settled_isotherm
 from ..reducers.rig_points import RigPoint
 from ..uncertainty.diagnostics import lacks_fit
 from ..uncertainty.estimate import mean_of
@@ -69,10 +70,16 @@ def fit_diffusivity(
     fitted = fitted if lacks_fit(fitted, _LEAST_SCATTER) else replace(fitted, excess=())
 
     def inverse(draw: Draw) -> Array:
-        return problem.barrier_at(draw(fitted)[:, 0], draw(problem.isotherm).w_max) / draw(thickness)
+        return problem.barrier_at(draw(fitted)[:, 0], draw(problem.isotherm).capacity) / draw(thickness)
 
     membrane.record_diffusivity(ledger, prefix, inverse, propagate_series(fitted)[0], _NOTE)
     ids = [each.point.id for each in members]
+    faces = [face for grid in problem.grids if grid.solved for face in maps_of("", grid, grid.count).field.faces]
+    if faces:
+        flow = 3600 * np.mean([nominal(each.point.inlets).mass.supply for each in members])
+        membrane.tested["rig"] = Tested.between(
+            faces, ids, f"core {members[0].core.name} at {flow:.3g} kg/h of dry air"
+        )
     check_fit(fitted, _LACK_OF_FIT, FitNames(prefix, "the 2-D model", "effectiveness", 1.0, _CAUSES), ids, ledger)
     _explain(prefix, any(grid.wet_share for grid in problem.grids), ledger)
     if not value_of(inverse) > 0:
@@ -125,14 +132,14 @@ class _Problem:
     members: list[_Member]
     grids: list[GridModel]
     isotherm: IsothermModel
-    barrier: float  # δ/(D_wm·w_max), at which the grids are solved
+    barrier: float  # δ/(D_wm·capacity), at which the grids are solved
 
     @cached_property
     def _in_air(self) -> float:
         return min(float(grid.near.barrier_of_air(grid.case)) for grid in self.grids)
 
-    def barrier_at(self, conductance: Array, w_max: Real = 1.0) -> Array:
-        return w_max * ((self._in_air + self.barrier) / conductance - self._in_air)
+    def barrier_at(self, conductance: Array, capacity: Real = 1.0) -> Array:
+        return capacity * ((self._in_air + self.barrier) / conductance - self._in_air)
 
     def __call__(self, draw: Draw) -> Residuals:
         def miss(point: RigPoint, grid: GridModel, barrier: Array) -> Array:
@@ -145,7 +152,7 @@ class _Problem:
         pairs = list(zip(self.members, self.grids, strict=True))
         return lambda parameters: np.transpose(
             [
-                miss(each.point, grid, self.barrier_at(parameters[:, 0], draw(self.isotherm).w_max))
+                miss(each.point, grid, self.barrier_at(parameters[:, 0], draw(self.isotherm).capacity))
                 for each, grid in pairs
             ]
         )
@@ -157,13 +164,13 @@ def _solve(name: str, members: list[_Member], isotherm: IsothermModel) -> tuple[
 
     def operations(core: CoreModel, barrier: float) -> list[Operation]:
         def law(draw: Draw) -> Diffusion:
-            return Diffusion(barrier * draw(isotherm).w_max, draw(isotherm))
+            return Diffusion(barrier * draw(isotherm).capacity, draw(isotherm))
 
         return [Operation(core, each.point.membrane_inlets, law) for each in members if each.core is core]
 
     case = nominal(operations(cores[0], 1.0)[0].case)
     barrier = like_air = float(
-        (2 * case.supply.moisture_resistance / (typical_coefficient(case) * nominal(isotherm).w_max))[0]
+        (2 * case.supply.moisture_resistance / (typical_coefficient(case) * nominal(isotherm).capacity))[0]
     )
     for _ in range(_ROUNDS):
         grids = [grid for core in cores for grid in grid_models(operations(core, barrier))]

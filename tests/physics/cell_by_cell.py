@@ -20,7 +20,7 @@ def cross_flow_outlet(case, count):
     sides, isotherm = (case.supply, case.exhaust), case.law.isotherm
     flows = [float(side.dry_flow) * count for side in sides]
     h, k = ([1 / float(getattr(side, name)) for side in sides] for name in ("heat_resistance", "moisture_resistance"))
-    pressure, w_max, shape = float(case.supply.inlet.pressure), float(isotherm.w_max), float(isotherm.shape)
+    pressure, w_max, shape = float(case.supply.inlet.pressure), float(isotherm.capacity), float(isotherm.shape)
     barrier, wall, sorption = float(case.law.barrier), float(case.wall_resistance), float(case.heat_of_sorption)
     one_constant = type(isotherm).__name__ == "Isotherm"
 

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.interpolate import PchipInterpolator
 
-from labreduce.physics.isotherms import DubininRadushkevich, Isotherm, resistance_coefficient
+from labreduce.physics.isotherms import DubininRadushkevich, Gab, Interpolated, Isotherm, resistance_coefficient
 from labreduce.physics.membrane import Diffusion
 from labreduce.physics.moist_air import Air
 from tests.support import PRESSURE, ratio, uptake
@@ -36,3 +37,21 @@ def test_a_wet_face_takes_up_no_more_than_a_saturated_one(isotherm):
     found = Diffusion(1.0, isotherm).potential(Air(293.15, ratios, PRESSURE)).value
     assert (np.diff(found) >= 0).all()
     assert found[21:] == pytest.approx(0.2)
+
+
+@given(st.lists(st.floats(0.01, 1), min_size=3, max_size=12))
+def test_the_interpolation_is_scipys_monotone_cubic_and_always_rises(rises):
+    humidities, uptakes = 0.9 * (np.arange(1, len(rises) + 1) / len(rises)) ** 1.5, np.cumsum(rises)
+    isotherm = Interpolated.of(Interpolated.through(list(humidities), list(uptakes)).constants)
+    inner = np.linspace(humidities[0], humidities[-2], 50)  # at its ends, SciPy's may be flat
+    assert isotherm.uptake(inner) == pytest.approx(PchipInterpolator([0, *humidities], [0, *uptakes])(inner))
+    assert isotherm.uptake(1.0) == pytest.approx(isotherm.capacity)
+    assert (isotherm.secant(*[np.linspace(0, 1, 200)] * 2) > 0).all()
+
+
+@given(st.floats(0.05, 500), st.floats(0.05, 0.99), st.floats(0.01, 1))
+def test_gab_keeps_its_constants_and_is_the_published_formula(c, k, rh):
+    isotherm = Gab.of({"w_m": 0.05, "C": c, "K": k})
+    assert isotherm.constants == pytest.approx({"w_m": 0.05, "C": c, "K": k})
+    assert isotherm.uptake(rh) == pytest.approx(0.05 * c * k * rh / ((1 - k * rh) * (1 - k * rh + c * k * rh)))
+    assert isotherm.secant(rh, rh / 2) == pytest.approx((isotherm.uptake(rh) - isotherm.uptake(rh / 2)) / (rh / 2))

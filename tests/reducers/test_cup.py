@@ -183,6 +183,8 @@ def test_a_dry_cup_is_not_averaged_with_a_wet_one(tmp_path):
     assert "rises by about 100 % from 25 to 75 %RH" in message(results, "humidity-dependent")
 
 
-def test_a_typed_window_across_a_refill_is_named(tmp_path):
+def test_a_typed_window_across_a_refill_has_the_slope_of_both_sides(tmp_path):
     refilled = csv_text("t [h],m [g]", [(hour, 180 - 0.2 * hour + 0.5 * (hour > 6)) for hour in range(13)])
-    assert "jumps" in message(run(tmp_path, [refilled], own=("", 'windows = [["0 h", "12 h"]]')), "wide-scatter")
+    results = run(tmp_path, [refilled], own=("", 'windows = [["0 h", "12 h"]]'))
+    assert value(results, "runs.c0.1.WVT") == pytest.approx(0.2 / 3.6e6 / 50e-4)
+    assert "+0.5 g at line 9" in message(results, "mass-jump")

@@ -8,14 +8,28 @@ import numpy as np
 
 from ..column import column_of
 from ..headers import parse_header
-from ..table import Table
+from ..table import Note, Table
 
 Cell = float | str
 
 _HEADER_ROWS_SEARCHED = 40
 
 
-def isotherm_table(sheet: str, rows: Sequence[Sequence[Cell]]) -> Table | None:
+def vapour_pressure(rows: Sequence[Sequence[Cell]]) -> float | None:
+    """In Torr, from the head of a workbook's data sheet: what the instrument takes for 100 %."""
+    stated = _beside(rows, "vapour pressure [torr]:")
+    return stated if isinstance(stated, float) and stated > 0 else None
+
+
+def _beside(rows: Sequence[Sequence[Cell]], label: str) -> Cell:
+    for row in rows[:_HEADER_ROWS_SEARCHED]:
+        for cell, after in pairwise(cell for cell in row if cell != ""):
+            if str(cell).strip().lower() == label:
+                return after
+    return ""
+
+
+def isotherm_table(sheet: str, rows: Sequence[Sequence[Cell]], saturation: float | None) -> Table | None:
     """The report has sorption and desorption side by side, under two rows of names. None for any other sheet."""
     for place, (upper, lower) in enumerate(pairwise(rows[:_HEADER_ROWS_SEARCHED])):
         names = [f"{over} {under}".lower() for over, under in zip_longest(upper, lower, fillvalue="")]
@@ -24,12 +38,18 @@ def isotherm_table(sheet: str, rows: Sequence[Sequence[Cell]]) -> Table | None:
         desorption = next((column for column, name in enumerate(names) if "desorp" in name), None)
         if target is not None and sorption is not None and desorption is not None:
             branches = {"sorption": sorption, "desorption": desorption}
-            return _points(sheet, rows, place + 2, names, target, branches)
+            return _points(sheet, rows, place + 2, names, target, branches, saturation)
     return None
 
 
 def _points(
-    sheet: str, rows: Sequence[Sequence[Cell]], first: int, names: list[str], target: int, branches: dict[str, int]
+    sheet: str,
+    rows: Sequence[Sequence[Cell]],
+    first: int,
+    names: list[str],
+    target: int,
+    branches: dict[str, int],
+    saturation: float | None,
 ) -> Table | None:
     points: list[tuple[int, int, int, Cell, Cell, Cell, str]] = []
     cycle = 1
@@ -46,15 +66,22 @@ def _points(
     points.sort(key=lambda point: point[:3])  # in the order in which they were measured
     cycles, _, lines, actuals, targets, changes, labels = zip(*points, strict=True)
     quantity = "RH [%]" if "%" in names[target] else f"Pressure [{'Torr' if 'torr' in sheet.lower() else '?'}]"
-    columns = {
+    columns: dict[str, Sequence[Cell]] = {
         quantity: actuals,
         f"Target {quantity}": targets,
         "Mass change [%]": changes,
         "Branch": labels,
         "Cycle": [float(each) for each in cycles],
     }
+    notes = []
+    if "Torr" in quantity and saturation:
+        columns["RH [%]"] = [each if isinstance(each, str) else 100 * each / saturation for each in actuals]
+        message = f"RH is the pressure over the {saturation:g} Torr that the workbook gives as the vapour pressure."
+        notes.append(Note("info", "header-doubtful", message))
+    if celsius := re.fullmatch(r"(\d+(?:[.,]\d+)?) ?°C", str(_beside(rows, "temp:")).strip()):
+        columns["T [°C]"] = [float(celsius[1].replace(",", "."))] * len(points)
     headers = [parse_header(name) for name in columns]
     description = f'DVS isotherm, sheet "{sheet}"'
     return Table(
         headers, [column_of(cells) for cells in columns.values()], np.abs(lines), description, header_line=first
-    )
+    ).noting(*notes)

@@ -23,7 +23,7 @@ from ..numbers import decimal_of
 from ..table import BLANK, HEADER_AGAIN, NO_ROWS, Table, skipped_lines
 from .archives import ZIP, require_modest_workbook
 from .delimited import read_delimited
-from .dvs import Cell, isotherm_table
+from .dvs import Cell, isotherm_table, vapour_pressure
 from .percents import percent_columns
 from .sheets import choose_sheet, require_sheet
 from .text import Text
@@ -40,9 +40,11 @@ def is_workbook(data: bytes) -> bool:
 def read_workbook(data: bytes, hints: Hints, wanted: Sequence[str]) -> Table:
     """Without `hints.sheet`, the one sheet that has the `wanted` columns."""
     sheets, found, refusals = _sheets(data, hints.sheet), dict[str, Layout | Table](), []
+    others = _sheets(data, None) if "torr" in (hints.sheet or "").lower() else sheets
+    saturation = next(filter(None, map(vapour_pressure, others.values())), None)
     for name, rows in sheets.items():
         try:
-            found[name] = _examined(name, rows, hints)
+            found[name] = _examined(name, rows, hints, saturation)
         except LogError as refusal:
             refusals.append((len(rows), refusal))
     if not found:
@@ -70,10 +72,10 @@ def _sheets(data: bytes, sheet: str | None) -> dict[str, list[list[Any]]]:
         ) from None
 
 
-def _examined(name: str, rows: list[list[Any]], hints: Hints) -> Layout | Table:
+def _examined(name: str, rows: list[list[Any]], hints: Hints, saturation: float | None) -> Layout | Table:
     """The sheet's layout or, where it is no plain table, the table that it holds."""
     head = [[_plain(cell) for cell in row] for row in rows[: HEAD_LINES + (hints.header_line or 0)]]
-    if isotherm := isotherm_table(name, head):
+    if isotherm := isotherm_table(name, head, saturation):
         return isotherm
     if _is_unparted(head):
         lines = "".join(f"{_plain(row[0])}\n".replace("\r", " ") for row in rows)

@@ -1,0 +1,97 @@
+"""The air on either side of a specimen: by the open cups, or by the formulas for still air and surfaces."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..ledger import Ledger
+from ..uncertainty.first_order import nominal
+from ..uncertainty.fitting import fit_mean
+from ..uncertainty.model import Array, Draw, Source
+from .cup_points import CupPoint
+from .inputs import scale_of
+
+_SAME_AREA = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class AirLayers:
+    """Resistances in Pa m² s/kg, in the order in which they are taken off. `outer` is the part outside the cup."""
+
+    method: str
+    parts: Mapping[str, Source]
+    outer: Source
+
+    def __call__(self, draw: Draw) -> Array:
+        """Inside the cup and outside it, as (2, trials)."""
+        return np.array([sum(draw(part) for part in self.parts.values()) - draw(self.outer), draw(self.outer)])
+
+
+def by_formulas(point: CupPoint) -> AirLayers | None:
+    if not point.gap:
+        return None
+    parts = {"still_air": point.gap_resistance, "level": point.level_resistance, "surfaces": point.surfaces}
+    if not point.holds_liquid:
+        del parts["level"]
+    return AirLayers("formulas", parts, lambda draw: draw(point.surfaces) / 2)
+
+
+class OpenCups:
+    def __init__(self, blanks: list[CupPoint], ledger: Ledger) -> None:
+        self._blanks = blanks
+        self._ledger = ledger
+        self._means: dict[tuple[object, ...], Source] = {}
+
+    def like(self, point: CupPoint) -> list[CupPoint]:
+        alike = [cup for cup in self._blanks if math.isclose(cup.nominal_area, point.nominal_area, rel_tol=_SAME_AREA)]
+        return [cup for cup in alike if cup.contents == point.contents] or alike
+
+    def air_layers(self, point: CupPoint) -> AirLayers | None:
+        """From the open cups of this one's size. None where there are none or, with a finding, they cannot give it."""
+        if not (alike := self.like(point)):
+            return None
+        self._note_differences(point, alike)
+        layers = self._layers(point, alike)
+        if nominal(layers).min() < 0:
+            message = "The open cup's gap is too deep for its rate, which leaves this cup no air. Check both gaps."
+            self._ledger.find("warning", "impossible-state", point.id, message)
+            return None
+        return layers
+
+    def _layers(self, point: CupPoint, alike: list[CupPoint]) -> AirLayers:
+        gaps_known = all(cup.gap for cup in (point, *alike))
+
+        def under_rim(draw: Draw, cup: CupPoint) -> Array | float:
+            return draw(cup.gap_resistance) + draw(cup.level_resistance) if gaps_known else 0.0
+
+        def beyond_gap(draw: Draw) -> Array:
+            return np.transpose([1 / draw(cup.cup).permeance - under_rim(draw, cup) for cup in alike])
+
+        if (key := (gaps_known, *alike)) not in self._means:
+            self._means[key] = fit_mean(f"open cup {alike[0].id}", beyond_gap, scale_of("Z"))
+
+        def open_cup(draw: Draw) -> Array:
+            return draw(self._means[key]) + sum(under_rim(draw, cup) for cup in alike) / len(alike)
+
+        def more_than_open(of: Callable[[CupPoint], Source]) -> Source:
+            return lambda draw: draw(of(point)) - draw.stack(map(of, alike)).mean(axis=1)
+
+        parts: dict[str, Source] = {"air": open_cup}
+        if gaps_known:
+            parts["gap"] = more_than_open(lambda cup: cup.gap_resistance)
+        if gaps_known and any(cup.holds_liquid for cup in (point, *alike)):
+            parts["level"] = more_than_open(lambda cup: cup.level_resistance)
+        return AirLayers("open_cup", parts, lambda draw: draw(open_cup) / 2)  # Nasif, Eq. 6
+
+    def _note_differences(self, point: CupPoint, alike: list[CupPoint]) -> None:
+        differences: dict[str, Callable[[CupPoint], object]] = {
+            "its contents, whose surface may resist differently": lambda cup: cup.contents,
+            "whether T_water is logged, so the water's cooling does not cancel": lambda cup: cup.contents_logged,
+            "whether a gap is given, so no gap is used": lambda cup: cup.gap is None,
+        }
+        for difference, trait in differences.items():
+            if any(trait(cup) != trait(point) for cup in alike):
+                message = f"This cup differs from the open one in {difference}. Run and describe them alike."
+                self._ledger.find("warning", "unlike-blank", point.id, message)

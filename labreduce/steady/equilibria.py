@@ -1,0 +1,91 @@
+"""The equilibrium of each step of a sorption record."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import LogError
+from ..findings import Finding
+from ..ingest.log import Log
+from ..protocol.runs import SorptionRun
+from .means import Statistic
+from .relaxation import ending
+from .selection import LeftOut, Rows, distinct_times, unused
+from .steps import find_steps
+
+_FEWEST_READINGS = 6
+_MUCH = 0.1  # of a step, to be extrapolated
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    rows: Rows
+    tail: Rows  # the last third, where the humidity and the temperature are read
+    level: Statistic  # of the mass or the uptake, in the end
+    remainder: float
+    extrapolated: float  # the remainder, as a share of the step
+
+
+def find_equilibria(log: Log, run: SorptionRun) -> tuple[list[Equilibrium], list[LeftOut], list[Finding]]:
+    weighed, steady = log.series["mass" if run.channels.mass else "uptake"].values, run.steady
+    steps = find_steps(log.elapsed, log.series["RH"].values, steady.humidity.size, steady.duration.size)
+    if not steps:
+        raise LogError(
+            f"{run.file}: its humidity never holds within ±{100 * steady.humidity.size:g} %RH for "
+            f"{steady.duration.size / 60:g} min and six rows. If each row is an equilibrium, write averaged = true; "
+            "else widen [sorption.steady]."
+        )
+    warm, found, reasons = _off_temperature(log, steps, steady.temperature.size), [], {}
+    for step in steps:
+        rows = step[np.flatnonzero(np.append(True, warm[step]))[-1] :]
+        rows = rows[np.isfinite(weighed[rows])]
+        if distinct_times(log.elapsed[rows]) < _FEWEST_READINGS or np.ptp(log.elapsed[rows]) < steady.duration.size:
+            reasons[int(step[-1])] = "too few readings at the test's temperature"
+            continue
+        times, masses = log.elapsed[rows], weighed[rows]
+        if not (end := ending(times, masses, steady.rate * (abs(masses[-1]) if run.channels.mass else 1.0))):
+            reasons[int(step[-1])] = "the mass still moves, and shows no end to extrapolate to"
+            continue
+        share = abs(end.remainder) / (float(np.ptp(masses)) + abs(end.remainder) or 1.0)
+        found.append(Equilibrium(rows, rows[-max(len(rows) // 3, 2) :], end.level, end.remainder, share))
+    if not found:
+        raise LogError(
+            f"{run.file}: no step has an equilibrium ({'; '.join(set(reasons.values()))}). Hold each longer."
+        )
+    left_out = []
+    for start, stop in unused([np.arange(each.rows[0], each.rows[-1] + 1) for each in found], len(weighed)):
+        why = "; ".join(dict.fromkeys(reason for row, reason in reasons.items() if start <= row < stop))
+        otherwise = "off the test's temperature" if warm[start:stop].any() else "the humidity drifts"
+        long = log.elapsed[stop - 1] - log.elapsed[start] > steady.duration.size
+        # Drying comes first, and is hot by design.
+        notable = bool(long and not (warm[start:stop].any() and start < found[0].rows[0]))
+        left_out.append(LeftOut(start, stop - 1, why or otherwise, notable))
+    return found, left_out, _findings(log, found, left_out)
+
+
+def _off_temperature(log: Log, steps: list[Rows], tolerance: float) -> np.ndarray:
+    """As while a sample is dried hot. The test's temperature is that at which the wetter half of the steps end."""
+    if "T" not in log.series:
+        return np.zeros(len(log.elapsed), dtype=bool)
+    temperature, humidity = (log.series[name].values for name in ("T", "RH"))
+    known = np.isfinite(temperature)
+    temperature = np.interp(log.elapsed, log.elapsed[known], temperature[known])
+    wetter = sorted((step[-1] for step in steps), key=lambda row: -humidity[row])[: (len(steps) + 1) // 2]
+    return np.asarray(np.abs(temperature - np.median(temperature[wetter])) > tolerance)
+
+
+def _findings(log: Log, found: list[Equilibrium], left_out: list[LeftOut]) -> list[Finding]:
+    run, findings = log.run, []
+    for part in (each for each in left_out if each.notable):
+        lines = log.lines_in_words(part.first, part.last)
+        message = f"{run.file}: {lines} left out ({part.reason}). Hold it longer, or widen [sorption.steady]."
+        findings.append(Finding("warning", "not-steady", run.id, message))
+    least = _MUCH**2 * np.ptp([each.level.value for each in found])
+    for place, each in enumerate(found):
+        if each.extrapolated > _MUCH and abs(each.remainder) > least:
+            message = (
+                f"This step was cut short: {100 * each.extrapolated:.0f} % of its change is extrapolated, and u holds "
+                "a fifth of that. A slower process would not show. Hold it longer."
+            )
+            findings.append(Finding("warning", "extrapolated", f"{run.id}.{place + 1}", message))
+    return findings

@@ -14,6 +14,7 @@ from .errors import LogError
 from .ingest.files import Folder
 from .ingest.log import read_log
 from .ledger import Ledger
+from .protocol.card_parts import State
 from .protocol.schema import Protocol
 from .reduction import Reduction, reduce_points
 from .sampling import Sampling
@@ -21,6 +22,8 @@ from .steady.points import SteadyRun, steady_points
 from .steady.weighings import is_dummy
 from .validator.air_diffusivity import check_air_diffusivities
 from .validator.bookkeeping import check_protocol, check_runs
+from .validator.methods import Methods, compare_methods
+from .validator.reference import reference_state
 
 Progress = Callable[[str], None]
 
@@ -33,6 +36,8 @@ class Campaign(Reduction):
     protocol: Protocol
     runs: list[SteadyRun]
     provenance: Provenance
+    reference: State
+    methods: dict[str, Methods]  # by membrane
 
 
 def reduce_campaign(
@@ -43,6 +48,8 @@ def reduce_campaign(
     progress("Reducing")
     points = [point for run in runs for point in run.points]
     found = reduce_points(protocol, points, ledger)
+    reference = reference_state(protocol.lab.reference)
+    methods = {name: compare_methods(each, reference, ledger) for name, each in found.membranes.items()}
     check_air_diffusivities(found.flec, ledger)
     check_runs(runs, ledger)
     check_protocol(protocol, ledger)
@@ -54,7 +61,15 @@ def reduce_campaign(
     check_by_monte_carlo(ledger, sampling, found.leading, progress)
     ledger.sort_findings()
     made_from = provenance(path, protocol, folder.hashes, sampling)
-    return Campaign(**vars(found), path=path, protocol=protocol, runs=runs, provenance=made_from)
+    return Campaign(
+        **vars(found),
+        path=path,
+        protocol=protocol,
+        runs=runs,
+        provenance=made_from,
+        reference=reference,
+        methods=methods,
+    )
 
 
 def _read_runs(protocol: Protocol, folder: Folder, ledger: Ledger, progress: Progress) -> list[SteadyRun]:

@@ -89,6 +89,16 @@ def _parser() -> argparse.ArgumentParser:
     )
     predict.add_argument("protocol", type=Path, metavar="PROTOCOL", help="a .toml file with a core and [predict]")
     _add_outputs(predict)
+    compare = commands.add_parser(
+        "compare",
+        help="set membranes and campaigns side by side",
+        description="Sets cards or campaigns side by side, says which differences are significant and shows each "
+        "membrane's drift. Writes DIR/comparison/.",
+        allow_abbrev=False,
+    )
+    compare.add_argument("reports", nargs="+", type=Path, metavar="REPORT", help="a report's folder, or a card")
+    compare.add_argument("--literature", action="store_true", help="add the values of Table 3 in Krizo et al. (2022)")
+    compare.add_argument("--out", type=Path, default=Path("reports"), metavar="DIR", help="default: reports")
     return parser
 
 

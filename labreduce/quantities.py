@@ -13,6 +13,7 @@ class Definition:
     offset: float = 0.0
     negligible: float = 1e-11  # a relative u below this is not shown: it would claim digits that no model has
     decimals: int | None = None  # of a statistic, which has no uncertainty to round it by
+    finest: int = -99  # the power of ten of the last digit that is worth showing
 
     def in_shown_unit(self, si: Any) -> Any:
         return si * self.scale + self.offset
@@ -56,8 +57,10 @@ GLOSSARY = {
     "permeability": Definition("the membrane's permeance times its thickness", "kg/m/s/Pa", "ng/(Pa s m)", 1e12),
     "s_d": Definition("depth of still air that resists as much", "m", "m"),
     "mu": _number("μ, the resistance over that of still air"),
-    "air_share": _percent("share of the air in the measured resistance"),
+    "air_share": Definition("share of the air in the measured resistance", "1", "%", 100.0, finest=-1),
     "edge_excess": _percent("conductance that the masked edge adds"),
+    "ratio": _number("one method's resistance over another's"),
+    "thickness": Definition("thickness", "m", "µm", 1e6),
     "Z": Definition("resistance to vapour pressure", "Pa*m^2*s/kg", "Pa m² s/kg"),
     "specimens": Definition("specimens in the mean", "1", "", decimals=0),
     "scatter": Definition("standard deviation of their permeance, over its mean", "1", "%", 100.0, decimals=1),

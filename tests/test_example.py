@@ -14,7 +14,7 @@ TRUE = {
     "membranes.film.cup.D_wm": truth.MEMBRANES["film"].diffusivity,
     "membranes.film.rig.D_wm": truth.MEMBRANES["film"].diffusivity,
     "membranes.paper.cup.D_wm": truth.MEMBRANES["paper"].diffusivity,
-    "membranes.film.sorption.w_max": truth.MEMBRANES["film"].isotherm.w_max,
+    "membranes.film.sorption.w_max": truth.MEMBRANES["film"].isotherm.capacity,
     "flec.k_law.a": truth.CELL.a,
 }
 

@@ -12,6 +12,7 @@ PACKAGE = ROOT / "labreduce"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 LAYERS = [
     {"physics", "uncertainty", "errors", "findings", "decoding", "units", "quantities", "version", "sampling"},
+    {"trade_units"},
     {"protocol", "ledger"},
     {"ingest", "simulate"},
     {"steady", "inspection"},
@@ -20,6 +21,8 @@ LAYERS = [
     {"validator"},
     {"reduction", "audit"},
     {"campaign", "planning", "prediction"},
+    {"cards"},
+    {"comparison"},
     {"report"},
     {"commands"},
     {"cli", "results"},

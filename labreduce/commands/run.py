@@ -4,9 +4,10 @@ import sys
 from argparse import Namespace
 
 from ..campaign import reduce_campaign
-from ..errors import ProtocolError
+from ..errors import ProtocolError, counted
 from ..protocol.load import load_protocol
-from ..report.folder import REPORT, campaign_files, refusal, write_folder
+from ..report.campaign_files import campaign_files, expected_files
+from ..report.folder import REPORT, refusal, replace_files
 from ..report.terminal import Terminal
 from ..sampling import Sampling
 from . import DONE, INCOMPLETE, WRONG_CALL, cannot_write, left_from_earlier
@@ -18,7 +19,7 @@ def execute(options: Namespace) -> int:
     for path in paths:
         try:
             protocols.append(load_protocol(path))
-            complaints += filter(None, [refusal(out / path.stem, campaign_files(protocols[-1]))])
+            complaints += filter(None, [refusal(out / path.stem, expected_files(protocols[-1], report))])
         except ProtocolError as error:
             complaints.append(str(error))
     stems = [path.stem.casefold() for path in paths]
@@ -34,10 +35,16 @@ def execute(options: Namespace) -> int:
         try:
             with terminal.progress() as progress:
                 campaign = reduce_campaign(path, protocol, Sampling(options.trials, options.seed), progress)
-                written = write_folder(campaign, folder, report, progress)
+                contents = campaign_files(campaign, report, progress)
+            if reason := refusal(folder, contents):
+                print(reason, f"Nothing was written for {path}.", sep="\n", file=sys.stderr)
+                return WRONG_CALL
+            replace_files(folder, contents, kept=[path.parent / name for name in campaign.provenance.logs])
         except OSError as error:
             return cannot_write(folder, error)
-        terminal.summary(campaign, written)
+        terminal.summary(campaign)
+        beside = f", with results.xlsx, {counted(len(campaign.membranes), 'card')} and the other files beside it"
+        terminal.say(f"Wrote {folder / next(reversed(contents))}" + beside * report)
         if not report and (folder / REPORT).exists():
             terminal.say(left_from_earlier(folder / REPORT))
         status = status if campaign.ledger.complete else INCOMPLETE

@@ -1,15 +1,31 @@
-"""A membrane's card: the properties that a core needs, with their correlation. docs/results.md has the format."""
+"""A membrane's card, as it is written and read. docs/cards.md describes it."""
 
+import json
 import re
 from hashlib import sha256
-from typing import Annotated, Any, Literal, Self
+from pathlib import Path
+from typing import Any, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, ValidationError, ValidationInfo, model_validator
+from pydantic import Field, PrivateAttr, ValidationError, ValidationInfo, model_validator
 
 from ..decoding import decode
 from ..physics.exchanger import RigState
 from ..physics.isotherms import CONSTANTS, ISOTHERMS
+from .card_parts import (
+    Agreement,
+    Band,
+    CardFinding,
+    Correlation,
+    Method,
+    Part,
+    Property,
+    Provenance,
+    SharedError,
+    SorptionPoint,
+    Source,
+    State,
+)
 from .table import file_name
 
 CARD_FORMAT = 1
@@ -36,35 +52,33 @@ def unit_of(name: str) -> str:
     return CARD_UNITS.get(name, "1")
 
 
-class _Part(BaseModel):
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+class Card(Part):
+    """A membrane's property card, in SI. One from before labreduce 0.5 has the required keys alone."""
 
-
-class Property(_Part):
-    value: Annotated[float, Field(gt=1e-30, lt=1e30)]
-    unit: str
-    u: Annotated[float, Field(ge=0, lt=1e30)]
-    dof: Annotated[float, Field(gt=0)] | None
-    status: Literal["ok", "lower-bound", "upper-bound", "unresolved"]
-    origin: str
-
-
-class Correlation(_Part):
-    names: list[str]
-    matrix: list[list[float]]
-
-
-class Card(_Part):
     format: int
-    labreduce: str
+    labreduce: str = Field(description="The version that wrote it.")
     membrane: str
     campaign: str
-    protocol: dict[str, str]
-    isotherm: str | None
-    properties: dict[str, Property]
+    protocol: dict[str, str] = Field(description="Its file, with the SHA-256.")
+    isotherm: str | None = Field(description=f"One of: {', '.join(ISOTHERMS)}.")
+    properties: dict[str, Property] = Field(description="What a core needs.")
     correlation: Correlation
-    fitted_to: list[RigState]
-    warnings: list[str]
+    fitted_to: list[RigState] = Field(description="The supply's state at each point that a rig's D_wm was fitted to.")
+    warnings: list[str] = Field(description="Those that bear on `properties`.")
+    lab: str = ""
+    identity: dict[str, str] = Field(default_factory=dict)
+    units: dict[str, str] = Field(default_factory=dict, description="Those that the lab prefers to see.")
+    reference: State = State()
+    methods: list[Method] = Field(default_factory=list, description="The first heads the card.")
+    agreement: list[Agreement] = Field(default_factory=list)
+    sorption_points: list[SorptionPoint] = Field(default_factory=list)
+    sorption_temperature: float | None = None
+    isotherm_curve: Band | None = None
+    resistance_curve: Band | None = Field(default=None, description="At the reference temperature, in m²s/kg.")
+    sources: dict[str, list[Source]] = Field(default_factory=dict, description="The three largest, by result.")
+    findings: list[CardFinding] = Field(default_factory=list)
+    provenance: Provenance | None = None
+    shared_errors: dict[str, SharedError] = Field(default_factory=dict)
     _source: tuple[str, str] = PrivateAttr(("", ""))
 
     @property
@@ -101,7 +115,7 @@ class Card(_Part):
         return self
 
 
-class _Version(_Part):
+class _Version(Part):
     format: int = 0
 
 
@@ -111,13 +125,17 @@ def read_card(raw: object, info: ValidationInfo) -> Card:
     context: Any = info.context
     name = file_name(raw)
     try:
-        with (context.folder / name).open("rb") as file:
-            data = file.read(_LARGEST_CARD)
+        return open_card(context.folder / name, name)
     except OSError as error:
         raise ValueError(
             f'"{name}" cannot be opened ({error.strerror}). Paths count from the protocol\'s folder, and '
             "labreduce run writes each card into its report, as cards/NAME.json."
         ) from None
+
+
+def open_card(path: Path, name: str) -> Card:
+    with path.open("rb") as file:
+        data = file.read(_LARGEST_CARD)
     text = decode(data)[0]
     try:
         if _Version.model_validate_json(text).format > CARD_FORMAT:
@@ -131,3 +149,9 @@ def read_card(raw: object, info: ValidationInfo) -> Card:
         ) from None
     card._source = name, sha256(data).hexdigest()
     return card
+
+
+def card_schema() -> str:
+    """docs/card.schema.json."""
+    schema = {"$schema": "https://json-schema.org/draft/2020-12/schema"} | Card.model_json_schema()
+    return json.dumps(schema, indent=1) + "\n"

@@ -3,12 +3,13 @@
 import re
 from typing import Annotated, Literal, Self
 
-from pydantic import PlainValidator, model_validator
+from pydantic import Field, PlainValidator, model_validator
 
 from .. import units
 from ..physics.isotherms import CONSTANTS
 from .card import Card, read_card
 from .instruments import measured
+from .lab import Line
 from .table import Table, parsed_by
 from .values import Typed, parse_pure
 
@@ -48,6 +49,10 @@ class Transfer(Table):
 
 
 class Membrane(Transfer):
+    material: Line = ""
+    supplier: Line = ""
+    lot: Line = ""
+    note: Annotated[str, Field(max_length=600)] = ""
     thickness: Annotated[Typed | None, measured(units.THICKNESS)] = None
     density: Annotated[Typed | None, measured(units.DENSITY)] = None
     conductivity: Annotated[Typed | None, measured(units.CONDUCTIVITY)] = None

@@ -1,5 +1,6 @@
 """The protocol as a whole."""
 
+import datetime
 from collections.abc import Iterator
 from typing import Annotated, Any, Self
 
@@ -10,6 +11,7 @@ from .channels import Channel
 from .cores import CoreSettings
 from .files import FileOptions
 from .instruments import Instrument, measured
+from .lab import Lab
 from .membranes import Membrane
 from .predictions import Predict
 from .runs import AnyRun, CupTest, FlecTest, RigTest, SorptionTest, completed
@@ -28,10 +30,19 @@ def _parse_format(raw: object) -> int:
     return raw
 
 
+def _parse_date(raw: object) -> datetime.date:
+    try:
+        return datetime.date.fromisoformat(str(raw)[:10])
+    except ValueError:
+        raise ValueError("Write the year, the month and the day, like date = 2026-03-16.") from None
+
+
 class Protocol(Table):
     format: Annotated[int, parsed_by(_parse_format)] = Field(examples=[str(FORMAT)])
     name: str = Field(examples=['"Membrane tests, March"'])
     pressure: Annotated[Typed, measured(units.PRESSURE)] = Field(examples=['"101.3 ± 0.2 kPa"'])
+    date: Annotated[datetime.date | None, parsed_by(_parse_date)] = None
+    lab: Lab = Lab()
     instruments: dict[str, Instrument] = Field(default_factory=dict)
     membranes: dict[str, Membrane] = Field(default_factory=dict)
     cores: dict[str, CoreSettings] = Field(default_factory=dict)

@@ -32,7 +32,7 @@ def stated_properties(name: str, inputs: Inputs, ledger: Ledger) -> Properties:
             Transport("typed", "the typed resistance", resistance=inputs.typed(membrane.resistance))
         )
     if membrane.card:
-        _add_card(known, membrane.card, ledger)
+        add_card(known, membrane.card, ledger)
     return known
 
 
@@ -40,7 +40,7 @@ def _isotherm(model: str, constants: Mapping[str, Source]) -> IsothermModel:
     return lambda draw: ISOTHERMS[model].of({name: draw(each) for name, each in constants.items()})
 
 
-def _add_card(known: Properties, card: Card, ledger: Ledger) -> None:
+def add_card(known: Properties, card: Card, ledger: Ledger) -> None:
     values, file = _correlated(card, f"card of {known.name}"), card.source[0]
     for name in SIMPLE_PROPERTIES:
         setattr(known, name, getattr(known, name) or values.get(name))

@@ -3,30 +3,25 @@
 import csv
 import io
 import math
+from collections.abc import Iterable
 
-from ..campaign import Campaign
 from .budgets import Sheet
+from .tables import MARK, as_text
 
-MARK = "\ufeff"  # without it, a spreadsheet takes the file for a code page
 COLUMNS = (
     "result,budget of,result unit,group,source,value,unit,distribution,type,u,"
     "sensitivity,sensitivity unit,contribution,share of variance,dof,instrument"
 )
 
 
-def as_text(text: str) -> str:
-    """A spreadsheet would run a name that starts like a formula."""
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
-
-
-def budgets_csv(campaign: Campaign) -> str:
+def budgets_csv(sheets: Iterable[Sheet]) -> str:
     buffer = io.StringIO()
     buffer.write(f"{MARK}{COLUMNS}\n")
     writer = csv.writer(buffer, lineterminator="\n")
-    for sheet in (Sheet(campaign, result_id) for result_id in campaign.ledger.measurands):
+    for sheet in sheets:
         writer.writerows(
             (
-                sheet.id,
+                as_text(sheet.id),
                 sheet.subject,
                 sheet.unit,
                 as_text(group.name),
@@ -41,7 +36,7 @@ def budgets_csv(campaign: Campaign) -> str:
                 f"{row.contribution:.5g}",
                 f"{row.share:.5g}",
                 f"{row.dof:.4g}" if math.isfinite(row.dof) else "",
-                group.about if row.name == "calibration" else "",
+                as_text(group.about) if row.name == "calibration" else "",
             )
             for group in sheet.groups
             for row in group.sources

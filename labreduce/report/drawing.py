@@ -14,6 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
+from ..errors import printable
 from ..ledger import Ledger
 from ..quantities import GLOSSARY, definition_of
 from ..reducers.curves import Curve
@@ -41,6 +42,7 @@ _STYLE: Any = {
     "legend.frameon": False,
     "legend.fontsize": 8.5,
     "svg.fonttype": "none",  # the browser draws the text, in any script
+    "hatch.linewidth": 0.6,
     "svg.hashsalt": "labreduce",
     "text.parse_math": False,  # a $ in a user's name is text
 }
@@ -68,8 +70,20 @@ def as_svg(figure: Figure) -> str:
     return buffer.getvalue()
 
 
+def as_pdf(figure: Figure) -> bytes:
+    """Of a figure that has been laid out."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="pdf", metadata={"CreationDate": None}, transparent=True)
+    return buffer.getvalue()
+
+
 def as_data_url(svg: str) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(svg.encode(errors="replace")).decode("ascii")
+
+
+def shortened(name: str, most: int) -> str:
+    name = printable(name)
+    return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"
 
 
 def axis_label(name: str, text: str | None = None) -> str:

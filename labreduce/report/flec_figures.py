@@ -36,7 +36,7 @@ def resistance_against_gap(line: GapLine, ledger: Ledger) -> Figure:
     lower.axhline(0, color=GREY, lw=0.8)
     lower.plot(gaps, line.residuals, "o", color=BLUE, ms=4)
     reach = max(1.4 * float(np.abs(line.residuals).max()), 0.01)
-    lower.set(xlabel=axis_label("gap"), ylabel="residual", ylim=(-reach, reach))
+    lower.set(xlabel=axis_label("gap"), ylabel=axis_label("R_T", "residual").replace(", ", ",\n"), ylim=(-reach, reach))
     return figure
 
 
@@ -47,13 +47,15 @@ def split_of_resistances(view: FlecMembraneView, ledger: Ledger) -> Figure | Non
     figure = new_figure(height=max(3.6, 0.9 + 0.22 * len(points)))
     axes = figure.subplots()
     left = np.zeros(len(points))
-    for name, colour, label in (
-        ("R_c", BLUE, "convection"),
-        ("R_g", ORANGE, "air gap"),
-        ("R_m", GREEN, "membrane"),
+    for name, colour, hatch, label in (
+        ("R_c", BLUE, "", "convection"),
+        ("R_g", ORANGE, "", "air gap"),
+        ("R_m", GREEN, "////", "membrane"),
     ):
         widths = np.nan_to_num(marks(ledger, points, name).values)
-        axes.barh(range(len(points)), widths, left=left, color=colour, label=label, height=0.7, edgecolor="white")
+        axes.barh(
+            range(len(points)), widths, left=left, color=colour, label=label, height=0.7, hatch=hatch, edgecolor="white"
+        )
         left += widths
     settings = zip(marks(ledger, points, "gap").values, marks(ledger, points, "flow").values, strict=True)
     bound = ["" if f"{point}.R_m" in ledger.estimates else " *" for point in points]

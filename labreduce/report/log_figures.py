@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 from ..ingest.log import Log, Series
 from ..steady.points import SteadyRun
 from ..uncertainty.model import Array
-from .drawing import COLOURS, GREEN
+from .drawing import COLOURS, DASHES, GREEN
 
 _MOST_DRAWN = 1200
 _STATION_COLOURS = {"supply_in": 0, "supply_out": 5, "exhaust_in": 1, "exhaust_out": 3}
@@ -44,9 +44,9 @@ def log_figure(run: SteadyRun) -> Figure:
     for axes, (label, members) in zip(grid.flat, panels.items(), strict=True):
         for place, (name, series) in enumerate(members.items()):
             times, values = thinned(run.log.elapsed / scale, series.unit.from_si(series.values))
-            colour = COLOURS[_STATION_COLOURS.get(name.split(".")[0], _SINGLE.get(name, place))]
-            style = {"ls": ":" if name.endswith("probe_T") else "-", "marker": "." if len(times) < 40 else ""}
-            axes.plot(times, values, color=colour, lw=1, label=name, **style)
+            kind = _STATION_COLOURS.get(name.split(".")[0], _SINGLE.get(name, place))
+            style = {"ls": ":" if name.endswith("probe_T") else DASHES[kind], "marker": "." if len(times) < 40 else ""}
+            axes.plot(times, values, color=COLOURS[kind], lw=1, label=name, **style)
         _shade(axes, run, scale, numbered=stacked and axes is grid[0, 0])
         axes.set_ylabel(label)
         axes.yaxis.set_major_locator(MaxNLocator(4))
@@ -54,7 +54,7 @@ def log_figure(run: SteadyRun) -> Figure:
             axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
         else:
             axes.xaxis.set_major_locator(MaxNLocator(4))
-            axes.legend(loc="lower left", bbox_to_anchor=(0, 0.97), ncols=3, columnspacing=0.8, handlelength=1)
+            axes.legend(loc="lower left", bbox_to_anchor=(0, 0.97), ncols=3, columnspacing=0.8, handlelength=1.6)
     for axes in grid[-1]:
         axes.set_xlabel(f"time, {unit}")
     return figure

@@ -41,8 +41,8 @@ def _planes(panels: dict[str, dict[str, Real]], marked: dict[str, Real]) -> Figu
     grid = figure.subplots(2, 3, sharex=True, sharey=True)
     planes = [(f"{stream} {title}".strip(), each) for title, own in panels.items() for stream, each in own.items()]
     colours = (
-        "RdYlBu_r",
-        "RdYlBu_r",
+        "YlOrRd",
+        "YlOrRd",
         "YlGnBu",
         "YlGnBu",
         "viridis" if panels[_FLUX][""].mean() > 0 else "viridis_r",
@@ -64,9 +64,8 @@ def _profiles(panels: dict[str, dict[str, Real]], marked: dict[str, Real]) -> Fi
     figure = new_figure(10.5, 3.1)
     for axes, (title, lines) in zip(figure.subplots(1, len(panels)), panels.items(), strict=True):
         for stream, values in lines.items():
-            axes.plot(
-                _middles(len(values)), values, color={"supply": BLUE, "exhaust": RED}.get(stream, GREY), label=stream
-            )
+            colour, dashes = {"supply": (BLUE, "-"), "exhaust": (RED, "--")}.get(stream, (GREY, "-"))
+            axes.plot(_middles(len(values)), values, color=colour, ls=dashes, label=stream)
         for name, cells in marked.items():
             edges = np.repeat(np.linspace(0, 1, len(cells) + 1), 2)[1:-1]
             options = {"facecolor": "none", "edgecolor": "#bbbbbb", "lw": 0, "hatch": _MARKS[name]}

@@ -8,13 +8,12 @@ from typing import Any
 
 from ..campaign import Campaign
 from ..errors import counted, listed
-from .folder import BUDGETS, REPORT, RESULTS, unsealed_files
+from .folder import REPORT, RESULTS, unsealed_files
 from .results_json import RESULTS_FORMAT, results_json
 
 _SAME = 1e-3  # of u; another machine may round differently
 _UNSEALED = {
     REPORT: f"{REPORT} has been edited, or is from an earlier labreduce.",
-    BUDGETS: f"{BUDGETS} has been edited or removed.",
     RESULTS: f"{RESULTS} has been edited, or written again without {REPORT}.",
 }
 
@@ -33,7 +32,7 @@ def match_report(campaign: Campaign, folder: Path) -> Match:
         now = json.loads(results_json(campaign))
         faults = [*_changed_files(stored, now), *_changed_numbers(stored, now)]
         if "provenance" in stored and (folder / REPORT).exists():
-            faults += [_UNSEALED[name] for name in unsealed_files(folder)]
+            faults += [_UNSEALED.get(name, f"{name} has been edited or removed.") for name in unsealed_files(folder)]
         remarks = _changed_versions(stored, now)
     except (FileNotFoundError, NotADirectoryError):
         return Match(None, [f"There is no report in {folder} to check. Give --out if it lies elsewhere."])

@@ -1,22 +1,30 @@
 """The report: one page with its figures inside, so that it opens offline and can be mailed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
+from urllib.parse import quote
 
 from matplotlib.figure import Figure
 
 from ..campaign import Campaign
 from ..findings import point_name
 from ..ingest.log import Log
+from ..physics.isotherms import CONSTANTS, TITLES
+from ..reducers.cup_steps import STEPS
+from ..reducers.sorption import POOR_FIT, form_id
+from ..trade_units import in_every_unit
 from ..validator.flow_curves import MOST_SEASONS
 from . import flec_figures, log_figures, map_figures, mass_figures, rig_figures
 from .budgets import Sheet
+from .card_files import card_stems
+from .card_text import state_in_words
 from .correlations import MOST_CORRELATED, correlation_rows
 from .drawing import as_data_url, as_svg, styled
+from .file_names import file_names
 from .headlines import membrane_headlines
 from .templating import environment
 
-_MOST_BUDGETS = 100
+_MOST_OF_POINTS = 90  # budgets; every property of a membrane has its own
 _FIGURES: dict[str, Callable[..., Figure | None]] = {
     "log": log_figures.log_figure,
     "k": flec_figures.k_against_flow,
@@ -24,6 +32,7 @@ _FIGURES: dict[str, Callable[..., Figure | None]] = {
     "split": flec_figures.split_of_resistances,
     "diffusivity": flec_figures.diffusivity_against_humidity,
     "mass": mass_figures.mass_against_time,
+    "record": mass_figures.sorption_record,
     "isotherm": mass_figures.isotherm,
     "parity": rig_figures.measured_against_predicted,
     "flow": rig_figures.effectiveness_against_flow,
@@ -32,9 +41,21 @@ _FIGURES: dict[str, Callable[..., Figure | None]] = {
 }
 
 
-def _draw(name: str, *arguments: Any) -> str | None:
-    figure = _FIGURES[name](*arguments)
-    return as_data_url(as_svg(figure)) if figure else None
+class _Figures:
+    """Each goes into the page, and into a file of its own."""
+
+    def __init__(self) -> None:
+        self._drawn: dict[str, str] = {}
+
+    def draw(self, name: str, subject: str, *arguments: Any) -> str | None:
+        if not (figure := _FIGURES[name](*arguments)):
+            return None
+        self._drawn[f"{name}-{subject}" if subject else name] = svg = as_svg(figure)
+        return as_data_url(svg)
+
+    @property
+    def files(self) -> dict[str, str]:
+        return {f"figures/{stem}.svg": self._drawn[name] for name, stem in file_names(self._drawn).items()}
 
 
 def _span(log: Log, first: int, last: int) -> str:
@@ -43,26 +64,39 @@ def _span(log: Log, first: int, last: int) -> str:
     return f"{start:.1f} to {end:.1f} {unit}" if log.elapsed.any() else ""
 
 
-def report_page(campaign: Campaign) -> str:
-    pages, rig = environment(campaign.ledger, point_name), campaign.rig
+def report_page(campaign: Campaign, sheets: Mapping[str, Sheet]) -> tuple[str, dict[str, str]]:
+    """The page, and its figures by their files' names."""
+    pages, rig, figures = environment(campaign.ledger, point_name), campaign.rig, _Figures()
+    headlines = membrane_headlines(campaign)
+    tabled = [row.id for rows in headlines.values() for row in rows if row.id in sheets]
+    leading = list(dict.fromkeys([*tabled, *campaign.leading]))
+    of_points = [each for each in dict.fromkeys([*campaign.chief, *leading]) if each.startswith("runs.")]
+    dropped = set(of_points[_MOST_OF_POINTS:])
+    kept = [sheets[result_id] for result_id in leading if result_id not in dropped]
     pages.globals |= {
-        "draw": _draw,
+        "draw": figures.draw,
         "span": _span,
         "campaign": campaign,
         "flagged": rig.failed_balances | rig.unbalanced,
+        "anchors": {each.id: f"budget-{place + 1}" for place, each in enumerate(kept) if each.groups},
+        "places": {name: place for place, name in enumerate(campaign.membranes, 1)},
+        "logs": {run.log.run.id: f"log-{place}" for place, run in enumerate(campaign.runs, 1)},
+        "in_every_unit": in_every_unit,
+        "form_id": form_id,
     }
-    headlines = membrane_headlines(campaign)
-    tabled = [row.id for rows in headlines.values() for row in rows if row.id in campaign.ledger.measurands]
-    leading = list(dict.fromkeys([*tabled, *campaign.leading]))
-    kept = set(list(dict.fromkeys([*campaign.chief, *leading]))[:_MOST_BUDGETS])
-    sheets = [Sheet(campaign, result_id) for result_id in leading if result_id in kept]
-    pages.globals["anchors"] = {each.id: f"budget-{place + 1}" for place, each in enumerate(sheets) if each.groups}
+    pages.filters["after_step"] = lambda point, step: f"{point}.{step}.permeance"
     with styled():
-        return pages.get_template("report.html").render(
+        page = pages.get_template("report.html").render(
             headlines=headlines,
-            sheets=sheets,
-            more_budgets=len(leading) - len(sheets),
+            cards={name: quote(stem) for name, stem in card_stems(campaign.membranes).items()},
+            reference=state_in_words(campaign.reference, {}),
+            sheets=kept,
+            more_budgets=len(dropped),
             correlations=correlation_rows(campaign),
             most_correlated=MOST_CORRELATED,
             most_seasons=MOST_SEASONS,
+            steps=STEPS,
+            forms={form: (TITLES[form], names) for form, names in CONSTANTS.items()},
+            poor_fit=POOR_FIT,
         )
+    return page, figures.files

@@ -8,9 +8,9 @@ from pathlib import Path
 from ..prediction.pipeline import CorePrediction, Prediction
 from ..prediction.sweeps import SWEPT
 from ..quantities import definition_of
-from .budgets_csv import MARK, as_text
 from .folder import REPORT, RESULTS, is_ours
 from .results_json import as_json, common_keys
+from .tables import MARK, as_text
 
 FOLDER = "prediction"
 _MODELS = ("ntu", "grid")

@@ -12,7 +12,7 @@ from ..physics.exchanger import POTENTIALS
 from ..quantities import GLOSSARY
 from ..validator.validation import CoreView
 from ..validator.verdicts import MODELS
-from .drawing import COLOURS, GREY, Marks, axis_label, draw_curve, draw_marks, marks, new_figure
+from .drawing import COLOURS, GREY, Marks, axis_label, draw_curve, draw_marks, marks, new_figure, shortened
 
 _MOST_LABELS = 40
 
@@ -77,7 +77,7 @@ def effectiveness_by_point(points: list[str], ledger: Ledger) -> Figure:
     figure = new_figure(10.5, 3.7)
     places = np.arange(len(points), dtype=float)
     every = len(points) // (_MOST_LABELS // 3) + 1
-    labels = [name if len(name := point_name(point)) < 20 else f"{name[:9]}…{name[-9:]}" for point in points[::every]]
+    labels = [shortened(point_name(point), 19) for point in points[::every]]
     for axes, name in zip(figure.subplots(1, 3, sharey=True), POTENTIALS, strict=True):
         handles = [
             draw_marks(axes, places + 0.12 * (2 * series - 1), marks(ledger, points, side + name), series)

@@ -1,11 +1,15 @@
 """Results as text: the uncertainty to two significant digits, and the value to the same place."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from markupsafe import Markup, escape
+
 from ..ledger import Interval, Result, Status
-from ..quantities import definition_of
+from ..protocol.card_parts import Value
+from ..quantities import Definition, definition_of
 
 _EXACT_DIGITS = 4
 _MOST_DIGITS = 7
@@ -16,6 +20,7 @@ class Shown:
     value: str  # with its standard uncertainty, or as a bound
     interval: str
     unit: str
+    bare: str = ""  # the value alone, where it has an uncertainty
 
 
 def _magnitude(number: float) -> int:
@@ -37,9 +42,9 @@ def _scaled(text: str, exponent: int) -> str:
     return f"({text})e{exponent}" if " " in text else f"{text}e{exponent}"
 
 
-def shown(result_id: str, result: Result) -> Shown:
-    """In the unit that the glossary shows it in."""
-    definition = definition_of(result_id)
+def shown(result_id: str, result: Result | Value, definition: Definition | None = None) -> Shown:
+    """In the unit that the glossary shows it in, unless a `definition` has another."""
+    definition = definition or definition_of(result_id)
     unit, converted = definition.shown_unit, definition.in_shown_unit
     low, high = result.interval95
     if result.status == "unresolved":
@@ -57,13 +62,15 @@ def shown(result_id: str, result: Result) -> Shown:
     if u <= definition.negligible * abs(value):
         return Shown(_scaled(_digits(value, _magnitude(value) - _EXACT_DIGITS + 1, exponent), exponent), "", unit)
     # The power of ten of the last digit.
-    place = max(_magnitude(float(f"{u:.1e}")) - 1, _magnitude(value) - _MOST_DIGITS + 1)
+    place = max(_magnitude(float(f"{u:.1e}")) - 1, _magnitude(value) - _MOST_DIGITS + 1, definition.finest)
     text = f"{_digits(value, place, exponent)} ± {_digits(max(u, 10.0**place), place, exponent)}"
     ends = (
         _digits(converted(low), place, exponent, math.floor),
         _digits(converted(high), place, exponent, math.ceil),
     )
-    return Shown(_scaled(text, exponent), _scaled(" to ".join(ends), exponent), unit)
+    return Shown(
+        _scaled(text, exponent), _scaled(" to ".join(ends), exponent), unit, _scaled(text.partition(" ")[0], exponent)
+    )
 
 
 def in_words(result_id: str, result: Result) -> str:
@@ -79,6 +86,11 @@ def interval_in_words(result_id: str, result: Result, other: Interval | None = N
     status: Status = "lower-bound" if other[1] is None else "ok" if result.value is not None else "upper-bound"
     text = shown(result_id, replace(result, interval95=other, status=status))
     return text.interval or text.value
+
+
+def exponents(number: str) -> Markup:
+    """For a page: 2e-8 as a power of ten."""
+    return Markup(re.sub(r"(?<=[\d)])e\+?(-?)0?(\d+)", r"×10<sup>\1\2</sup>", str(escape(number))).replace("-", "−"))
 
 
 def two_digits(number: float) -> str:

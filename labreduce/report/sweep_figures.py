@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from ..physics.exchanger import POTENTIALS, STREAMS
 from ..prediction.sweeps import SWEPT, SweepResult
 from ..quantities import GLOSSARY, definition_of
-from .drawing import BLUE, GREEN, GREY, RED, axis_label, new_figure
+from .drawing import BLUE, DASHES, GREEN, GREY, RED, axis_label, new_figure
 
 _TITLES = {"grid": "2-D model", "ntu": "ε-NTU model"}
 
@@ -37,8 +37,8 @@ def sweep_figure(sweep: SweepResult) -> Figure:
     panels = figure.subplots(1, 2 + with_drop)
     panels[1].sharey(panels[0])
     for axes, (model, title) in zip(panels, _TITLES.items(), strict=False):
-        for name, colour in zip(POTENTIALS, (RED, BLUE, GREEN), strict=True):
-            _line(axes, sweep, f"{model}.{name}", color=colour, label=GLOSSARY[name].label.split()[0])
+        for name, colour, dashes in zip(POTENTIALS, (RED, BLUE, GREEN), DASHES, strict=False):
+            _line(axes, sweep, f"{model}.{name}", color=colour, ls=dashes, label=GLOSSARY[name].label.split()[0])
         axes.set(title=title, ylabel="effectiveness, %")
     low, high = panels[0].get_ylim()
     panels[0].set_ylim(max(low, 0), min(high, 100))

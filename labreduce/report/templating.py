@@ -1,25 +1,21 @@
 """What the templates of all pages can use."""
 
-import re
+import base64
 from collections.abc import Callable
 from datetime import datetime
+from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup, escape
 
 from ..errors import counted, listed
 from ..ledger import Ledger
 from ..quantities import definition_of
 from ..validator.verdicts import MODELS
 from ..version import __version__
-from .rounding import shown
+from .rounding import exponents, shown
 
 
-def _exponents(number: str) -> Markup:
-    return Markup(re.sub(r"(?<=[\d)])e\+?(-?)0?(\d+)", r"×10<sup>\1\2</sup>", str(escape(number))).replace("-", "−"))
-
-
-def environment(ledger: Ledger, point_name: Callable[[str], str]) -> Environment:
+def _new_environment() -> Environment:
     pages = Environment(
         loader=PackageLoader("labreduce.report"),
         autoescape=True,
@@ -27,8 +23,21 @@ def environment(ledger: Ledger, point_name: Callable[[str], str]) -> Environment
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters["exponents"] = _exponents
+    pages.filters["exponents"] = exponents
+    pages.filters["png_url"] = lambda png: f"data:image/png;base64,{base64.b64encode(png).decode()}"
     pages.globals |= {helper.__name__: helper for helper in (counted, listed, definition_of, shown)}
-    pages.globals |= {"ledger": ledger, "point_name": point_name, "models": MODELS, "version": __version__}
-    pages.globals |= {"anchors": {}, "flagged": set(), "written": datetime.now().strftime("%Y-%m-%d %H:%M")}
+    pages.globals |= {"version": __version__}
+    return pages
+
+
+@cache
+def plain_environment() -> Environment:
+    """For pages that have no ledger, and so can share their compiled templates."""
+    return _new_environment()
+
+
+def environment(ledger: Ledger, point_name: Callable[[str], str]) -> Environment:
+    pages = _new_environment()
+    pages.globals |= {"ledger": ledger, "point_name": point_name, "models": MODELS}
+    pages.globals |= {"anchors": {}, "logs": {}, "flagged": set(), "written": datetime.now().strftime("%Y-%m-%d %H:%M")}
     return pages

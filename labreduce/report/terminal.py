@@ -1,7 +1,5 @@
 """A campaign's short summary on the terminal."""
 
-from pathlib import Path
-
 from rich import box
 from rich.table import Table
 
@@ -15,12 +13,12 @@ from .headlines import membrane_headlines
 from .rounding import in_words
 from .screen import Screen
 
-_IN_SUMMARY = ("D_wm", "D_va", "R_m", "R_paper", "WVT", "w_max", "C")
+_IN_SUMMARY = ("D_wm", "D_va", "R_m", "R_paper", "WVT", "w_max", "w_m", "C", "K", "gamma")
 _MOST_ROWS = 20
 
 
 class Terminal(Screen):
-    def summary(self, campaign: Campaign, written: list[Path]) -> None:
+    def summary(self, campaign: Campaign) -> None:
         results = campaign.ledger.results
 
         def cell(result_id: str) -> str:
@@ -29,8 +27,16 @@ class Terminal(Screen):
         self.heading(campaign.protocol.name)
         self.say("After ± stands the standard uncertainty.")
         headlines = membrane_headlines(campaign).items()
-        rows = [[name, h.method, h.name, cell(h.id)] for name, own in headlines for h in own if h.name in _IN_SUMMARY]
+        rows = [
+            [name, h.method, h.name, cell(h.id)]
+            for name, own in headlines
+            for h in own
+            if h.name in _IN_SUMMARY and ".reference." not in h.id
+        ]
         self._table(["Membrane", "Method", "Quantity", "Result"], rows)
+        for name, methods in campaign.methods.items():
+            for pair in (each for each in methods.pairs if each.outcome != "not-compared"):
+                self.say(f"{name}: {pair.message}")
         blanks = [[point_name(p), cell(f"{p}.flow"), cell(f"{p}.k")] for p in campaign.flec.blank_points]
         self._table(["FLEC blank", "Flow", "k"], blanks, _MOST_ROWS)
         marked = {p: point_name(p) + " (fails a balance)" * (p in campaign.rig.unbalanced) for p in campaign.rig.points}
@@ -46,8 +52,6 @@ class Terminal(Screen):
                 ]:
                     self.say(f"Core {core.name} against the {title}: {', '.join(outcomes)}")
         self.outcome(campaign.ledger)
-        for path in written:
-            self.say(f"Wrote {path}")
 
     def outcome(self, ledger: Ledger) -> None:
         """The errors and warnings, and a count of the rest."""

@@ -129,6 +129,13 @@ def relative_difference(one: Estimate, other: Estimate) -> Estimate:
     return Estimate(math.log(one.value / other.value), slopes, lambda d: np.log(one.trials(d) / other.trials(d)))
 
 
+def ratio_of(one: Estimate, other: Estimate) -> Estimate:
+    """With Fieller's interval, which holds 1 just where their difference holds 0."""
+    value = one.value / other.value
+    slopes = weighted_sum([(1 / other.value, one), (-value / other.value, other)]).slopes
+    return Estimate(value, slopes, lambda draw: one.trials(draw) / other.trials(draw), other)
+
+
 def covariance(estimates: Sequence[Estimate]) -> Array:
     sources = list(dict.fromkeys(source for estimate in estimates for source in estimate.components))
     rows = np.array([[estimate.components.get(source, 0.0) for source in sources] for estimate in estimates])

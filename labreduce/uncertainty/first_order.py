@@ -119,14 +119,15 @@ def propagate_one(model: Source) -> Estimate:
 
 def settled(model: Source) -> Source:
     """The same model for later stages, which first order then runs once in all and not once for each."""
-    return _by_slopes(propagate_one(model))
+    return known(propagate_one(model))
 
 
 def settled_series(model: Callable[[Draw], Array]) -> list[Source]:
-    return [_by_slopes(estimate) for estimate in propagate_series(model)]
+    return [known(estimate) for estimate in propagate_series(model)]
 
 
-def _by_slopes(estimate: Estimate) -> Source:
+def known(estimate: Estimate) -> Source:
+    """Its model, which first order need not run again."""
     return lambda draw: draw.by_slopes(estimate.value, estimate.slopes, estimate.model)
 
 

@@ -1,31 +1,24 @@
-"""Each membrane's card as JSON: what a core needs of it, so that another protocol can name it."""
+"""The part of a card that a core needs, so that another protocol can name the card as a membrane."""
 
-import math
-from collections.abc import Iterable
+from typing import Any
 
-from ..campaign import Campaign
 from ..ledger import Ledger, Status
 from ..physics.isotherms import form_of
-from ..protocol.card import CARD_FORMAT, Card, Correlation, Property, unit_of
+from ..protocol.card import unit_of
+from ..protocol.card_parts import Correlation, Property
 from ..reducers.membranes import ON_CARD, Properties, Transport
 from ..reducers.stated import SIMPLE_PROPERTIES
 from ..uncertainty.estimate import Estimate, correlation, weighted_sum
 from ..uncertainty.first_order import nominal, propagate, propagate_one
-from ..version import __version__
-from .file_names import file_names
-from .results_json import as_json
-
-
-def card_files(membranes: Iterable[str]) -> dict[str, str]:
-    return {name: f"cards/{stem}.json" for name, stem in file_names(membranes).items()}
+from .errors import finite
 
 
 def _property(name: str, estimate: Estimate, origin: str, status: Status = "ok") -> Property:
-    dof = None if math.isinf(estimate.dof) else estimate.dof
+    dof = finite(estimate.dof)
     return Property(value=estimate.value, unit=unit_of(name), u=estimate.u, dof=dof, status=status, origin=origin)
 
 
-def _best_transport(membrane: Properties, ledger: Ledger) -> Transport | None:
+def best_transport(membrane: Properties, ledger: Ledger) -> Transport | None:
     """What this campaign measured comes before what was stated, unless it is only a bound."""
     usable = membrane.usable(("tested", "rig", "typed", "card"))
     usable = [each for each in usable if not each.result or each.result in ledger.measurands]
@@ -46,14 +39,12 @@ def _transport_estimates(transport: Transport, ledger: Ledger) -> dict[str, Esti
 def _warnings(membrane: Properties, transport: Transport | None, ledger: Ledger) -> list[str]:
     """Those on the membrane as a whole, on its isotherm, and on the test that the card takes."""
     test = transport.result.rpartition(".")[0] if transport else ""
-    places = {membrane.id, f"{membrane.id}.sorption", test, test.removesuffix("_joint")}
+    places = {membrane.id, f"{membrane.id}.sorption", f"{membrane.id}.desorption", test, test.removesuffix("_joint")}
     own = (each for each in ledger.findings if each.code != "card" or (transport and transport.kind == "card"))
     return [each.message for each in own if each.level != "info" and each.where in places]
 
 
-def card_json(campaign: Campaign, name: str) -> str:
-    membrane = campaign.membranes[name]
-    ledger, transport = campaign.ledger, _best_transport(membrane, campaign.ledger)
+def core_properties(membrane: Properties, transport: Transport | None, ledger: Ledger) -> dict[str, Any]:
     found = {name: propagate_one(model) for name in SIMPLE_PROPERTIES if (model := getattr(membrane, name))}
     origins, statuses, form = dict.fromkeys(found, "stated"), dict[str, Status](), None
     if isotherm := (transport and transport.isotherm) or membrane.isotherm:
@@ -67,20 +58,14 @@ def card_json(campaign: Campaign, name: str) -> str:
         statuses[next(iter(own))] = ledger.results[transport.result].status if transport.result else "ok"
     found = {name: each for name, each in found.items() if each.finite and 1e-30 < each.value < 1e30 > each.u}
     uncertain = {name: each for name, each in found.items() if each.u}
-    card = Card(
-        format=CARD_FORMAT,
-        labreduce=__version__,
-        membrane=membrane.name,
-        campaign=campaign.protocol.name,
-        protocol=campaign.provenance.protocol,
-        isotherm=form if form and found.keys() >= constants.keys() else None,
-        properties={
+    return {
+        "isotherm": form if form and found.keys() >= constants.keys() else None,
+        "properties": {
             name: _property(name, each, origins[name], statuses.get(name, "ok")) for name, each in found.items()
         },
-        correlation=Correlation(
+        "correlation": Correlation(
             names=list(uncertain), matrix=correlation(list(uncertain.values())).tolist() if uncertain else []
         ),
-        fitted_to=list(transport.fitted_to) if transport else [],
-        warnings=_warnings(membrane, transport, ledger),
-    )
-    return as_json(card.model_dump())
+        "fitted_to": list(transport.fitted_to) if transport else [],
+        "warnings": _warnings(membrane, transport, ledger),
+    }

@@ -1,0 +1,179 @@
+"""Gathers each membrane's card from its campaign."""
+
+import hashlib
+import json
+from dataclasses import asdict
+from datetime import date, timedelta
+
+from ..campaign import Campaign
+from ..findings import Finding
+from ..ledger import Ledger
+from ..protocol.card import CARD_FORMAT, Card
+from ..protocol.card_parts import Agreement, CardFinding, Conditions, Method, Provenance, SorptionPoint, Source, Value
+from ..protocol.runs import AnyRun
+from ..reducers.membranes import Properties, Tested
+from ..uncertainty.budget import Budget
+from ..validator.methods import Methods
+from ..version import __version__
+from .curves import isotherm_band, resistance_band
+from .errors import SharedErrors
+from .properties import best_transport, core_properties
+from .restated import value_of_result, with_a_method
+
+COMPARED = ("resistance", "D_wm", "tested_resistance")
+_IDENTITY = ("material", "supplier", "lot", "note")
+
+
+def cards_of(campaign: Campaign) -> dict[str, Card]:
+    estimates = campaign.ledger.estimates
+    compared = (
+        [estimates[each] for own in methods.ids.values() for key in COMPARED if (each := own.get(key, "")) in estimates]
+        for methods in campaign.methods.values()
+    )
+    shared = SharedErrors(compared)
+    return {name: with_a_method(_card(campaign, membrane, shared)) for name, membrane in campaign.membranes.items()}
+
+
+def _card(campaign: Campaign, membrane: Properties, shared: SharedErrors) -> Card:
+    ledger, protocol, methods = campaign.ledger, campaign.protocol, campaign.methods[membrane.name]
+    transport = best_transport(membrane, ledger)
+    leading, result = _leading(methods, transport.result if transport else "", ledger)
+    listed = [
+        Method(name=name, conditions=_conditions(membrane.tested.get(name)), results=_values(own, shared, ledger))
+        for name, own in sorted(methods.ids.items(), key=lambda item: item[0] != leading)
+    ]
+    view = next((each for each in campaign.isotherms if each.membrane == membrane.name), None)
+    points = [
+        SorptionPoint(branch=p.branch, **{key: ledger.estimates[f"{p.id}.{key}"].value for key in ("RH", "uptake")})
+        for p in (view.points if view else ())
+    ]
+    isotherm, temperature = (transport and transport.isotherm) or membrane.isotherm, view.temperature if view else None
+    wettest = min(max((point.RH + 0.1 for point in points), default=1.0), 1.0)
+    runs = _runs_of(campaign, membrane.name)
+    return Card(
+        format=CARD_FORMAT,
+        labreduce=__version__,
+        membrane=membrane.name,
+        campaign=protocol.name,
+        protocol=campaign.provenance.protocol,
+        **core_properties(membrane, transport, ledger),
+        lab=protocol.lab.name,
+        identity={key: text for key in _IDENTITY if (text := getattr(protocol.membranes[membrane.name], key))},
+        units=protocol.lab.units.chosen,
+        reference=campaign.reference,
+        methods=listed,
+        agreement=[
+            Agreement(
+                methods=p.methods,
+                outcome=p.outcome,
+                ratio=value_of_result(p.ratio, ledger) if p.ratio else None,
+                message=p.message,
+            )
+            for p in methods.pairs
+        ],
+        sorption_points=points,
+        sorption_temperature=temperature,
+        isotherm_curve=isotherm_band(isotherm, temperature or campaign.reference.T, wettest) if isotherm else None,
+        resistance_curve=resistance_band(
+            membrane, result, transport, membrane.tested.get(leading), campaign.reference, ledger
+        ),
+        sources=_sources(listed[0], membrane, ledger) if result else {},
+        findings=[CardFinding(**asdict(each)) for each in _findings(campaign, membrane, runs)],
+        provenance=_provenance(campaign, membrane.name, runs),
+        shared_errors=shared.described(v.errors for method in listed for v in method.results.values() if v.errors),
+    )
+
+
+def _leading(methods: Methods, used: str, ledger: Ledger) -> tuple[str, str]:
+    """The method that heads the card, with its D_wm or else its resistance: that which a core uses, if any does."""
+    found = [
+        (name, own[key])
+        for key in ("D_wm", "tested_resistance")
+        for name, own in methods.ids.items()
+        if own.get(key) in ledger.measurands
+    ]
+    return next((each for each in found if each[1] == used), found[0] if found else ("", ""))
+
+
+def _values(ids: dict[str, str], shared: SharedErrors, ledger: Ledger) -> dict[str, Value]:
+    values = {key: value_of_result(each, ledger) for key, each in ids.items()}
+    for key in (each for each in COMPARED if ids.get(each) in ledger.estimates):
+        values[key] = values[key].model_copy(update={"errors": shared.of(ledger.estimates[ids[key]])})
+    return values
+
+
+def _conditions(tested: Tested | None) -> Conditions | None:
+    if not tested:
+        return None
+    return Conditions(
+        T=tested.temperatures, RH=tested.humidities, pressure=tested.pressure, points=len(tested.points), how=tested.how
+    )
+
+
+def _sources(method: Method, membrane: Properties, ledger: Ledger) -> dict[str, list[Source]]:
+    found = {}
+    for key in ("D_wm", "resistance" if "resistance" in method.results else "tested_resistance"):
+        if (value := method.results.get(key)) and value.id in ledger.measurands:
+            groups = Budget(ledger.estimates.get(value.id) or ledger.measurands[value.id].smooth).groups
+            found[key] = [
+                Source(name=g.name.removeprefix(f"{membrane.id}."), share=g.share) for g in groups[:3] if g.share
+            ]
+    return found
+
+
+def _runs_of(campaign: Campaign, name: str) -> list[AnyRun]:
+    """Its own, and the blanks and dummies of the tests that it was in."""
+    protocol = campaign.protocol
+
+    def membrane_of(run: AnyRun) -> str | None:
+        if run.test == "rig":
+            return protocol.cores[core].membrane if (core := getattr(run, "core", None)) else ""
+        return None if getattr(run, "blank", False) else getattr(run, "membrane", None)
+
+    runs = [(run, membrane_of(run)) for run in protocol.runs]
+    tests = {run.test for run, own in runs if own == name}
+    return [run for run, own in runs if own == name or (own is None and run.test in tests)]
+
+
+def _findings(campaign: Campaign, membrane: Properties, runs: list[AnyRun]) -> list[Finding]:
+    """A finding belongs to the longest name that starts its place, so that "PE" does not get those of "PE.2"."""
+    protocol, ledger = campaign.protocol, campaign.ledger
+    instruments = {
+        source.group
+        for own in campaign.methods[membrane.name].ids.values()
+        for each in own.values()
+        if each in ledger.measurands
+        for source in ledger.measurands[each].smooth.components
+    } | {channel.instrument for run in runs for channel in run.channels.flat().values()}
+    mine = {membrane.id, *(run.id for run in runs), *(run.test for run in runs)}
+    mine |= {f"cores.{name}" for name, core in protocol.cores.items() if core.membrane == membrane.name}
+    mine |= {f"instruments.{name}" for name in protocol.instruments if name in instruments}
+    owners = mine | {run.id for run in protocol.runs} | {each.id for each in campaign.membranes.values()}
+
+    def owner(where: str) -> str:
+        return max((each for each in owners if f"{where}.".startswith(f"{each}.")), key=len, default="")
+
+    return [each for each in ledger.findings if each.level != "info" and owner(each.where) in mine]
+
+
+def _provenance(campaign: Campaign, name: str, runs: list[AnyRun]) -> Provenance:
+    made, own = campaign.provenance, {run.name for run in runs if not getattr(run, "blank", False)}
+    files = [each for run in runs for each in (run.file, *(c.file for c in run.channels.flat().values())) if each]
+    names = [file for each in files for file in each.names]
+    names += [card.source[0]] if (card := campaign.protocol.membranes[name].card) else []
+    days = [
+        date(1970, 1, 1) + timedelta(seconds=log.start + elapsed)
+        for log in (run.log for run in campaign.runs)
+        if log.run.name in own and log.dated and log.start is not None
+        for elapsed in log.elapsed[[0, -1]].tolist()
+    ]
+    days = [campaign.protocol.date] if campaign.protocol.date else days
+    inputs = json.dumps([list(made.protocol.values()), made.logs, __version__])
+    return Provenance(
+        fingerprint=hashlib.sha256(inputs.encode()).hexdigest(),
+        logs={file: made.logs.get(file) for file in names},
+        versions=made.versions,
+        trials=made.trials,
+        seed=made.seed,
+        dates=(min(days), max(days)) if days else None,
+    )

@@ -1,0 +1,66 @@
+"""A card's curves against humidity: the isotherm, and the resistance."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..ledger import Interval, Ledger, Measurand
+from ..protocol.card_parts import Band, State
+from ..reducers.membranes import IsothermModel, Properties, Tested, Transport
+from ..uncertainty.estimate import Estimate
+from ..uncertainty.first_order import known, propagate_one, propagate_series
+from ..uncertainty.model import Array
+from ..validator.reference import resistance_per_inverse
+
+_HUMIDITIES = np.linspace(0.04, 0.96, 47)
+
+
+def _band(humidities: Array, rows: Sequence[tuple[float | None, ...]]) -> Band:
+    value, low, high = (
+        [float(f"{each:.6g}") if each is not None and math.isfinite(each) else None for each in column]
+        for column in zip(*rows, strict=True)
+    )
+    return Band(RH=humidities.round(4).tolist(), value=value, low=low, high=high)
+
+
+def isotherm_band(isotherm: IsothermModel, temperature: float, wettest: float = 1.0) -> Band:
+    humidities = wettest * np.append([0, 0.002, 0.005, 0.01], np.linspace(0.02, 1, 50))
+    found = propagate_series(lambda draw: draw(isotherm).uptake(humidities[:, None], temperature).T)
+    return _band(humidities, [(each.value, *each.interval) for each in found])
+
+
+def resistance_band(
+    membrane: Properties, result: str, transport: Transport | None, tested: Tested | None, state: State, ledger: Ledger
+) -> Band | None:
+    """From the D_wm or the resistance of that id, else from what was stated. A resistance holds where it was tested."""
+    if result and not result.endswith(".D_wm"):
+        found = ledger.results[result]
+        row = found.value if found.status == "ok" else None, *found.interval95
+        return _band(np.array(tested.humidities), [row] * 2) if tested else None
+    if result:
+        measurand = ledger.measurands[result]
+    elif transport and transport.inverse_diffusivity:
+        measurand = Measurand(propagate_one(transport.inverse_diffusivity), None, "inverse")
+    else:
+        return None
+    isotherm = (transport and transport.isotherm) or membrane.isotherm
+    assert isotherm and membrane.thickness
+    factor, smooth = resistance_per_inverse(isotherm, membrane.thickness, state), known(measurand.smooth)
+    ends = [each for each in (tested.humidities if tested else ()) if 0.01 < each < 0.995]
+    humidities, power = np.unique(np.append(_HUMIDITIES, ends).round(4)), 1 if measurand.inverse else -1
+    estimates = propagate_series(lambda draw: (draw(smooth) * factor(draw, humidities) ** power).T)
+    is_number = not result or ledger.results[result].status == "ok"
+    return _band(humidities, [_row(each, measurand, is_number) for each in estimates])
+
+
+def _row(estimate: Estimate, of: Measurand, is_number: bool) -> tuple[float | None, ...]:
+    estimate = replace(estimate, divisor=of.smooth.divisor)
+    if not estimate.finite:
+        return None, None, None
+    interval: Interval = Measurand(estimate, None, "positive" if of.inverse else "inverse").interval(
+        *estimate.interval
+    )[0]
+    value = estimate.value ** (1 if of.inverse else -1) if is_number and estimate.value > 0 else None
+    return value, *interval

@@ -1,0 +1,1 @@
+"""Cards and campaigns side by side."""

@@ -1,0 +1,75 @@
+"""Whether two membranes differ by more than the uncertainty of their difference."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ..cards.errors import Rebuilder
+from ..protocol.card_parts import Conditions, Method
+from ..uncertainty.estimate import Estimate, ratio_of
+from ..validator.methods import are_apart
+from .reading import Entry
+
+Outcome = Literal["differs", "not-significant", "not-comparable"]
+_LIKE_HUMIDITY, _LIKE_TEMPERATURE = 0.15, 3.0
+
+
+@dataclass(frozen=True)
+class Difference:
+    """`ratio` is the first over the second; a bound has none."""
+
+    entries: tuple[Entry, Entry]
+    quantity: str
+    outcome: Outcome
+    methods: tuple[Method, Method] | None = None
+    ratio: Estimate | None = None
+    higher: bool = False  # the first
+    shares_errors: bool = False
+
+
+def differences(one: Entry, other: Entry, rebuilder: Rebuilder) -> list[Difference]:
+    """In resistance, at the reference state or else as tested; and in D_wm, where both have one."""
+    found = {key: _difference(one, other, key, rebuilder) for key in ("resistance", "tested_resistance", "D_wm")}
+    resistance = found["resistance"] or found["tested_resistance"]
+    return [*filter(None, [resistance or Difference((one, other), "resistance", "not-comparable"), found["D_wm"]])]
+
+
+def _having(entry: Entry, key: str) -> list[Method]:
+    return [each for each in entry.card.methods if key in each.results and each.results[key].status != "unresolved"]
+
+
+def _are_alike(one: Conditions | None, other: Conditions | None) -> bool:
+    if not (one and other):
+        return False
+    apart = [abs(sum(a) - sum(b)) / 2 for a, b in ((one.RH, other.RH), (one.T, other.T))]
+    return apart[0] <= _LIKE_HUMIDITY and apart[1] <= _LIKE_TEMPERATURE
+
+
+def _methods(one: Entry, other: Entry, key: str) -> tuple[Method, Method] | None:
+    """One that both have is free of the methods' own differences, and its instruments cancel."""
+    pairs = [(a, b) for a in _having(one, key) for b in _having(other, key)]
+    if key == "tested_resistance":
+        pairs = [(a, b) for a, b in pairs if _are_alike(a.conditions, b.conditions)]
+
+    def rank(pair: tuple[Method, Method]) -> tuple[bool, bool]:
+        return any(each.results[key].status != "ok" for each in pair), pair[0].name != pair[1].name
+
+    return min(pairs, key=rank, default=None)
+
+
+def _difference(one: Entry, other: Entry, key: str, rebuilder: Rebuilder) -> Difference | None:
+    if not (methods := _methods(one, other, key)):
+        return None
+    values, ratio, shares = [each.results[key] for each in methods], None, False
+    apart = are_apart(values[0].interval95, values[1].interval95)
+    higher = (values[0].interval95[0] or 0.0) > (values[1].interval95[0] or 0.0)
+    if all(each.status == "ok" and each.value for each in values):
+        first, second = (
+            rebuilder.estimate(value, entry.fingerprint, entry.card.shared_errors)
+            for value, entry in zip(values, (one, other), strict=True)
+        )
+        shares = bool(first.components.keys() & second.components.keys())
+        # A diffusivity is measured as its inverse, and it is there that its errors are near normal.
+        ratio = ratio_of(second.reciprocal(), first.reciprocal()) if key == "D_wm" else ratio_of(first, second)
+        low, high = ratio.interval
+        apart, higher = apart or not low - 1e-9 <= 1 <= high + 1e-9, ratio.value > 1
+    return Difference((one, other), key, "differs" if apart else "not-significant", methods, ratio, higher, shares)

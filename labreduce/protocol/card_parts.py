@@ -1,0 +1,145 @@
+"""The parts of a card. Their docstrings and descriptions are those of docs/card.schema.json."""
+
+from datetime import date
+from typing import Annotated, Literal, TypeAlias
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Status: TypeAlias = Literal["ok", "lower-bound", "upper-bound", "unresolved"]
+_Number: TypeAlias = Annotated[float, Field(gt=-1e60, lt=1e60)]
+_Spread: TypeAlias = Annotated[float, Field(ge=0, lt=1e60)]
+_Dof: TypeAlias = Annotated[float | None, Field(gt=0, description="Degrees of freedom; null is infinite.")]
+_Temperature: TypeAlias = Annotated[float, Field(gt=150, lt=500)]
+_Share: TypeAlias = Annotated[float, Field(ge=0, le=1)]
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class Property(Part):
+    """In SI. For a bound, `value` and `u` are the best estimate."""
+
+    value: Annotated[float, Field(gt=1e-30, lt=1e30)]
+    unit: str
+    u: Annotated[float, Field(ge=0, lt=1e30)]
+    dof: _Dof
+    status: Status
+    origin: str
+
+
+class Correlation(Part):
+    """Of the properties that have an uncertainty."""
+
+    names: list[str]
+    matrix: list[list[float]]
+
+
+class Errors(Part):
+    """A result's standard uncertainty: the part that is this membrane's own, and each that others share."""
+
+    own: _Spread
+    own_dof: _Dof = None
+    shared: dict[str, _Number] = Field(default_factory=dict, description="Signed, by a key of `shared_errors`.")
+
+
+class SharedError(Part):
+    """An independent error that enters several membranes of one campaign."""
+
+    dof: _Dof = None
+    pool: str | None = Field(default=None, description="Errors of one pool rest on one estimate of their size.")
+
+
+class Value(Part):
+    """A result as results.json has it, in SI."""
+
+    id: str
+    value: _Number | None
+    unit: str
+    u: _Spread | None
+    dof: _Dof
+    interval95: tuple[_Number | None, _Number | None]
+    status: Status
+    errors: Errors | None = None
+
+
+class State(Part):
+    """Of moist air: K, a fraction and Pa."""
+
+    T: _Temperature = 296.15
+    RH: Annotated[float, Field(gt=0, lt=1)] = 0.5
+    pressure: Annotated[float, Field(gt=4e4, lt=4e5)] = 101325.0
+
+
+class Conditions(Part):
+    """From the lowest to the highest at the membrane's faces."""
+
+    T: tuple[_Temperature, _Temperature]
+    RH: tuple[_Share, _Share]
+    pressure: float
+    points: int
+    how: str
+
+
+class Method(Part):
+    """One test. `resistance` and `permeance` hold at the card's reference state.
+
+    `mid_resistance` holds at the reference temperature and the middle of the tested humidities; all else as tested.
+    """
+
+    name: Literal["flec", "cup", "rig", "stated"]
+    conditions: Conditions | None
+    results: dict[str, Value]
+
+
+class Agreement(Part):
+    """`ratio` is the first method's resistance over the second's, at one humidity and temperature."""
+
+    methods: tuple[str, str]
+    outcome: Literal["agrees", "disagrees", "too-uncertain", "not-compared"]
+    ratio: Value | None
+    message: str
+
+
+class Band(Part):
+    """A curve against relative humidity with its 95 % band. Null is no value, or an open end."""
+
+    RH: list[float]
+    value: list[float | None]
+    low: list[float | None]
+    high: list[float | None]
+
+
+class SorptionPoint(Part):
+    """The uptake is in kg/kg."""
+
+    RH: float
+    uptake: float
+    branch: str
+
+
+class Source(Part):
+    """With its share of a result's variance."""
+
+    name: str
+    share: float
+
+
+class CardFinding(Part):
+    """An error or a warning of the campaign that bears on this membrane."""
+
+    level: str
+    code: str
+    where: str
+    message: str
+
+
+class Provenance(Part):
+    """Cards of one `fingerprint` come from the same files, and share their errors."""
+
+    fingerprint: str
+    logs: dict[str, str | None] = Field(description="Those of this membrane and its blanks, with their SHA-256.")
+    versions: dict[str, str]
+    trials: int
+    seed: int
+    dates: tuple[date, date] | None = Field(description="The first and last day of its tests.")

@@ -1,0 +1,69 @@
+"""What a lab puts on its cards: its name, its logo, its units and its reference state."""
+
+import io
+from typing import Annotated, Any, TypeAlias
+
+from pydantic import Field, PlainValidator, ValidationInfo
+
+from .. import units
+from ..trade_units import known_unit
+from ..units import Kind
+from .table import Table, file_name, parsed_by
+from .values import Typed, parse_exact
+
+Line: TypeAlias = Annotated[str, Field(max_length=200)]
+_LARGEST_LOGO, _MOST_PIXELS = 10_000_000, 40_000_000  # bytes; pixels
+_LOGO_SIZE = (700, 240)  # pixels, enough for print
+_AIR = Kind("temperature", ("temperature",), "23 degC", 273.15, 343.15)
+_HUMIDITY = Kind("relative humidity", units.RELATIVE_HUMIDITY.families, "50 %RH", 0.02, 0.98)
+
+
+def _read_logo(raw: object, info: ValidationInfo) -> bytes:
+    """As a new PNG, so that nothing of the file but its picture reaches a page."""
+    from PIL import Image, ImageOps
+
+    if not isinstance(raw, str):
+        raise ValueError('Write the path of the picture in quotes, like "logo.png".')
+    context: Any = info.context
+    try:
+        with (context.folder / file_name(raw)).open("rb") as file:
+            data = file.read(_LARGEST_LOGO + 1)
+    except OSError as error:
+        raise ValueError(
+            f'"{raw}" cannot be opened ({error.strerror}). Paths count from the protocol\'s folder.'
+        ) from None
+    advice = "Save the logo as a PNG or JPEG of up to 10 MB and 40 million pixels."
+    try:
+        image = Image.open(io.BytesIO(data), formats=["PNG", "JPEG", "GIF", "BMP"])
+        if len(data) > _LARGEST_LOGO or image.width * image.height > _MOST_PIXELS:
+            raise Image.DecompressionBombError
+        picture, buffer = (ImageOps.exif_transpose(image) or image).convert("RGBA"), io.BytesIO()
+        picture.thumbnail(_LOGO_SIZE)
+        picture.save(buffer, "PNG")
+    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
+        raise ValueError(f'"{raw}" is no picture that a card can take. {advice}') from None
+    return buffer.getvalue()
+
+
+class Units(Table):
+    WVT: Annotated[str | None, parsed_by(known_unit, "WVT")] = None
+    permeance: Annotated[str | None, parsed_by(known_unit, "permeance")] = None
+    permeability: Annotated[str | None, parsed_by(known_unit, "permeability")] = None
+    thickness: Annotated[str | None, parsed_by(known_unit, "thickness")] = None
+    temperature: Annotated[str | None, parsed_by(known_unit, "temperature")] = None
+
+    @property
+    def chosen(self) -> dict[str, str]:
+        return {kind: unit for kind, unit in self if unit}
+
+
+class Reference(Table):
+    T: Annotated[Typed | None, parsed_by(parse_exact, _AIR)] = None
+    RH: Annotated[Typed | None, parsed_by(parse_exact, _HUMIDITY)] = None
+
+
+class Lab(Table):
+    name: Line = ""
+    logo: Annotated[bytes | None, PlainValidator(_read_logo)] = None
+    units: Units = Units()
+    reference: Reference = Reference()

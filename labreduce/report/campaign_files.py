@@ -1,0 +1,51 @@
+"""The files of a campaign's folder."""
+
+from ..campaign import Campaign, Progress
+from ..cards.assembly import cards_of
+from ..protocol.schema import Protocol
+from . import tables
+from .budgets import Sheet
+from .budgets_csv import budgets_csv
+from .card_files import CARD_SUFFIXES, card_files, card_stems
+from .folder import BUDGETS, REPORT, RESULTS, TABLE, WORKBOOK, sealed
+from .results_json import results_json
+
+
+def expected_files(protocol: Protocol, report: bool) -> list[str]:
+    """Those whose names are known before the campaign is reduced."""
+    cards = (stem + suffix for stem in card_stems(protocol.membranes).values() for suffix in CARD_SUFFIXES)
+    return [RESULTS, REPORT, BUDGETS, TABLE, WORKBOOK, *cards] if report else [RESULTS]
+
+
+def campaign_files(campaign: Campaign, report: bool, progress: Progress) -> dict[str, bytes]:
+    """By name. Those that another program may hold open come first, so that then nothing has been replaced yet."""
+    results = results_json(campaign).encode()
+    if not report:
+        return {RESULTS: results}
+    from .page import report_page  # matplotlib is slow to import
+    from .workbook import as_xlsx
+
+    progress("Writing the tables")
+    sheets = {result_id: Sheet(campaign, result_id) for result_id in campaign.ledger.measurands}
+    rows = list(tables.result_rows(campaign))
+    book = {
+        "Summary": tables.summary_rows(campaign),
+        "Results": rows,
+        "Points": tables.point_rows(campaign),
+        "Budgets": tables.budget_rows(sheets.values()),
+        "Findings": tables.finding_rows(campaign),
+        "Provenance": tables.provenance_rows(campaign),
+    }
+    files = {WORKBOOK: as_xlsx(book, campaign.protocol.name)}
+    files |= {
+        TABLE: tables.as_csv(rows).encode(errors="replace"),
+        BUDGETS: budgets_csv(sheets.values()).encode(errors="replace"),
+    }
+    cards, stems = cards_of(campaign), card_stems(campaign.membranes)
+    for place, (name, card) in enumerate(cards.items()):
+        progress(f"Drawing the cards ({100 * place // len(cards)}%)")
+        files |= card_files(card, stems[name], campaign.protocol.lab.logo)
+    progress("Drawing the report")
+    page, figures = report_page(campaign, sheets)
+    files |= {name: svg.encode(errors="replace") for name, svg in figures.items()} | {RESULTS: results}
+    return files | {REPORT: sealed(page.encode(errors="replace"), files)}

@@ -1,0 +1,38 @@
+"""Each membrane's card as JSON, as a page and as a PDF."""
+
+from collections.abc import Iterable
+
+from ..protocol.card import Card
+from .file_names import file_names
+from .results_json import as_json
+
+CARD_SUFFIXES = (".html", ".pdf", ".json")
+
+
+def card_stems(membranes: Iterable[str]) -> dict[str, str]:
+    return {name: f"cards/{stem}" for name, stem in file_names(membranes).items()}
+
+
+def card_json(card: Card) -> str:
+    return as_json(card.model_dump(mode="json"))
+
+
+def card_files(card: Card, stem: str, logo: bytes | None) -> dict[str, bytes]:
+    from .card_figure import card_figure  # matplotlib is slow to import
+    from .card_pdf import card_pdf
+    from .card_text import card_text
+    from .drawing import as_data_url, as_pdf, as_svg, styled
+    from .templating import plain_environment
+
+    with styled():
+        figure = card_figure(card)
+        svg, pdf = (as_svg(figure), as_pdf(figure)) if figure else ("", None)
+    text = card_text(card)
+    page = plain_environment().get_template("card.html").render(text=text, logo=logo, figure=svg and as_data_url(svg))
+    files = {
+        ".html": page.encode(errors="replace"),
+        ".pdf": card_pdf(text, pdf, logo),
+        ".json": card_json(card).encode(),
+    }
+    drawn = {f"figures/card-{stem.partition('/')[2]}.svg": svg.encode()} if svg else {}
+    return {stem + suffix: content for suffix, content in files.items()} | drawn

@@ -1,0 +1,62 @@
+"""The units in which the trade states a membrane's properties, and a lab's choice among them."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import replace
+
+from .quantities import Definition, definition_of
+
+_GRAIN, _FOOT, _INCH = 64.79891e-6, 0.3048, 0.0254  # kg, m, m
+_INCH_OF_MERCURY, _CENTIMETRE_OF_MERCURY = 3386.389, 1333.224  # Pa
+_WATER_AT_STP = 0.01801528 / 22413.97  # kg in one cm³ of ideal vapour at 0 °C and 101325 Pa
+_PERM = _GRAIN / (3600 * _FOOT**2 * _INCH_OF_MERCURY)
+_GPU = 1e-6 * _WATER_AT_STP / (1e-4 * _CENTIMETRE_OF_MERCURY)
+
+# The size of each in SI. The first is the default.
+UNITS = {
+    "WVT": {
+        "g/(m² day)": 1 / 8.64e7,
+        "kg/(m² s)": 1.0,
+        "g/(m² h)": 1 / 3.6e6,
+        "grain/(h ft²)": _GRAIN / 3600 / _FOOT**2,
+    },
+    "permeance": {"ng/(Pa s m²)": 1e-12, "kg/(m² s Pa)": 1.0, "perm": _PERM, "GPU": _GPU},
+    "permeability": {"ng/(Pa s m)": 1e-12, "kg/(m s Pa)": 1.0, "perm inch": _PERM * _INCH, "Barrer": _GPU * 1e-6},
+    "thickness": {"µm": 1e-6, "mm": 1e-3, "mil": _INCH / 1000},
+    "temperature": {"°C": 1.0, "°F": 5 / 9, "K": 1.0},
+}
+_ZEROS = {"°C": 273.15, "°F": 459.67 * 5 / 9}  # K
+_KINDS = {"membrane_permeance": "permeance", "T": "temperature"}
+
+
+def _plain(text: str) -> str:
+    return re.sub(r"[\s^*·()]|deg|°", "", unicodedata.normalize("NFKC", text).casefold().replace("μ", "u"))
+
+
+def known_unit(text: object, kind: str) -> str:
+    """As `UNITS` spells it."""
+    for unit in UNITS[kind]:
+        if _plain(unit) == _plain(str(text)):
+            return unit
+    raise ValueError(f'"{text}" is not offered for this. Write one of: {", ".join(UNITS[kind])}.')
+
+
+def _kind(name: str) -> str:
+    name = name.rpartition(".")[2]
+    return _KINDS.get(name, name)
+
+
+def _in_unit(name: str, unit: str) -> Definition:
+    size = UNITS[_kind(name)][unit]
+    return replace(definition_of(name), shown_unit=unit, scale=1 / size, offset=-_ZEROS.get(unit, 0.0) / size)
+
+
+def preferred(name: str, choices: Mapping[str, str]) -> Definition:
+    """Of a result's id or its last part."""
+    unit = choices.get(_kind(name))
+    return _in_unit(name, unit) if unit and unit in UNITS.get(_kind(name), ()) else definition_of(name)
+
+
+def in_every_unit(name: str) -> list[Definition]:
+    return [_in_unit(name, unit) for unit in UNITS.get(_kind(name), ())] or [definition_of(name)]

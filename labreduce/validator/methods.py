@@ -1,0 +1,126 @@
+"""Each membrane's FLEC, cup and rig results, brought to one state and set against each other."""
+
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Literal
+
+import numpy as np
+
+from ..ledger import Ledger, Measurand
+from ..protocol.card_parts import State
+from ..reducers.membranes import Properties
+from ..uncertainty.estimate import Estimate, ratio_of, weighted_sum
+from ..uncertainty.first_order import known, propagate_one
+from .reference import ratio_per_pascal, resistance_per_inverse
+
+Name = Literal["flec", "cup", "rig"]
+Outcome = Literal["agrees", "disagrees", "too-uncertain", "not-compared"]
+LABELS = {"flec": "FLEC", "cup": "Cup", "rig": "Rig", "stated": "Stated"}
+_IN_WORDS = {"flec": "FLEC", "cup": "cup", "rig": "rig"}
+_DECISIVE = 2.0  # the factor within which a ratio has to be known for agreement to say something
+_OF_CUPS = ("WVT", "permeability", "s_d", "mu", "air_share", "specimens", "scatter")
+
+
+@dataclass(frozen=True)
+class Pair:
+    methods: tuple[Name, Name]
+    outcome: Outcome
+    ratio: str | None  # its id
+    message: str
+
+
+@dataclass(frozen=True)
+class Methods:
+    ids: dict[Name, dict[str, str]]  # of each method's results, by their names on a card
+    pairs: list[Pair]
+
+
+def compare_methods(membrane: Properties, state: State, ledger: Ledger) -> Methods:
+    joint = f"{membrane.id}.flec_joint"
+    prefixes: dict[Name, str] = {
+        "flec": joint if f"{joint}.D_wm" in ledger.results else f"{membrane.id}.flec",
+        "cup": f"{membrane.id}.cup",
+        "rig": f"{membrane.id}.rig",
+    }
+    ids: dict[Name, dict[str, str]] = {}
+    for name, prefix in prefixes.items():
+        if measurand := ledger.measurands.get(f"{prefix}.D_wm"):
+            _record_at_reference(f"{prefix}.reference", measurand, membrane, state, ledger)
+            if measurand.inverse and (tested := membrane.tested.get(name)):
+                middle = resistance_at(measurand, membrane, state, sum(tested.humidities) / 2)
+                ledger.record_positive(f"{prefix}.mid_range.R_m", middle)
+                ledger.aside.add(f"{prefix}.mid_range.R_m")
+        own = {key: f"{prefix}.{key}" for key in ("D_wm", "D_wm_m2s", *_OF_CUPS)} | {
+            "resistance": f"{prefix}.reference.R_m",
+            "permeance": f"{prefix}.reference.membrane_permeance",
+            "mid_resistance": f"{prefix}.mid_range.R_m",
+            "tested_resistance": f"{membrane.id}.flec.R_m" if name == "flec" else f"{prefix}.R_paper",
+            "tested_permeance": f"{prefix}.membrane_permeance",
+            "permeance_with_air": f"{prefix}.permeance",
+        }
+        if present := {key: each for key, each in own.items() if each in ledger.results}:
+            ids[name] = present
+    measured = [name for name, own in ids.items() if any(each in ledger.measurands for each in own.values())]
+    return Methods(ids, [_pair(each, ids, membrane, ledger) for each in combinations(measured, 2)])
+
+
+def resistance_at(measurand: Measurand, membrane: Properties, state: State, rh: float) -> Estimate:
+    """From that of a D_wm. Where that is a barrier's bound, and not an inverse, it gives 1/R."""
+    assert membrane.isotherm and membrane.thickness
+    factor, smooth = resistance_per_inverse(membrane.isotherm, membrane.thickness, state), known(measurand.smooth)
+    power = 1 if measurand.inverse else -1
+    estimate = propagate_one(lambda draw: draw(smooth) * factor(draw, np.array([rh]))[0] ** power)
+    return estimate.over(measurand.smooth.divisor) if measurand.smooth.divisor else estimate
+
+
+def _record_at_reference(prefix: str, measurand: Measurand, membrane: Properties, state: State, ledger: Ledger) -> None:
+    estimate, per_pascal = resistance_at(measurand, membrane, state, state.RH), ratio_per_pascal(state)
+    scaled = weighted_sum([(1 / per_pascal if measurand.inverse else per_pascal, estimate)])
+    if measurand.inverse:
+        ledger.record_positive(f"{prefix}.R_m", estimate)
+        ledger.record_reciprocal(
+            f"{prefix}.membrane_permeance", scaled.over(estimate.divisor) if estimate.divisor else scaled
+        )
+    else:
+        ledger.record_reciprocal(f"{prefix}.R_m", estimate)
+        ledger.record_positive(f"{prefix}.membrane_permeance", scaled)
+
+
+def _pair(methods: tuple[Name, Name], ids: dict[Name, dict[str, str]], membrane: Properties, ledger: Ledger) -> Pair:
+    first, second = (_IN_WORDS[each] for each in methods)
+    both = f"{LABELS[methods[0]]} and {second}"
+    one, other = (ids[each].get("resistance", "") for each in methods)
+    if not {one, other} <= ledger.measurands.keys():
+        lacks = membrane.lacks_for_diffusivity.replace(" (typed, or from a sorption run)", "") or "a D_wm from each"
+        return Pair(methods, "not-compared", None, f"{both} cannot be brought to one humidity without {lacks}.")
+    apart = are_apart(ledger.results[one].interval95, ledger.results[other].interval95)
+    ratio_id, sure = f"{membrane.id}.{methods[0]}.over_{methods[1]}.ratio", apart
+    outcome: Outcome
+    if {one, other} <= ledger.estimates.keys():
+        ratio = ratio_of(ledger.estimates[one], ledger.estimates[other])
+        ledger.record_positive(ratio_id, ratio)
+        ledger.aside.add(ratio_id)
+        low, high = ratio.interval
+        apart = apart or not low <= 1 <= high
+        sure = weighted_sum([(1, ledger.estimates[one]), (-1, ledger.estimates[other])]).is_no_chance() or sure
+        outcome = "disagrees" if apart else "agrees" if low > 1 / _DECISIVE and high < _DECISIVE else "too-uncertain"
+        span = f"{max(low, 0):.2f} to {high:.2f}" if np.isfinite(high) else f"at least {max(low, 0):.2f}"
+        found = f"the {first} resistance is {ratio.value:.2f} times the {second}'s (95 %: {span})"
+    else:
+        outcome = "disagrees" if apart else "too-uncertain"
+        found = f"one gives only a bound, {'which excludes' if apart else 'which leaves room for'} the other"
+    verb = {"agrees": "agree", "disagrees": "disagree"}.get(outcome, "are too uncertain to tell apart")
+    message = f"{both} {verb}: {found}."
+    if apart and sure:
+        causes = "D_wm may change with humidity or temperature, the isotherm may be wrong, or the specimens may differ."
+        ledger.find(
+            "warning", "methods-disagree", f"{membrane.id}.{methods[0]}.over_{methods[1]}", f"{message} {causes}"
+        )
+    return Pair(methods, outcome, ratio_id if ratio_id in ledger.results else None, message)
+
+
+def are_apart(one: tuple[float | None, float | None], other: tuple[float | None, float | None]) -> bool:
+    """Of two intervals, whose ends may be open."""
+    return any(
+        high is not None and low is not None and high < low for high, low in ((one[1], other[0]), (other[1], one[0]))
+    )

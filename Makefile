@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint benchmark coverage example papers
+.PHONY: demo test lint benchmark coverage example papers docs
 
 demo: $(VENV)/has-product
 	$(BIN)/labreduce run protocols/example.toml
@@ -28,6 +28,9 @@ coverage: $(VENV)/has-product
 
 example: $(VENV)/has-product
 	$(BIN)/python -m labreduce.simulate.example protocols/example.toml raw_data/example
+
+docs: $(VENV)/has-test
+	$(BIN)/python docs/refresh.py
 
 papers: $(VENV)/has-product
 	$(BIN)/python benchmarks/paper_cores.py

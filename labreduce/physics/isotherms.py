@@ -123,7 +123,7 @@ class Gab:
 
 @dataclass(frozen=True)
 class Interpolated:
-    """Fritsch and Butland's monotone cubic from dry through the measured points, then straight on to saturation."""
+    """A rising cubic (PCHIP) from dry through the measured points, then straight on to saturation."""
 
     capacity: Real  # the uptake at saturation
     humidities: tuple[Real, ...]

@@ -1,4 +1,4 @@
-"""Where a mass that is still settling will end. Late in a step, diffusion leaves one exponential (Crank, Eq. 4.18)."""
+"""Where a mass that is still settling will end. Late in a step, diffusion leaves one exponential."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Records of mass under steps of humidity: simulated by Crank's series for a plane sheet, and real."""
+"""Records of mass under steps of humidity: simulated by the series for diffusion into a plane sheet, and real."""
 
 import json
 

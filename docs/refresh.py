@@ -1,0 +1,21 @@
+"""Writes the card's schema and the manual's pictures again, from the code and the example."""
+
+import shutil
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pypdfium2
+
+from labreduce.cli import main
+from labreduce.protocol.card import card_schema
+
+DOCS = Path(__file__).parent
+
+if __name__ == "__main__":
+    (DOCS / "card.schema.json").write_text(card_schema(), encoding="ascii", newline="\n")
+    with TemporaryDirectory() as scratch:
+        main(["run", str(DOCS.parent / "protocols" / "example.toml"), "--out", scratch])
+        report = Path(scratch, "example")
+        shutil.copy(report / "figures" / "gap-film.svg", DOCS / "images")
+        page = pypdfium2.PdfDocument((report / "cards" / "film.pdf").read_bytes())[0]
+        page.render(scale=1.6).to_pil().quantize(128).save(DOCS / "images" / "card.png", optimize=True)

@@ -50,7 +50,11 @@ class Reduction:
 
     def _properties(self) -> Iterator[str]:
         ids = (
-            f"{m.id}.{way}.{name}" for m in self.membranes.values() for way, own in _PROPERTIES.items() for name in own
+            f"{membrane.id}.{key}.{name}"
+            for membrane in self.membranes.values()
+            for way, names in _PROPERTIES.items()
+            for key in (self.cup.specimens.get(membrane.name, ()) if way == "cup" else [way])
+            for name in names
         )
         constants = (each for view in self.isotherms for each in view.constants)
         return (each for each in (*ids, *constants) if each in self.ledger.measurands)

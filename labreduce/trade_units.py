@@ -30,8 +30,10 @@ _ZEROS = {"°C": 273.15, "°F": 459.67 * 5 / 9}  # K
 _KINDS = {"membrane_permeance": "permeance", "T": "temperature"}
 
 
-def _plain(text: str) -> str:
-    return re.sub(r"[\s^*·()]|deg|°", "", unicodedata.normalize("NFKC", text).casefold().replace("μ", "u"))
+def _plain(text: str) -> list[str]:
+    """Its factors, in whatever order they were written."""
+    text = re.sub(r"\^|deg|°", "", unicodedata.normalize("NFKC", text).casefold().replace("μ", "u"))
+    return sorted("day" if each == "d" else each for each in re.findall(r"[^\W_]+", text))
 
 
 def known_unit(text: object, kind: str) -> str:

@@ -26,7 +26,8 @@ def output():
 
 def test_a_run_writes_its_folder_and_a_summary(campaign, capsys):
     assert main(["run", campaign()]) == 0
-    assert written() == ["reports/test/budgets.csv", "reports/test/index.html", "reports/test/results.json"]
+    names = ["budgets.csv", "figures/effectiveness.svg", "index.html", "results.csv", "results.json", "results.xlsx"]
+    assert written() == [f"reports/test/{name}" for name in names]
     assert output()["results"]["runs.r.1.eps_s"].keys() == {
         "value",
         "unit",
@@ -72,6 +73,14 @@ def test_a_strangers_file_is_never_replaced_but_our_own_is(campaign):
     Path("reports/test/index.html").write_text("mine")
     assert main(["run", campaign()]) == 2
     assert Path("reports/test/index.html").read_text() == "mine"
+
+
+def test_replacing_another_campaigns_report_is_told(campaign, capsys):
+    path = Path(campaign())
+    main(["run", str(path), "--no-report"])
+    path.write_text(path.read_text().replace('"Test"', '"Other"'))
+    main(["run", str(path), "--no-report"])
+    assert capsys.readouterr().out.count('It replaces the report of "Test"') == 1
 
 
 def test_a_full_disk_leaves_the_last_report_whole(campaign, monkeypatch):

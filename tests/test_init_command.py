@@ -182,10 +182,9 @@ def test_sheets_and_columns_of_cups_are_a_run_each(tmp_path):
 
 
 def test_a_dvs_workbook_gives_its_isotherm(tmp_path):
-    (run,) = draft(tmp_path, **{"carbon.xlsx": shared("real-logs/dvs/Takeda 5A water 30c.xlsx").read_bytes()})[
-        "sorption"
-    ]["runs"]
-    assert run["sheet"] == "Iso Report"
+    content = shared("real-logs/dvs/Takeda 5A water 30c.xlsx").read_bytes()
+    runs = draft(tmp_path, **{"carbon.xlsx": content})["sorption"]["runs"]
+    assert [(run["sheet"], run["branch"]) for run in runs] == [("Iso Report", "sorption"), ("Iso Report", "desorption")]
     assert not codes(labreduce.run(filled(tmp_path), trials=0), "error")
 
 
@@ -234,9 +233,10 @@ def test_each_cup_gets_its_own_column_of_time(tmp_path):
     assert value(results, "runs.c-PU.1.WVT") == pytest.approx(2 * value(results, "runs.c-PE.1.WVT"))
 
 
-def test_rows_of_several_samples_are_not_taken_for_one(tmp_path, capsys):
-    (tmp_path / "a.csv").write_text(text([[*row, cup] for row in rows() for cup in "AB"], [*HEADER, "Cup"]), "utf-8")
-    assert (main(["init", str(tmp_path)]), "several samples" in capsys.readouterr().err) == (2, True)
+def test_rows_of_several_samples_are_not_taken_for_one(tmp_path):
+    content = text([[*row, name] for row in rows() for name in ("PE", "PU")], [*HEADER, "Membrane"])
+    runs = draft(tmp_path, **{"a.csv": content})["cup"]["runs"]
+    assert [(run["membrane"], run["rows"]) for run in runs] == [(name, {"Membrane": name}) for name in ("PE", "PU")]
 
 
 def test_the_example_for_a_pressure_is_a_pressure(tmp_path):

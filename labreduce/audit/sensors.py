@@ -86,7 +86,7 @@ def _check_saturated(sensor: _Sensor, ledger: Ledger) -> bool:
     if limits := sensor.instrument.limits if sensor.instrument else None:
         ends = limits.low, limits.high
     elif sensor.series.channel.kind is RELATIVE_HUMIDITY and sensor.run.log.elapsed.any():
-        ends = 0.0, 1.0
+        ends = (-1.0 if sensor.run.log.run.test == "sorption" else 0.0), 1.0  # a sample is dried in air with no water
     else:
         return False
     for end, extreme in zip(ends, (np.nanmin(sensor.values), np.nanmax(sensor.values)), strict=True):

@@ -11,14 +11,14 @@ from ..ledger import Ledger
 from ..protocol.card import CARD_FORMAT, Card
 from ..protocol.card_parts import Agreement, CardFinding, Conditions, Method, Provenance, SorptionPoint, Source, Value
 from ..protocol.runs import AnyRun
-from ..reducers.membranes import Properties, Tested
+from ..reducers.membranes import Properties, Tested, Transport
 from ..uncertainty.budget import Budget
 from ..validator.methods import Methods
 from ..version import __version__
 from .curves import isotherm_band, resistance_band
 from .errors import SharedErrors
 from .properties import best_transport, core_properties
-from .restated import value_of_result, with_a_method
+from .restated import method_of, value_of_result
 
 COMPARED = ("resistance", "D_wm", "tested_resistance")
 _IDENTITY = ("material", "supplier", "lot", "note")
@@ -31,17 +31,19 @@ def cards_of(campaign: Campaign) -> dict[str, Card]:
         for methods in campaign.methods.values()
     )
     shared = SharedErrors(compared)
-    return {name: with_a_method(_card(campaign, membrane, shared)) for name, membrane in campaign.membranes.items()}
+    return {name: _card(campaign, membrane, shared) for name, membrane in campaign.membranes.items()}
 
 
 def _card(campaign: Campaign, membrane: Properties, shared: SharedErrors) -> Card:
     ledger, protocol, methods = campaign.ledger, campaign.protocol, campaign.methods[membrane.name]
     transport = best_transport(membrane, ledger)
-    leading, result = _leading(methods, transport.result if transport else "", ledger)
+    leading, result = _leading(methods, transport, ledger)
     listed = [
-        Method(name=name, conditions=_conditions(membrane.tested.get(name)), results=_values(own, shared, ledger))
+        _method(name, membrane.tested.get(name), _values(own, shared, ledger))
         for name, own in sorted(methods.ids.items(), key=lambda item: item[0] != leading)
     ]
+    if transport and not transport.result:
+        listed.insert(0, method_of(membrane, transport, campaign.reference))
     view = next((each for each in campaign.isotherms if each.membrane == membrane.name), None)
     points = [
         SorptionPoint(branch=p.branch, **{key: ledger.estimates[f"{p.id}.{key}"].value for key in ("RH", "uptake")})
@@ -84,22 +86,31 @@ def _card(campaign: Campaign, membrane: Properties, shared: SharedErrors) -> Car
     )
 
 
-def _leading(methods: Methods, used: str, ledger: Ledger) -> tuple[str, str]:
+def _leading(methods: Methods, used: Transport | None, ledger: Ledger) -> tuple[str, str]:
     """The method that heads the card, with its D_wm or else its resistance: that which a core uses, if any does."""
+    if used and not used.result:
+        return "", ""
     found = [
         (name, own[key])
         for key in ("D_wm", "tested_resistance")
         for name, own in methods.ids.items()
         if own.get(key) in ledger.measurands
     ]
-    return next((each for each in found if each[1] == used), found[0] if found else ("", ""))
+    return next((each for each in found if used and each[1] == used.result), found[0] if found else ("", ""))
 
 
 def _values(ids: dict[str, str], shared: SharedErrors, ledger: Ledger) -> dict[str, Value]:
     values = {key: value_of_result(each, ledger) for key, each in ids.items()}
     for key in (each for each in COMPARED if ids.get(each) in ledger.estimates):
-        values[key] = values[key].model_copy(update={"errors": shared.of(ledger.estimates[ids[key]])})
+        errors = shared.of(ledger.estimates[ids[key]], ledger.measurands[ids[key]].smooth.divisor)
+        values[key] = values[key].model_copy(update={"errors": errors})
     return values
+
+
+def _method(key: str, tested: Tested | None, results: dict[str, Value]) -> Method:
+    name, _, series = key.partition("_")
+    about = {"name": name, "series": series or 1, "conditions": _conditions(tested)}
+    return Method.model_validate(about | {"results": results})
 
 
 def _conditions(tested: Tested | None) -> Conditions | None:

@@ -10,9 +10,10 @@ from ..ledger import Interval, Ledger, Measurand
 from ..protocol.card_parts import Band, State
 from ..reducers.membranes import IsothermModel, Properties, Tested, Transport
 from ..uncertainty.estimate import Estimate
-from ..uncertainty.first_order import known, propagate_one, propagate_series
+from ..uncertainty.first_order import known, propagate_series
 from ..uncertainty.model import Array
 from ..validator.reference import resistance_per_inverse
+from .restated import stated_measurand
 
 _HUMIDITIES = np.linspace(0.04, 0.96, 47)
 
@@ -41,8 +42,8 @@ def resistance_band(
         return _band(np.array(tested.humidities), [row] * 2) if tested else None
     if result:
         measurand = ledger.measurands[result]
-    elif transport and transport.inverse_diffusivity:
-        measurand = Measurand(propagate_one(transport.inverse_diffusivity), None, "inverse")
+    elif transport and transport.inverse_diffusivity and not membrane.lacks_for_diffusivity:
+        measurand = stated_measurand(transport)
     else:
         return None
     isotherm = (transport and transport.isotherm) or membrane.isotherm
@@ -51,7 +52,8 @@ def resistance_band(
     ends = [each for each in (tested.humidities if tested else ()) if 0.01 < each < 0.995]
     humidities, power = np.unique(np.append(_HUMIDITIES, ends).round(4)), 1 if measurand.inverse else -1
     estimates = propagate_series(lambda draw: (draw(smooth) * factor(draw, humidities) ** power).T)
-    is_number = not result or ledger.results[result].status == "ok"
+    is_number = measurand.interval(*measurand.smooth.interval)[1] == "ok"
+    is_number = ledger.results[result].status == "ok" if result else is_number
     return _band(humidities, [_row(each, measurand, is_number) for each in estimates])
 
 

@@ -21,6 +21,7 @@ def _property(name: str, estimate: Estimate, origin: str, status: Status = "ok")
 def best_transport(membrane: Properties, ledger: Ledger) -> Transport | None:
     """What this campaign measured comes before what was stated, unless it is only a bound."""
     usable = membrane.usable(("tested", "rig", "typed", "card"))
+    usable += [each for each in membrane.transports if each not in usable and not each.result]  # a D_wm alone
     usable = [each for each in usable if not each.result or each.result in ledger.measurands]
     first = (each for each in usable if each.kind != "rig" or ledger.results[each.result].status == "ok")
     return next(first, None) or next(iter(usable), None)
@@ -33,6 +34,8 @@ def _transport_estimates(transport: Transport, ledger: Ledger) -> dict[str, Esti
     found = {"resistance": estimate} if transport.resistance else {"D_wm": estimate.reciprocal()}
     if transport.result and (flux := ledger.measurands[transport.result].smooth.divisor) and flux.u:
         found["flux"] = weighted_sum([(1 / flux.value, flux)])
+    elif transport.flux:
+        found["flux"] = propagate_one(transport.flux)
     return found
 
 
@@ -55,7 +58,7 @@ def core_properties(membrane: Properties, transport: Transport | None, ledger: L
     if transport:
         found |= (own := _transport_estimates(transport, ledger))
         origins |= dict.fromkeys(own, transport.origin)
-        statuses[next(iter(own))] = ledger.results[transport.result].status if transport.result else "ok"
+        statuses[next(iter(own))] = ledger.results[transport.result].status if transport.result else transport.status
     found = {name: each for name, each in found.items() if each.finite and 1e-30 < each.value < 1e30 > each.u}
     uncertain = {name: each for name, each in found.items() if each.u}
     return {

@@ -1,17 +1,20 @@
 """A method from a card's properties alone: for a stated membrane, an early card, or another reference state."""
 
-import numpy as np
+from dataclasses import replace
 
-from ..ledger import Ledger
+from ..ledger import Ledger, Measurand
 from ..protocol.card import Card
-from ..protocol.card_parts import Method, State, Value
-from ..reducers.membranes import Properties
+from ..protocol.card_parts import Method, MethodName, State, Value
+from ..reducers.membranes import Properties, Transport
 from ..reducers.stated import add_card
 from ..uncertainty.first_order import propagate_one
-from ..validator.methods import Name
-from ..validator.reference import ratio_per_pascal, resistance_per_inverse
+from ..validator.methods import record_at_reference
 
-_ORIGINS: dict[str, Name] = {"from the FLEC joint fit": "flec", "from the cup test": "cup", "fitted to the rig": "rig"}
+_ORIGINS: dict[str, MethodName] = {
+    "from the FLEC joint fit": "flec",
+    "from the cup test": "cup",
+    "fitted to the rig": "rig",
+}
 
 
 def value_of_result(result_id: str, ledger: Ledger) -> Value:
@@ -19,36 +22,40 @@ def value_of_result(result_id: str, ledger: Ledger) -> Value:
     return Value(id=result_id, **{key: getattr(ledger.results[result_id], key) for key in keys})
 
 
-def restated(card: Card, state: State) -> Method | None:
-    """By first order. A property that is only a bound gives none."""
-    membrane, ledger = Properties(card.membrane, None, None, None), Ledger()
-    add_card(membrane, card, ledger)
-    if not membrane.transports:
-        return None
-    transport, stated = membrane.transports[0], card.properties.get("D_wm") or card.properties["resistance"]
-    name = next((name for end, name in _ORIGINS.items() if stated.origin.endswith(end)), None)
-    if stated.status != "ok":
-        return None
-    ids, inverse = dict[str, str](), transport.inverse_diffusivity
-    if transport.resistance:
-        ledger.record_positive(ids.setdefault("tested_resistance", "R_m"), propagate_one(transport.resistance))
-    elif inverse:
-        ledger.record_reciprocal(ids.setdefault("D_wm", "D_wm"), propagate_one(inverse))
-    if inverse and transport.isotherm and membrane.thickness:
-        factor, rh = resistance_per_inverse(transport.isotherm, membrane.thickness, state), np.array([state.RH])
-        ids |= {"resistance": "R_m", "permeance": "membrane_permeance"}
-        ledger.record_positive("R_m", propagate_one(lambda draw: draw(inverse) * factor(draw, rh)[0]))
-        per_pascal = ratio_per_pascal(state)
-        ledger.record_reciprocal(ids["permeance"], propagate_one(lambda d: d(inverse) * factor(d, rh)[0] / per_pascal))
-    conditions = next((each.conditions for each in card.methods if each.name == name), None)
+def stated_measurand(transport: Transport) -> Measurand:
+    """The resistance or else the D_wm, in the form whose errors are near normal."""
+    model = transport.resistance or transport.as_typed or transport.inverse_diffusivity
+    assert model
+    smooth = propagate_one(model).over(propagate_one(transport.flux)) if transport.flux else propagate_one(model)
+    return Measurand(smooth, None, "positive" if transport.resistance or transport.as_typed else "inverse")
+
+
+def method_of(membrane: Properties, transport: Transport, state: State) -> Method:
+    """Of what was typed or is on a card, by first order."""
+    ledger, measurand = Ledger(), stated_measurand(transport)
+    key, result_id = ("tested_resistance", "R_m") if transport.resistance else ("D_wm", "D_wm")
+    (ledger.record_reciprocal if measurand.inverse else ledger.record_positive)(result_id, measurand.smooth)
+    ids, membrane = {key: result_id}, replace(membrane, isotherm=transport.isotherm or membrane.isotherm)
+    if not transport.resistance and not membrane.lacks_for_diffusivity:
+        record_at_reference("reference", measurand, membrane, state, ledger)
+        ids |= {"resistance": "reference.R_m", "permeance": "reference.membrane_permeance"}
     results = {key: value_of_result(each, ledger) for key, each in ids.items()}
-    return Method(name=name or "stated", conditions=conditions, results=results)
+    return Method(name="stated", conditions=None, results=results)
+
+
+def restated(card: Card, state: State) -> Method | None:
+    """From its properties. One that is only a bound gives none."""
+    membrane = Properties(card.membrane, None, None, None)
+    add_card(membrane, card, Ledger())
+    if not membrane.transports or (transport := membrane.transports[0]).status != "ok":
+        return None
+    origin = (card.properties.get("D_wm") or card.properties["resistance"]).origin
+    name = next((name for end, name in _ORIGINS.items() if origin.endswith(end)), "stated")
+    conditions = next((each.conditions for each in card.methods if each.name == name), None)
+    return method_of(membrane, transport, state).model_copy(update={"name": name, "conditions": conditions})
 
 
 def with_a_method(card: Card) -> Card:
-    """Where no test gives it a resistance, its properties head it."""
-    keys = ("D_wm", "tested_resistance")
-    if any(value.status != "unresolved" for each in card.methods for key, value in each.results.items() if key in keys):
-        return card
-    method = restated(card, card.reference)
-    return card.model_copy(update={"methods": [method, *card.methods]}) if method else card
+    """An early card has none, and gets that of its properties."""
+    method = None if card.methods else restated(card, card.reference)
+    return card.model_copy(update={"methods": [method]}) if method else card

@@ -36,7 +36,9 @@ def _is_there(path: Path) -> str:
 
 
 def _run_command(protocol: Path) -> str:
-    return f'labreduce run "{protocol}"' if " " in str(protocol) else f"labreduce run {protocol}"
+    """Every draft has the same file name, so each needs its own place for reports."""
+    path, out = (f'"{each}"' if " " in str(each) else each for each in (protocol, protocol.with_name("reports")))
+    return f"labreduce run {path}" + f" --out {out}" * (protocol.parent != Path())
 
 
 def _write_new(path: Path, content: bytes) -> None:

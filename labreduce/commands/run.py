@@ -7,7 +7,7 @@ from ..campaign import reduce_campaign
 from ..errors import ProtocolError, counted
 from ..protocol.load import load_protocol
 from ..report.campaign_files import campaign_files, expected_files
-from ..report.folder import REPORT, refusal, replace_files
+from ..report.folder import REPORT, campaign_in, refusal, replace_files
 from ..report.terminal import Terminal
 from ..sampling import Sampling
 from . import DONE, INCOMPLETE, WRONG_CALL, cannot_write, left_from_earlier
@@ -39,12 +39,16 @@ def execute(options: Namespace) -> int:
             if reason := refusal(folder, contents):
                 print(reason, f"Nothing was written for {path}.", sep="\n", file=sys.stderr)
                 return WRONG_CALL
+            earlier = campaign_in(folder)
             replace_files(folder, contents, kept=[path.parent / name for name in campaign.provenance.logs])
         except OSError as error:
             return cannot_write(folder, error)
         terminal.summary(campaign)
-        beside = f", with results.xlsx, {counted(len(campaign.membranes), 'card')} and the other files beside it"
+        cards = f", {counted(len(campaign.membranes), 'card')}" * bool(campaign.membranes)
+        beside = f", with results.xlsx{cards} and the other files beside it"
         terminal.say(f"Wrote {folder / next(reversed(contents))}" + beside * report)
+        if earlier not in (None, protocol.name):
+            terminal.say(f'It replaces the report of "{earlier}". To keep both, give each its own --out.', "yellow")
         if not report and (folder / REPORT).exists():
             terminal.say(left_from_earlier(folder / REPORT))
         status = status if campaign.ledger.complete else INCOMPLETE

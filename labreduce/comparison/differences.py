@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..cards.errors import Rebuilder
-from ..protocol.card_parts import Conditions, Method
-from ..uncertainty.estimate import Estimate, ratio_of
+from ..protocol.card_parts import Conditions, Method, State
+from ..uncertainty.estimate import Estimate, ratio_of_quotients, weighted_sum
 from ..validator.methods import are_apart
+from ..validator.reference import ratio_per_pascal
 from .reading import Entry
 
 Outcome = Literal["differs", "not-significant", "not-comparable"]
@@ -48,12 +49,22 @@ def _methods(one: Entry, other: Entry, key: str) -> tuple[Method, Method] | None
     """One that both have is free of the methods' own differences, and its instruments cancel."""
     pairs = [(a, b) for a in _having(one, key) for b in _having(other, key)]
     if key == "tested_resistance":
-        pairs = [(a, b) for a, b in pairs if _are_alike(a.conditions, b.conditions)]
+        pairs = [(a, b) for a, b in pairs if _are_alike(a.conditions, b.conditions) or a.name == b.name == "stated"]
 
-    def rank(pair: tuple[Method, Method]) -> tuple[bool, bool]:
-        return any(each.results[key].status != "ok" for each in pair), pair[0].name != pair[1].name
+    def rank(pair: tuple[Method, Method]) -> tuple[bool, ...]:
+        (a, b), bound = pair, any(each.results[key].status != "ok" for each in pair)
+        return bound, a.name != b.name, not _are_alike(a.conditions, b.conditions)
 
     return min(pairs, key=rank, default=None)
+
+
+def _at_one_pressure(ratio: Estimate, one: Conditions | None, other: Conditions | None) -> Estimate:
+    """At one permeance, a resistance in humidity ratio goes nearly as one over the pressure."""
+    if not (one and other and ratio.divisor):
+        return ratio
+    air = State(T=sum(one.T) / 2, RH=min(max(sum(one.RH) / 2, 0.01), 0.99))
+    first, second = (ratio_per_pascal(air.model_copy(update={"pressure": each.pressure})) for each in (one, other))
+    return weighted_sum([(second / first, ratio)]).over(ratio.divisor)
 
 
 def _difference(one: Entry, other: Entry, key: str, rebuilder: Rebuilder) -> Difference | None:
@@ -64,12 +75,14 @@ def _difference(one: Entry, other: Entry, key: str, rebuilder: Rebuilder) -> Dif
     higher = (values[0].interval95[0] or 0.0) > (values[1].interval95[0] or 0.0)
     if all(each.status == "ok" and each.value for each in values):
         first, second = (
-            rebuilder.estimate(value, entry.fingerprint, entry.card.shared_errors)
+            rebuilder.estimate(value, entry.fingerprint, entry.card.shared_errors, inverse=key == "D_wm")
             for value, entry in zip(values, (one, other), strict=True)
         )
         shares = bool(first.components.keys() & second.components.keys())
         # A diffusivity is measured as its inverse, and it is there that its errors are near normal.
-        ratio = ratio_of(second.reciprocal(), first.reciprocal()) if key == "D_wm" else ratio_of(first, second)
+        ratio = ratio_of_quotients(second, first) if key == "D_wm" else ratio_of_quotients(first, second)
+        if key == "tested_resistance":
+            ratio = _at_one_pressure(ratio, *(each.conditions for each in methods))
         low, high = ratio.interval
-        apart, higher = apart or not low - 1e-9 <= 1 <= high + 1e-9, ratio.value > 1
+        apart, higher = not low - 1e-9 <= 1 <= high + 1e-9, ratio.value > 1
     return Difference((one, other), key, "differs" if apart else "not-significant", methods, ratio, higher, shares)

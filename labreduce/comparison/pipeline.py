@@ -52,7 +52,7 @@ def compare(paths: Sequence[Path], with_literature: bool) -> Comparison:
     found = [each for one, other in combinations(entries, 2) for each in differences(other, one, rebuilder)]
     drifts = []
     for name in dict.fromkeys(entry.card.membrane for entry in entries):
-        own = [entry for entry in entries if entry.card.membrane == name]
+        own = [entry for entry in entries if entry.card.membrane == name and entry.card.methods[0].name != "stated"]
         if len(own) > 1:
             first, *later = own = sorted(own, key=lambda e: str(e.day)) if all(entry.day for entry in own) else own
             drifts.append(Drift(name, own, [_change(entry, first, rebuilder) for entry in later]))
@@ -69,7 +69,7 @@ def _brought_to(entry: Entry, reference: State) -> Entry:
     again = restated(card, reference)
     for method in card.methods:
         results = {key: value for key, value in method.results.items() if key not in _AT_REFERENCE}
-        if again and again.name == method.name:
+        if again and again.name == method.name and method is card.methods[0]:
             results = again.results | results
         methods.append(method.model_copy(update={"results": results}))
     return replace(entry, card=card.model_copy(update={"methods": methods, "reference": reference}))

@@ -12,18 +12,18 @@ from pydantic import BaseModel, ValidationError
 from ..cards.restated import with_a_method
 from ..errors import LabreduceError
 from ..protocol.card import CARD_FORMAT, Card, open_card
-from ..protocol.card_parts import Correlation, Method, Value
-from ..validator.methods import Name
+from ..protocol.card_parts import Correlation, Method, MethodName, Value
 
 MOST_CARDS = 200
 _RESULTS = "results.json"
 _WHAT = "Name a report's folder, like reports/march, or a card in it, like reports/march/cards/film.json."
-_IDS: tuple[tuple[Name, str, str], ...] = (
+_IDS: tuple[tuple[MethodName, str, str], ...] = (
     ("flec", "D_wm", "flec_joint.D_wm"),
     ("flec", "D_wm", "flec.D_wm"),
     ("flec", "tested_resistance", "flec.R_m"),
     ("cup", "D_wm", "cup.D_wm"),
     ("cup", "tested_resistance", "cup.R_paper"),
+    ("cup", "tested_permeance", "cup.membrane_permeance"),
     ("rig", "D_wm", "rig.D_wm"),
 )
 
@@ -83,7 +83,7 @@ def _cards_at(path: Path, remarks: list[str]) -> Iterator[tuple[Card, Path]]:
     if not path.exists() and "*" in path.name and (matches := sorted(path.parent.glob(path.name))):
         for each in matches:  # a Windows console leaves the pattern to us
             yield from _cards_at(each, remarks)
-    elif path.is_dir() and (path / _RESULTS).exists():
+    elif path.is_dir() and path.name != "cards" and (path / _RESULTS).exists():
         yield from ((card, path) for card in _of_campaign(path, remarks))
     elif path.is_dir():
         within = [each.parent for each in sorted(path.glob(f"*/{_RESULTS}"))] or sorted(path.glob("*.json"))
@@ -110,7 +110,8 @@ def _of_campaign(folder: Path, remarks: list[str]) -> list[Card]:
         raise ComparisonError(f"{folder / _RESULTS} cannot be read as results. Run its protocol again.") from None
     cards = [open_card(path, str(path)) for path in sorted(folder.glob("cards/*.json"))]
     current = {card.membrane: card for card in cards if _is_current(card, stored)}
-    usable = {name: card for name, card in current.items() if card.methods or with_a_method(card).methods}
+    usable = {name: _filled(card, bare.get(name)) for name, card in current.items()}
+    usable = {name: card for name, card in usable.items() if card.methods}
     if bare.keys() - usable.keys():
         remarks.append(
             f"{folder} has no cards that match its results.json, which is read in their place. It has no resistance "
@@ -121,6 +122,15 @@ def _of_campaign(folder: Path, remarks: list[str]) -> list[Card]:
     return list((current | bare | usable).values())
 
 
+def _filled(card: Card, bare: Card | None) -> Card:
+    """An early card holds one method, and its results.json has all, with their own intervals."""
+    if card.provenance or not bare:
+        return with_a_method(card)
+    restated = {each.name: each.results for each in with_a_method(card).methods}
+    methods = [each.model_copy(update={"results": restated.get(each.name, {}) | each.results}) for each in bare.methods]
+    return card.model_copy(update={"methods": sorted(methods, key=lambda each: each.name not in restated)})
+
+
 def _is_current(card: Card, stored: _Stored) -> bool:
     logs = card.provenance.logs if card.provenance else {}
     return (card.protocol, card.labreduce) == (stored.provenance.get("protocol"), stored.labreduce) and all(
@@ -129,7 +139,7 @@ def _is_current(card: Card, stored: _Stored) -> bool:
 
 
 def _from_results(stored: _Stored) -> dict[str, Card]:
-    methods: dict[str, dict[Name, dict[str, Value]]] = defaultdict(lambda: defaultdict(dict))
+    methods: dict[str, dict[MethodName, dict[str, Value]]] = defaultdict(lambda: defaultdict(dict))
     for name, key, end in _IDS:
         for result_id in (
             each for each in stored.results if each.startswith("membranes.") and each.endswith(f".{end}")

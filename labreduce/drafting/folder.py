@@ -6,15 +6,21 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
+import numpy as np
+
 from ..errors import LogError
 from ..ingest.hints import Hints
+from ..ingest.table import Table
 from ..ingest.timebase import Timeline
 from ..inspection import Inspection, inspect_log
 from ..protocol.table import plain_path
 from .vocabulary import Role, roles_of
 
 MOST_FILES = 1000
-_LABELS = re.compile(r"(?i)(?:cup|dish|sample|specimen|membrane|becher|probe)(?: ?(?:no\.?|nr\.?|id|name|#))?")
+_LABELS = re.compile(
+    r"(?i)(?:cup|dish|sample|specimen|membrane|becher|probe|branch|direction)(?: ?(?:no\.?|nr\.?|id|name|#))?"
+)
+_MOST_LABELLED = 5000  # rows that are searched for labels
 _NO_LOGS = {
     ".toml",
     ".json",
@@ -45,7 +51,7 @@ class Found:
     timeline: Timeline | None  # with its first, second and last row alone
     rows: int
     own_times: dict[str, str]  # as `Inspection.own_times`
-    has_labels: bool  # a column that says which sample a row is of
+    labels: list[dict[str, str]]  # each sample or branch among its rows, by the columns that say so
 
     @property
     def stem(self) -> str:
@@ -90,12 +96,27 @@ def find_logs(root: Path, paths: list[Path], progress: Callable[[str], None]) ->
     return found, refused
 
 
+def _labels(table: Table) -> list[dict[str, str]]:
+    rows = (np.arange(len(table.lines)) if table.rows is None else table.rows)[:_MOST_LABELLED]
+    named = ((header.text, column) for header, column in zip(table.headers, table.columns, strict=True))
+    columns = {name: column.cells(rows) for name, column in named if _LABELS.fullmatch(name)}
+    columns = {name: cells for name, cells in columns.items() if len({cell.casefold() for cell in cells} - {""}) > 1}
+    found = {str(own).casefold(): own for own in zip(*columns.values(), strict=True) if all(own)}
+    return [dict(zip(columns, own, strict=True)) for own in found.values()]
+
+
 def _found(file: str, sheet: str | None, inspection: Inspection) -> Found:
     timeline, rows = inspection.base.timeline, len(inspection.table.lines)
     brief = replace(timeline, elapsed=timeline.elapsed[[0, min(1, rows - 1), -1]]) if inspection.timed else None
     roles, table = roles_of(inspection.channels), inspection.table
-    labels = [place for place, header in enumerate(table.headers) if _LABELS.fullmatch(header.text)]
-    has_labels = any(len({table.cell(place, row) for row in range(min(rows, 30))} - {""}) > 1 for place in labels)
     return Found(
-        file, sheet, roles, inspection.time_name, inspection.time_problem, brief, rows, inspection.own_times, has_labels
+        file,
+        sheet,
+        roles,
+        inspection.time_name,
+        inspection.time_problem,
+        brief,
+        rows,
+        inspection.own_times,
+        _labels(table),
     )

@@ -18,6 +18,8 @@ _GAP = re.compile(r"(gap[ _-]?)?(?<![\d.,])(\d{1,2}(?:[.,p]\d+)?)[ _-]?mm(?![^\W
 _USUAL_GAPS = (1.0, 30.0)  # mm; less is a thickness, and more a diameter
 _PART = re.compile(r"(?:[ _.-]*(?:part|teil)?[ _.(T-]*\d+\)?)+$", re.IGNORECASE)
 _OTHER_WORDS = (
+    r"(?:wet|dry|desiccant)[ _-]?cups?|balance|steps|record|kinetics",
+    r"(?:specimen|replicate)[ _-]?(?:\d+|[a-z])",
     *_TESTS.values(),
     r"(?:run|test|part|rep|try|day|versuch|teil|log|data|sheet|tabelle|copy|kopie|logs|raw|mass|weight)[ _-]?\d*",
     r"\d{4}-\d\d-\d\d(?:[ _T]\d\d-\d\d(?:-\d\d)?)?|\d{6,}",
@@ -37,6 +39,24 @@ class Sample:
 
 def tests_named(path: str) -> set[str]:
     return {test for test, words in _TESTS.items() if re.search(rf"{_START}(?:{words}){_END}", path, re.IGNORECASE)}
+
+
+def branch_named(name: str) -> str | None:
+    if re.search(rf"{_START}(?:des|desorp\w+|down){_END}", name, re.IGNORECASE):
+        return "desorption"
+    return "sorption" if re.search(rf"{_START}(?:a[bd]s|(?:a[bd])?sorp\w*|up){_END}", name, re.IGNORECASE) else None
+
+
+def contents_named(name: str) -> str | None:
+    found = {each.lower() for each in re.findall(rf"{_START}(wet|dry|desiccant)[ _-]?cup", name, re.IGNORECASE)}
+    return None if len(found) != 1 else "water" if "wet" in found else "desiccant"
+
+
+def is_specimen(label: str, rows: dict[str, str]) -> bool:
+    """A letter or a number under a heading like Cup, which names no membrane."""
+    headings = (column for column, each in rows.items() if each == label)
+    of_cups = any(re.match("cup|dish|specimen|becher", column, re.IGNORECASE) for column in headings)
+    return of_cups and bool(re.fullmatch(r"[A-Za-z]?\d*", label))
 
 
 def read_sample(test: str, names: list[str], folders: list[str]) -> Sample:

@@ -12,12 +12,13 @@ from ..protocol.marks import mark
 from .channels import Channels, Entry, cup_channels, flec_channels, propose_test, rig_channels, sorption_channels
 from .folder import Found
 from .grouping import grouped
-from .names import read_sample, tests_named, without_part
+from .names import branch_named, contents_named, is_specimen, read_sample, tests_named, without_part
 from .vocabulary import Role
 
 GAUGE = "depth_gauge"  # the instrument of the gaps, which would otherwise count as exact
 _MOST_POINTS = 60  # in a sheet whose rows look like steady points
 _OUTDOORS = re.compile(r"outdoor|outside|weather|wetter|au(?:ss|ß)en", re.IGNORECASE)
+_CONTROL = re.compile(r"control|kontrolle|ref(?:erence|erenz)?", re.IGNORECASE)
 _NO_TEST = (
     "its columns alone make no test. See them with labreduce inspect. If it holds a channel of a run, "
     "give that channel this file."
@@ -42,14 +43,11 @@ def propose_runs(found: list[Found]) -> tuple[list[DraftRun], dict[str, str]]:
     for logs in grouped(found, unused):
         first = logs[0]
         test = propose_test(first.roles, tests_named(first.label), first.time is not None)
-        if test and first.has_labels:
-            unused[first.label] = 'its rows are of several samples. Give each a run, like rows = { Cup = "A" }.'
-        elif test == "cup":
-            masses = [role for role in first.roles if role.quantity == "mass"]
-            masses = [role for role in masses if not role.words & {"mean", "average", "avg", "mittel"}] or masses
-            runs += [_run(test, logs, mass, len(masses) > 1) for mass in masses]
+        if test in ("flec", "rig") and first.labels:
+            unused[first.label] = 'its rows are of several samples. Give each a run, like rows = { Sample = "A" }.'
         elif test:
-            runs.append(_run(test, logs))
+            labels = first.labels if 3 * len(first.labels) <= first.rows else []  # else they number the rows
+            runs += [_run(test, logs, part) for label in labels or [{}] for part in _parts(test, first.roles, label)]
         else:
             others += logs
     records = [run for run in runs if run.test == "sorption" and "time" in run.channels]
@@ -69,16 +67,49 @@ def propose_runs(found: list[Found]) -> tuple[list[DraftRun], dict[str, str]]:
     return runs, unused
 
 
-def _run(test: str, logs: list[Found], mass: Role | None = None, one_of_several: bool = False) -> DraftRun:
-    first = logs[0]
+@dataclass(frozen=True)
+class _Part:
+    """What one run reads of a table that may hold several."""
+
+    rows: dict[str, str]
+    weighed: Role | None = None
+    one_of_several: bool = False  # columns
+    is_still: bool = False  # beside the other masses
+
+
+def _parts(test: str, roles: list[Role], rows: dict[str, str]) -> list[_Part]:
+    if test == "cup":
+        masses = [role for role in roles if role.quantity == "mass"]
+        masses = [role for role in masses if not role.words & {"mean", "average", "avg", "mittel"}] or masses
+        spans = [(role.channel.high or 0.0) - (role.channel.low or 0.0) for role in masses]
+        return [
+            _Part(rows, mass, len(masses) > 1, span < max(spans) / 10) for mass, span in zip(masses, spans, strict=True)
+        ]
+    branches = [role for role in roles if role.quantity == "uptake" and branch_named(role.channel.name)]
+    return [_Part(rows, role, True) for role in branches] if test == "sorption" and len(branches) > 1 else [_Part(rows)]
+
+
+def _run(test: str, logs: list[Found], part: _Part) -> DraftRun:
+    first, mass = logs[0], part.weighed if test == "cup" else None
     stem = first.stem if len(logs) == 1 else without_part(first.stem) or first.stem
-    own = mass.channel.name if mass and one_of_several else first.sheet if test != "sorption" else None
-    channels = cup_channels(first.roles, mass) if mass else _CHANNELS[test](first.roles)
-    run = DraftRun(test, " ".join(f"{stem}-{own}".split()) if own else stem, logs, channels)
+    own = [*part.rows.values(), *([part.weighed.channel.name] if part.weighed and part.one_of_several else [])]
+    own = own or ([first.sheet] if first.sheet and test != "sorption" else [])
+    roles = [role for role in first.roles if role.quantity != "uptake" or part.weighed in (None, role)]
+    channels = cup_channels(roles, mass) if mass else _CHANNELS[test](roles)
+    run = DraftRun(test, " ".join("-".join([stem, *own]).split()), logs, channels)
     if first.sheet is not None:
         run.settings["sheet"] = first.sheet, ""
+    if part.rows:
+        run.settings["rows"] = part.rows, ""
     if test != "rig":
-        _add_sample(run, [own or "", stem], list(PurePosixPath(first.file).parts[-2::-1]))
+        telling = [
+            each for each in own if not (is_specimen(each, part.rows) or (test == "sorption" and branch_named(each)))
+        ]
+        _add_sample(run, [*telling, stem], list(PurePosixPath(first.file).parts[-2::-1]), part.is_still)
+    if test == "sorption" and (branch := next(filter(None, map(branch_named, own)), None)):
+        run.settings["branch"] = branch, "by the name"
+    if test == "cup" and "dummy" not in run.settings and (inside := contents_named(first.label)):
+        run.settings["inside"] = inside, "by the name"
     if test != "sorption" or (first.time is not None and first.rows > _MOST_POINTS) or first.sheet == "DVS Data":
         _add_time(run, replace(first, time=first.own_times.get(mass.channel.name, first.time)) if mass else first)
     if "dummy" in run.settings:
@@ -88,10 +119,12 @@ def _run(test: str, logs: list[Found], mass: Role | None = None, one_of_several:
     return run
 
 
-def _add_sample(run: DraftRun, names: list[str], folders: list[str]) -> None:
+def _add_sample(run: DraftRun, names: list[str], folders: list[str], is_still: bool) -> None:
     sample = read_sample(run.test, names, folders)
     if run.test == "cup" and sample.dummy:
         run.settings["dummy"] = True, "closed and empty, by the name"
+    elif is_still and (sample.blank or _CONTROL.fullmatch(sample.membrane)):
+        run.settings["dummy"] = True, "closed and empty, since its mass hardly changes"
     elif run.test != "sorption" and sample.blank:
         run.settings["blank"] = True, "open water, by the name"
     else:

@@ -25,7 +25,7 @@ _SETTINGS = {
 _ADVICE = {
     "flec": 'The steady points are found for you. To choose them, give a run windows = [["15 min", "29 min"]].',
     "sorption": 'Three curves are fitted and compared. To use the best of them, write model = "best" in a run.',
-    "cup": 'With no open cup, give the air gap under each membrane, like gap = "15 ± 0.5 mm".',
+    "cup": "The air's resistance comes from an open cup or else from the gap, without which there is only WVT.",
     "rig": "supply_in is outdoor air and exhaust_in is room air, both before the core. To set the results against "
     'a model, describe the core under [cores.NAME], and give the runs core = "NAME".',
 }
@@ -43,6 +43,11 @@ def draft_text(name: str, runs: Sequence[DraftRun], unused: dict[str, str]) -> s
         f"format = {FORMAT}",
         f"name = {toml_value(name)}",
         f"pressure = {toml_value(mark('wherever none was logged, like 101.3 ± 0.2 kPa'))}",
+        "",
+        "# [lab]  # for the cards",
+        '# name = "Our laboratory"',
+        '# logo = "logo.png"',
+        '# units = { permeance = "perm" }',
         *_instruments(runs),
         *_membranes(runs),
     ]
@@ -93,7 +98,7 @@ def _membranes(runs: Sequence[DraftRun]) -> Iterator[str]:
     for name in names:
         yield from ("", f"[membranes.{toml_key(name)}]")
         yield f"thickness = {toml_value(mark('like 30 ± 1 um'))}"
-        yield '# density = "900 ± 20 kg/m^3"'
+        yield from ('# density = "900 ± 20 kg/m^3"', '# material = ""  # likewise supplier, lot and note')
         if not any(run.test == "sorption" and run.membrane == name for run in runs):
             yield '# isotherm = { w_max = "0.15 ± 0.005", C = "1.3 ± 0.1" }'
 
@@ -103,7 +108,7 @@ def _test(test: str, runs: Sequence[DraftRun]) -> Iterator[str]:
     yield from _comment(_ADVICE.get(test, ""))
     if test in _SETTINGS:
         yield f"[{test}]"
-        yield from (f"{key} = {toml_value(value)}" for key, value in _SETTINGS[test].items())
+        yield from (f"{key} = {toml_value(value)}" for key, value in _lacking(test, runs).items())
         yield ""
     shared = _shared_channels(runs)
     yield f"[{test}.channels]"
@@ -122,6 +127,14 @@ def _test(test: str, runs: Sequence[DraftRun]) -> Iterator[str]:
         for name, entry in run.channels.items():
             if shared.get(name) != entry:
                 yield from _channel(test, name, entry, prefix="channels.")
+
+
+def _lacking(test: str, runs: Sequence[DraftRun]) -> dict[str, str]:
+    """The test's settings that not every run has of its own."""
+    runs, settings = [run for run in runs if "dummy" not in run.settings], _SETTINGS[test]
+    if test == "cup" and not any("blank" in run.settings for run in runs):
+        settings = settings | {"gap": mark("the air under the membrane, like 15 ± 0.5 mm")}
+    return {key: value for key, value in settings.items() if not all(key in run.settings for run in runs)}
 
 
 def _shared_channels(runs: Sequence[DraftRun]) -> Channels:

@@ -18,6 +18,7 @@ _WET_BULB = _set("wb twb wetbulb feuchtkugel")
 _FLOW = _set("flow flowrate airflow q vdot mdot volumenstrom massenstrom durchfluss debit caudal mfc")
 _MASS = _set("mass weight masse gewicht balance waage scale poids peso wt")
 _CHANGE = _set("uptake gain change loading content dm delta loss lost diff difference zunahme aufnahme regain emc")
+_SORBED = _set("moisture sorption adsorption absorption desorption")
 _PRESSURE = _set("p pressure druck luftdruck baro barometer barometric pression bp patm")
 _DROP = _set("dp drop delta differential diff druckverlust")
 _SET_POINT = _set("target set setpoint sp soll sollwert consigne demand")
@@ -122,7 +123,7 @@ def _quantity(channel: Channel, words: frozenset[str]) -> str | None:
         return "dew_point" if words & _DEW else "wet_bulb" if wet else "probe_T" if _at_probe(words) else "T"
     if family == "relative humidity" or ((raw or family == "fraction") and (words & _HUMIDITY or {"p", "po"} <= words)):
         return "RH"
-    if family in ("fraction", "mass ratio") and words & (_CHANGE | _MASS | {"moisture"}) and not words & _HUMIDITY:
+    if family in ("fraction", "mass ratio") and words & (_CHANGE | _MASS | _SORBED) and not words & _HUMIDITY:
         return "uptake"
     if family == "mass ratio":
         return "humidity_ratio"

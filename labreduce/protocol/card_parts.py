@@ -6,6 +6,8 @@ from typing import Annotated, Literal, TypeAlias
 from pydantic import BaseModel, ConfigDict, Field
 
 Status: TypeAlias = Literal["ok", "lower-bound", "upper-bound", "unresolved"]
+MethodName: TypeAlias = Literal["flec", "cup", "rig", "stated"]
+METHOD_LABELS = {"flec": "FLEC", "cup": "Cup", "rig": "Rig", "stated": "Stated"}
 _Number: TypeAlias = Annotated[float, Field(gt=-1e60, lt=1e60)]
 _Spread: TypeAlias = Annotated[float, Field(ge=0, lt=1e60)]
 _Dof: TypeAlias = Annotated[float | None, Field(gt=0, description="Degrees of freedom; null is infinite.")]
@@ -41,6 +43,15 @@ class Errors(Part):
     own: _Spread
     own_dof: _Dof = None
     shared: dict[str, _Number] = Field(default_factory=dict, description="Signed, by a key of `shared_errors`.")
+    flux: "FluxErrors | None" = None
+
+
+class FluxErrors(Part):
+    """The relative errors of the flux that a resistance, or 1/D_wm, is divided by. They skew its interval."""
+
+    with_own: _Number = Field(description="The part that moves with the result's own error.")
+    apart: _Spread
+    shared: dict[str, _Number] = Field(default_factory=dict)
 
 
 class SharedError(Part):
@@ -87,9 +98,14 @@ class Method(Part):
     `mid_resistance` holds at the reference temperature and the middle of the tested humidities; all else as tested.
     """
 
-    name: Literal["flec", "cup", "rig", "stated"]
+    name: MethodName
+    series: int = Field(default=1, ge=1, description="Cups in other conditions, as dry beside wet, count on from 2.")
     conditions: Conditions | None
     results: dict[str, Value]
+
+    @property
+    def label(self) -> str:
+        return METHOD_LABELS[self.name] + f" {self.series}" * (self.series > 1)
 
 
 class Agreement(Part):

@@ -138,8 +138,8 @@ def _channel_problems(test: str, settings: Raw, run: Raw) -> Iterator[Problem]:
     shared, own = table(settings, "channels"), table(run, "channels")
     given = {*shared, *own, *(["time"] if (settings | run).get("averaged") else [])}
     if test == "sorption" and "mass" in given:
-        if "uptake" in given:
-            yield "sorption.channels", "A run has both mass and uptake. Keep one, or name each under its own run."
+        if ({"mass", "uptake"} & own.keys() or set(shared)) >= {"mass", "uptake"}:
+            yield "sorption.channels", f'The run "{run.get("name")}" has both mass and uptake. Keep one.'
         given.add("uptake")
     for name in ("time", "mass") if test == "cup" and run.get("dummy") else NEEDED_CHANNELS[test]:
         if name not in given:

@@ -5,7 +5,6 @@ from typing import Annotated, Any, ClassVar, Literal, TypeAlias, TypeVar
 from pydantic import AfterValidator, Field
 
 from .. import units
-from ..physics.cup import SALTS
 from ..physics.moist_air import HUMIDITY_MEASURES
 from .channels import Columns, CupChannels, FlecChannels, RigChannels, SorptionChannels, Station
 from .files import FileSettings
@@ -29,6 +28,7 @@ from .values import Typed, parse_typed
 _Area: TypeAlias = Annotated[Typed | None, measured(units.AREA)]
 _Gap: TypeAlias = Annotated[Typed | None, measured(units.LENGTH)]
 _T = TypeVar("_T", bound=Table)
+_DRIEST_SOLUTION = 0.05  # RH
 
 
 def _run_name(name: str) -> str:
@@ -118,8 +118,8 @@ class CupRun(CupSettings, Run):
 
     @property
     def holds_liquid(self) -> bool:
-        """Whether its level moves with its mass."""
-        return self.inside == "water" or self.inside in SALTS
+        """Whether its level moves with its mass. A typed humidity is that over a solution, unless it is very dry."""
+        return self.inside.value > _DRIEST_SOLUTION if isinstance(self.inside, Typed) else self.inside != "desiccant"
 
     @property
     def usable_share(self) -> float:
@@ -173,6 +173,8 @@ def inherit(own: _T, parent: Table) -> _T:
     given = own.model_fields_set
     if isinstance(own, Station) and given & set(HUMIDITY_MEASURES):
         given = given | set(HUMIDITY_MEASURES) | (set() if own.RH else {"probe_T"})
+    if isinstance(own, SorptionChannels) and given & {"mass", "uptake"}:
+        given = given | {"mass", "uptake"}
     taken: dict[str, Any] = {}
     for key in parent.model_fields_set - {"runs"}:
         mine, theirs = getattr(own, key), getattr(parent, key)

@@ -5,6 +5,7 @@ from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
+from ..errors import listed
 from ..ledger import Ledger
 from ..physics.cup import Cup
 from ..physics.moist_air import Air
@@ -32,7 +33,11 @@ _NEGATIVE = {
 @dataclass(frozen=True)
 class CupView:
     points: list[str]
-    specimens: dict[str, list[str]]  # the points of each membrane
+    specimens: dict[str, dict[str, list[str]]]  # the points of each membrane, by the key of their mean
+
+    @property
+    def covered(self) -> list[str]:
+        return [point for groups in self.specimens.values() for points in groups.values() for point in points]
 
 
 def reduce_cups(steady: list[Point], membranes: dict[str, Properties], inputs: Inputs, ledger: Ledger) -> CupView:
@@ -42,8 +47,7 @@ def reduce_cups(steady: list[Point], membranes: dict[str, Properties], inputs: I
     open_cups, specimens = OpenCups(blanks, ledger), {}
     for name, membrane in membranes.items():
         if own := [point for point in usable if point.membrane == name]:
-            _reduce_membrane(own, open_cups, membrane, ledger)
-            specimens[name] = [point.id for point in own]
+            specimens[name] = _reduce_membrane(own, open_cups, membrane, ledger)
     if any(point.inside == "water" for point in usable) and not any(point.contents_logged for point in usable):
         message = (
             "The water is taken at the air's temperature. Evaporation cools it, which lowers the permeance; an "
@@ -84,16 +88,15 @@ def _specimen(cup: Callable[[Draw], Cup], layers: dict[CupPoint, AirLayers], mem
     return Specimen(cup, mean([*layers.values()]), mean(edges), mean([p.air_permeability for p in layers]), membrane)
 
 
-def _under_like_conditions(points: list[CupPoint], prefix: str, ledger: Ledger) -> list[CupPoint]:
-    first = points[0]
-    alike = [p for p in points if abs(p.nominal_difference / first.nominal_difference - 1) <= _SAME_CONDITIONS]
-    if others := [point.id for point in points if point not in alike]:
-        message = (
-            f"The conditions of {', '.join(others)} differ from those of {first.id}, so the membrane's means "
-            "leave them out. They have results of their own."
-        )
-        ledger.find("warning", "mixed-conditions", prefix, message)
-    return alike
+def _by_conditions(points: list[CupPoint]) -> dict[str, list[CupPoint]]:
+    """Under "cup", those like the first; under "cup_2", those like the first of the rest; and so on."""
+    groups: dict[str, list[CupPoint]] = {}
+    while points:
+        usual = points[0].nominal_difference
+        alike = [point for point in points if abs(point.nominal_difference / usual - 1) <= _SAME_CONDITIONS]
+        groups[f"cup_{len(groups) + 1}" if groups else "cup"] = alike
+        points = [point for point in points if point not in alike]
+    return groups
 
 
 def _check_humidity(points: list[CupPoint], prefix: str, ledger: Ledger) -> None:
@@ -131,16 +134,32 @@ def _reduce_specimen(point: CupPoint, open_cups: OpenCups, membrane: Properties,
     return ways
 
 
-def _reduce_membrane(points: list[CupPoint], open_cups: OpenCups, membrane: Properties, ledger: Ledger) -> None:
-    prefix = f"{membrane.id}.cup"
+def _reduce_membrane(
+    points: list[CupPoint], open_cups: OpenCups, membrane: Properties, ledger: Ledger
+) -> dict[str, list[str]]:
     ways = {point: _reduce_specimen(point, open_cups, membrane, ledger) for point in points}
     resolved = [point for point in points if f"{point.id}.permeance" in ledger.estimates]
     for point in (each for each in resolved if ways[each] and len(points) > 1):
         explain_resistance(ledger, f"{point.id}.R_paper", _NEGATIVE[ways[point][0].method])
 
-    alike = _under_like_conditions(points, prefix, ledger)
-    if len(alike) < len(points):
-        _check_humidity(points, prefix, ledger)
+    groups = _by_conditions(points)
+    for key, alike in groups.items():
+        _record_mean(key, {point: ways[point] for point in alike}, membrane, ledger)
+        if key != "cup":
+            message = (
+                f"The conditions of {listed([point.id for point in alike])} differ from those of {points[0].id}, so "
+                f"they have a mean of their own, {key}. A core uses that of the run which is listed first."
+            )
+            ledger.find("info", "mixed-conditions", f"{membrane.id}.cup", message)
+    if len(groups) > 1:
+        _check_humidity(points, f"{membrane.id}.cup", ledger)
+    if membrane.lacks_for_diffusivity and any(ways.values()):
+        membrane.note_no_diffusivity(ledger)
+    return {key: [point.id for point in alike] for key, alike in groups.items()}
+
+
+def _record_mean(key: str, ways: dict[CupPoint, list[AirLayers]], membrane: Properties, ledger: Ledger) -> None:
+    prefix, alike = f"{membrane.id}.{key}", list(ways)
     cup = _mean_cup(prefix, alike, [ways[point][0] for point in alike if ways[point]])
     direction = np.sign(alike[0].nominal_difference)
     ledger.record_positive(f"{prefix}.WVT", propagate_one(lambda draw: direction * draw(cup).flux))
@@ -150,19 +169,17 @@ def _reduce_membrane(points: list[CupPoint], open_cups: OpenCups, membrane: Prop
         for name in ("R_paper", "D_wm"):
             ledger.withhold(f"{prefix}.{name}", "It needs an open cup or the gap; see the findings.")
         state = nominal(cup)
-        membrane.tested["cup"] = _tested(alike, *state.faces(0.0, 0.0), "air layers not removed")
+        membrane.tested[key] = _tested(alike, *state.faces(0.0, 0.0), "air layers not removed")
         return
     mean, method = _specimen(cup, {point: ways[point][0] for point in alike}, membrane), ways[alike[0]][0].method
-    flowing = any(point in resolved for point in alike) and nominal(cup).permeance[0] > 0
+    flowing = any(f"{point.id}.permeance" in ledger.estimates for point in alike) and nominal(cup).permeance[0] > 0
     membrane.transports += mean.record(prefix, flowing, ledger)
     how = "less an open cup" if method == "open_cup" else "less still air and surfaces"
-    membrane.tested["cup"] = _tested(alike, *nominal(mean.state)[1:], how)
+    membrane.tested[key] = _tested(alike, *nominal(mean.state)[1:], how)
     explain_resistance(ledger, f"{prefix}.R_paper", _NEGATIVE[method])
     _tell_air(prefix, method, ledger)
     if flowing and all(len(ways[point]) == 2 for point in alike):
         _compare_ways(mean, _specimen(cup, {point: ways[point][1] for point in alike}, membrane), prefix, ledger)
-    if membrane.lacks_for_diffusivity:
-        membrane.note_no_diffusivity(ledger)
 
 
 def _tested(points: list[CupPoint], inner: Air, outer: Air, how: str) -> Tested:

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..ledger import Ledger
-from ..uncertainty.first_order import nominal
+from ..uncertainty.first_order import nominal, propagate_one, value_of
 from ..uncertainty.fitting import fit_mean
 from ..uncertainty.model import Array, Draw, Source
 from .cup_points import CupPoint
 from .inputs import scale_of
 
 _SAME_AREA = 0.02
+_WORTH_TELLING = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +55,8 @@ class OpenCups:
             return None
         self._note_differences(point, alike)
         layers = self._layers(point, alike)
+        if "gap" not in layers.parts and not all(cup.level_holds for cup in alike):
+            self._note_level(point, alike, layers)
         if nominal(layers).min() < 0:
             message = "The open cup's gap is too deep for its rate, which leaves this cup no air. Check both gaps."
             self._ledger.find("warning", "impossible-state", point.id, message)
@@ -84,6 +87,17 @@ class OpenCups:
         if gaps_known and any(cup.holds_liquid for cup in (point, *alike)):
             parts["level"] = more_than_open(lambda cup: cup.level_resistance)
         return AirLayers("open_cup", parts, lambda draw: draw(open_cup) / 2)  # Nasif, Eq. 6
+
+    def _note_level(self, point: CupPoint, alike: list[CupPoint], layers: AirLayers) -> None:
+        """With no gaps the published method stands, which takes the two levels as alike."""
+        own = propagate_one(lambda draw: 1 / draw(point.cup).permeance - draw(layers).sum(axis=0))
+        missed = np.mean([value_of(cup.level_resistance) for cup in alike]) - value_of(point.level_resistance)
+        if own.value > 0 and abs(missed) > _WORTH_TELLING * own.value:
+            message = (
+                f"This cup's level and the open one's move unalike, which would {'raise' if missed > 0 else 'lower'} "
+                f"R_paper by {100 * abs(missed) / own.value:.0f} %, and is not in u. Give both a gap to allow for it."
+            )
+            self._ledger.find("warning" if abs(missed) > own.u else "info", "unlike-blank", point.id, message)
 
     def _note_differences(self, point: CupPoint, alike: list[CupPoint]) -> None:
         differences: dict[str, Callable[[CupPoint], object]] = {

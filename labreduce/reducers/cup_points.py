@@ -45,6 +45,7 @@ class CupPoint:
         self._area = inputs.typed(run.area)
         self._slope = slope = point.slope
         self.weighing_correction = "dummy" if slope.dummies else "buoyancy" if slope.as_read else ""
+        self.level_holds = slope.level_holds
         self._rate = inputs.mass_rate(point)
         self.rate_as_read = inputs.mass_rate(point, as_read=True) if slope.as_read else self._rate
         self._volume = inputs.optional(run.volume) if slope.density_rate else None

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from ..errors import toml_key
-from ..ledger import NEGATIVE, Ledger
+from ..ledger import NEGATIVE, Ledger, Status
 from ..physics.exchanger import RigState
 from ..physics.isotherms import AnyIsotherm, resistance_coefficient
 from ..physics.membrane import Diffusion, FixedResistance, Law
@@ -36,6 +36,9 @@ class Transport:
     result: str = ""  # its id, if this campaign measured it
     isotherm: IsothermModel | None = None  # where its D_wm holds with another than the membrane's
     fitted_to: tuple[RigState, ...] = ()  # the rig's points at the flow of its fit, which cannot check it
+    flux: Source | None = None  # of a card: the measured flux over itself, whose error skews the interval
+    status: Status = "ok"  # on a card
+    as_typed: Source | None = None  # a D_wm whose own error is normal, and not that of its inverse
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,7 @@ class Properties:
     isotherm: IsothermModel | None = None
     isotherm_origin: str = ""
     transports: list[Transport] = field(default_factory=list)  # within a kind, the most trusted first
-    tested: dict[str, Tested] = field(default_factory=dict)  # by "flec", "cup" and "rig"
+    tested: dict[str, Tested] = field(default_factory=dict)  # by "flec", "rig", "cup", "cup_2" and so on
 
     @property
     def id(self) -> str:

@@ -34,7 +34,11 @@ def sorption_points(points: list[Point], inputs: Inputs, ledger: Ledger) -> list
     run = points[0].log.run
     assert isinstance(run, SorptionRun)
     humidities = [inputs.reading(point, "RH") for point in points]
-    branches = [run.branch] * len(points) if run.branch else _branches([each.value for each in humidities], run, ledger)
+    branches = (
+        [run.branch] * len(points)
+        if run.branch
+        else _branches(points, [each.value for each in humidities], run, ledger)
+    )
     dry, dry_point = inputs.optional(run.dry_mass), None
     if run.channels.mass and not dry:
         if not (dry_point := _dry_point(points, inputs, ledger)):
@@ -87,30 +91,44 @@ def _dry_point(points: list[Point], inputs: Inputs, ledger: Ledger) -> Point | N
     return point
 
 
-def _branches(humidities: list[float], run: SorptionRun, ledger: Ledger) -> list[str]:
-    """By the way in which each was reached, where the rows are in the order of measuring."""
-    moves = [0 if abs(b - a) <= max(0.015 * max(a, b), 3e-4) else np.sign(b - a) for a, b in pairwise(humidities)]
-    legs = [(way, len(list(own))) for way, own in groupby(each for each in moves if each)]
-    if not run.is_record:
-        # One drop between two rises starts the table again.
-        restarts = {
-            place for place in range(1, len(moves) - 1) if moves[place] < 0 <= min(moves[place - 1], moves[place + 1])
-        }
-        restarts = {place for place in restarts if humidities[place + 1] <= humidities[0] + 0.05}
-        moves = [1 if place in restarts else move for place, move in enumerate(moves)]
-        if len(legs) > 2 and sum(length < 3 for _, length in legs) > len(restarts):
-            message = (
-                f"{run.file}: its humidities go up and down, so all rows are taken as one branch, sorption. "
-                'If some are desorption, give those a run of their own with branch = "desorption".'
-            )
-            ledger.find("info", "branches", run.id, message)
-            return ["sorption"] * len(humidities)
+def _move(before: float, after: float) -> float:
+    return 0 if abs(after - before) <= max(0.015 * max(before, after), 3e-4) else float(np.sign(after - before))
+
+
+def _moves_in_table(humidities: list[float], run: SorptionRun, ledger: Ledger) -> list[float]:
+    """Rises, with a finding, where the order does not show the branches."""
+    moves = [_move(*pair) for pair in pairwise(humidities)]
+    legs = [len(list(own)) for _, own in groupby(each for each in moves if each)]
+    # One drop between two rises starts the table again.
+    restarts = {
+        place
+        for place in range(1, len(moves) - 1)
+        if moves[place] < 0 <= min(moves[place - 1], moves[place + 1]) and humidities[place + 1] <= humidities[0] + 0.05
+    }
+    shuffled = len(legs) > 2 and sum(length < 3 for length in legs) > len(restarts)
+    if shuffled or restarts or (len(legs) == 1 and 3 * moves.count(0) > len(moves)):
+        fault = "go up and down" if shuffled else "start again from dry" if restarts else "come more than once"
+        message = (
+            f"{run.file}: its humidities {fault}, and those rows are taken as one branch. Give any of desorption a "
+            'run of their own, with branch = "desorption" and rows; else write branch = "sorption".'
+        )
+        ledger.find("info" if shuffled else "warning", "branches", run.id, message)
+    return [1 if shuffled or place in restarts else move for place, move in enumerate(moves)]
+
+
+def _branches(points: list[Point], humidities: list[float], run: SorptionRun, ledger: Ledger) -> list[str]:
+    """By the way in which each was reached."""
+    if run.is_record:
+        befores = [(point.equilibrium and point.equilibrium.humidity_before) or 0.0 for point in points]
+        moves = [_move(*pair) for pair in zip(befores[1:], humidities[1:], strict=True)]
+    else:
+        moves = _moves_in_table(humidities, run, ledger)
     # The first row, and one that repeats a humidity, go with the next move, or else with the last.
     ways, steps = list[float](), [0, *moves]
     for place in range(len(steps)):
         ways.append(next((each for each in steps[place:] if each), ways[-1] if ways else 1))
     if run.is_record:  # a sample comes as it was stored
-        ways[0] = 1
+        ways[0] = -1 if _move(befores[0], humidities[0]) < 0 and humidities[0] > _DRY else 1
     if falling := sum(way < 0 for way in ways):
         message = (
             f"{run.file}: {counted(falling, 'point')} of {len(ways)} taken as desorption, since the humidity falls "

@@ -12,6 +12,7 @@ from ..uncertainty.model import Array, Draw, Input, Reading, Source
 from .inputs import Inputs
 from .membranes import ON_CARD, IsothermModel, Properties, Transport
 
+_TYPED = "the typed D_wm"
 _LEAST_FLUX = 1e-3  # of the measured one
 _CAPACITY = {False: ("w_max",), True: ("w_m", "C", "K")}  # its factors, by whether the form is GAB
 SIMPLE_PROPERTIES = ("thickness", "density", "conductivity", "heat_of_sorption")
@@ -26,7 +27,7 @@ def stated_properties(name: str, inputs: Inputs, ledger: Ledger) -> Properties:
         known.isotherm_origin = "typed"
     if membrane.D_wm:
         diffusivity = inputs.typed(membrane.D_wm)
-        known.transports.append(Transport("typed", "the typed D_wm", lambda draw: 1 / draw(diffusivity)))
+        known.transports.append(Transport("typed", _TYPED, lambda draw: 1 / draw(diffusivity), as_typed=diffusivity))
     if membrane.resistance:
         known.transports.append(
             Transport("typed", "the typed resistance", resistance=inputs.typed(membrane.resistance))
@@ -54,8 +55,12 @@ def add_card(known: Properties, card: Card, ledger: Ledger) -> None:
         origin, fitted_to = f"the card {file} ({card.properties[name].origin})", tuple(card.fitted_to)
         model = _resisting(values, name, card.isotherm)
         inverse, resistance = (model, None) if name == "D_wm" else (None, model)
-        known.transports.append(Transport("card", origin, inverse, resistance, isotherm=isotherm, fitted_to=fitted_to))
-        if (status := card.properties[name].status) != "ok":
+        status, flux = card.properties[name].status, values.get("flux")
+        as_typed = values[name] if inverse and _TYPED in card.properties[name].origin else None
+        known.transports.append(
+            Transport("card", origin, inverse, resistance, "", isotherm, fitted_to, flux, status, as_typed)
+        )
+        if status != "ok":
             remarks.append(
                 f"Its {name} is a bound at best ({status}), so the values for moisture rest on a "
                 "rough estimate. Go by their Monte Carlo intervals."

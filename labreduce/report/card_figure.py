@@ -8,7 +8,6 @@ from ..protocol.card import Card
 from ..protocol.card_parts import Band
 from ..trade_units import preferred
 from ..uncertainty.model import Array
-from ..validator.methods import LABELS
 from .card_text import state_in_words
 from .drawing import BLUE, BRANCH_STYLES, COLOURS, GREY, MARKERS, axis_label
 
@@ -31,7 +30,7 @@ def card_figure(card: Card) -> Figure | None:
         axes.set(xlim=(0, 100), xticks=range(0, 101, 20))
         axes.set_xlabel(axis_label("RH", "relative humidity"), fontsize=8)
         axes.tick_params(labelsize=7.5)
-        axes.ticklabel_format(axis="y", scilimits=(-3, 5))
+        axes.yaxis.set_major_formatter(lambda number, _: f"{number:.4g}".replace("e+0", "e").replace("e-0", "e-"))
         axes.legend(loc="upper left", fontsize=7, ncols=3, columnspacing=1, handletextpad=0.4, borderaxespad=0.2)
     return figure
 
@@ -58,7 +57,7 @@ def _isotherm(axes: Axes, card: Card) -> None:
     unit, title = preferred("T", card.units), "Isotherm"
     if card.sorption_temperature:
         title += f" at {unit.in_shown_unit(card.sorption_temperature):.0f} {unit.shown_unit}"
-    axes.set_title(title, fontsize=8.5, loc="left")
+    axes.set_title(title, fontsize=8.5, loc="left", y=1)
     axes.set_ylabel(axis_label("uptake"), fontsize=8)
     axes.set_ylim(min([0, *(point.uptake for point in card.sorption_points)]), 1.18 * top)
 
@@ -84,8 +83,15 @@ def _resistance(axes: Axes, card: Card) -> None:
         if method.conditions and (own := method.results.get("mid_resistance")) and own.status == "ok" and own.value:
             (driest, wettest), (least, most) = (100 * each for each in method.conditions.RH), own.interval95
             bars = {"xerr": (wettest - driest) / 2, "yerr": [[own.value - (least or 0)], [(most or 0) - own.value]]}
-            style = {"fmt": MARKERS[place], "color": COLOURS[place], "ms": 4, "lw": 0.9, "capsize": 1.5, "zorder": 3}
-            axes.errorbar((driest + wettest) / 2, own.value, label=LABELS[method.name], **bars, **style)  # type: ignore[arg-type]
+            style = {
+                "fmt": MARKERS[place % 6],
+                "color": COLOURS[place % 6],
+                "ms": 4,
+                "lw": 0.9,
+                "capsize": 1.5,
+                "zorder": 3,
+            }
+            axes.errorbar((driest + wettest) / 2, own.value, label=method.label, **bars, **style)  # type: ignore[arg-type]
             top = max(top, most or 0)
     shown = np.isfinite(low) | np.isfinite(high)
     clipped = np.minimum(np.nan_to_num(low), top), np.minimum(np.nan_to_num(high, nan=top), top)
@@ -103,6 +109,6 @@ def _resistance(axes: Axes, card: Card) -> None:
     )
     axes.plot(rh[measured], value[measured], color="black", lw=1.5)
     state = f"at {state_in_words(card.reference, card.units).partition(' and ')[0]}" if is_curve else "as tested"
-    axes.set_title(f"Resistance {state}", fontsize=8.5, loc="left")
+    axes.set_title(f"Resistance {state}", fontsize=8.5, loc="left", y=1)
     axes.set_ylabel(axis_label("R_m", "resistance"), fontsize=8)
     axes.set_ylim(0, top / 0.8)

@@ -28,11 +28,9 @@ def card_files(card: Card, stem: str, logo: bytes | None) -> dict[str, bytes]:
         figure = card_figure(card)
         svg, pdf = (as_svg(figure), as_pdf(figure)) if figure else ("", None)
     text = card_text(card)
-    page = plain_environment().get_template("card.html").render(text=text, logo=logo, figure=svg and as_data_url(svg))
-    files = {
-        ".html": page.encode(errors="replace"),
-        ".pdf": card_pdf(text, pdf, logo),
-        ".json": card_json(card).encode(),
-    }
+    printed, scale = card_pdf(text, pdf, logo)
+    template = plain_environment().get_template("card.html")
+    page = template.render(text=text, logo=logo, figure=svg and as_data_url(svg), scale=scale)
+    files = {".html": page.encode(errors="replace"), ".pdf": printed, ".json": card_json(card).encode()}
     drawn = {f"figures/card-{stem.partition('/')[2]}.svg": svg.encode()} if svg else {}
     return {stem + suffix: content for suffix, content in files.items()} | drawn

@@ -9,7 +9,7 @@ from reportlab.lib.colors import HexColor
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import Flowable, Frame, Image, KeepInFrame, Paragraph, Spacer, Table
+from reportlab.platypus import Flowable, Frame, Image, Paragraph, Spacer, Table
 
 from .card_figure import SIZE
 from .card_text import CardText, Figure
@@ -40,7 +40,8 @@ class _Place(Flowable):
     """Keeps room for the figure, which stays a vector drawing, and notes where that was."""
 
     def wrap(self, width: float, height: float) -> tuple[float, float]:
-        self.width, self.height = width, width * SIZE[1] / SIZE[0]
+        self.width = min(width, A4[0] - 2 * _MARGIN)  # so that it shrinks with the text
+        self.height = self.width * SIZE[1] / SIZE[0]
         return self.width, self.height
 
     def draw(self) -> None:
@@ -48,13 +49,13 @@ class _Place(Flowable):
         self.where = Transformation().scale((right - x) / (72 * SIZE[0])).translate(x, y)
 
 
-def _grid(cells: list[Any], columns: int, *style: Any) -> Table:
+def _grid(cells: list[Any], columns: int, width: float, *style: Any) -> Table:
     cells = cells + [""] * (-len(cells) % columns)
     rows = [cells[start : start + columns] for start in range(0, len(cells), columns)]
-    return Table(rows, [f"{100 / columns}%"] * columns, style=[*_FLUSH, *_TIGHT, *style])
+    return Table(rows, [width / columns] * columns, style=[*_FLUSH, *_TIGHT, *style])
 
 
-def _top(text: CardText, logo: bytes | None) -> Table:
+def _top(text: CardText, logo: bytes | None, width: float) -> Table:
     left = [
         _text(f"Membrane property card · {text.campaign}", 8.8, _QUIET),
         _text(text.name, 19 if len(text.name) < 40 else 13, font=BOLD),
@@ -67,17 +68,20 @@ def _top(text: CardText, logo: bytes | None) -> Table:
         ("RIGHTPADDING", (1, 0), (1, 0), 0),
     ]
     return Table(
-        [[left, right]], ["66%", "34%"], style=[*_FLUSH, *style, ("BOTTOMPADDING", (0, 0), (-1, 0), 5)], spaceAfter=3
+        [[left, right]],
+        [0.66 * width, 0.34 * width],
+        style=[*_FLUSH, *style, ("BOTTOMPADDING", (0, 0), (-1, 0), 5)],
+        spaceAfter=3,
     )
 
 
 def _tile(figure: Figure) -> list[Paragraph]:
-    value = Markup('<b>{}</b> <font size="7.8">{}</font>').format(figure.value, figure.unit)
-    interval = Markup("95 %: ") + figure.interval if figure.interval else ""
+    value = Markup('<b>{}</b> <font size="7.8">{}</font>').format(figure.value, figure.unit * bool(figure.interval))
+    interval = Markup("95 %: ") + figure.interval if figure.interval else figure.unit
     return [_text(figure.label, colour=_QUIET), _text(value, 12.5), _text(interval)]
 
 
-def _methods(text: CardText) -> Table:
+def _methods(text: CardText, width: float) -> Table:
     rows: list[list[Any]] = [[_small(each) for each in ("Method", *text.headings, "Test conditions")]]
     rows += [
         [
@@ -88,27 +92,31 @@ def _methods(text: CardText) -> Table:
         for row in text.rows
     ]
     style = [*_FLUSH, *_TIGHT, ("LINEBELOW", (0, 0), (-1, -1), 0.4, _RULE)]
-    return Table(rows, ["8.5%", "18.5%", "16%", "20%", "37%"], style=style, spaceAfter=2)
+    return Table(rows, [share * width for share in (0.085, 0.185, 0.16, 0.2, 0.37)], style=style, spaceAfter=2)
 
 
-def _story(text: CardText, logo: bytes | None, place: _Place | None) -> list[Any]:
-    story = [_top(text, logo), _grid([[_small(label), _text(value)] for label, value in text.identity], 4)]
-    story += [_text(text.note)] * bool(text.note)
+def _story(text: CardText, logo: bytes | None, place: _Place | None, width: float) -> list[Any]:
+    story = [_top(text, logo, width)]
+    if text.identity:
+        story.append(_grid([[_small(label), _text(value)] for label, value in text.identity], 4, width))
+    story += map(_text, text.notes)
     if text.headline:
         padding = [
             (f"{side}PADDING", (0, 0), (-1, -1), size) for side, size in (("LEFT", 8), ("TOP", 5), ("BOTTOM", 6))
         ]
         tint = ("BACKGROUND", (0, 0), (-1, -1), _TINT)
-        story += [Spacer(1, 5), _grid([_tile(each) for each in text.headline], 3, tint, *padding)]
+        story += [Spacer(1, 5), _grid([_tile(each) for each in text.headline], 3, width, tint, *padding)]
     story.append(_text(text.basis, spaceBefore=2))
     if text.rows:
-        story += [_heading("By method"), _methods(text), _small(text.footnote, spaceAfter=2)]
+        story += [_heading("By method"), _methods(text, width), _small(text.footnote, spaceAfter=2)]
     for outcome, message in text.agreement:
         mark = Markup('<font color="{}">■</font> ').format(_OUTCOMES.get(outcome, "#b97a00"))
         story.append(_text(mark + message))
-    if text.cup:
-        cells = [[_small(each.label), _text(each.value + f" {each.unit}"), _small(each.interval)] for each in text.cup]
-        story += [_heading("Cup test, as tested"), _grid(cells, 4), _small(text.cup_remark)]
+    for cup in text.cups:
+        cells = [
+            [_small(each.label), _text(each.value + f" {each.unit}"), _small(each.interval)] for each in cup.figures
+        ]
+        story += [_heading(cup.title), _grid(cells, 4, width), _small(cup.remark)]
     if place:
         story += [Spacer(1, 6), place, _small(text.caption)]
     if text.sources:
@@ -118,15 +126,25 @@ def _story(text: CardText, logo: bytes | None, place: _Place | None) -> list[Any
     return [*story, _heading("Provenance"), _small(text.provenance)]
 
 
-def card_pdf(text: CardText, figure: bytes | None, logo: bytes | None) -> bytes:
-    """`figure` is a PDF. A card with much to say is set smaller, and stays one page."""
-    load_fonts()
-    buffer, place = io.BytesIO(), _Place() if figure else None
+def _page(text: CardText, logo: bytes | None, place: _Place | None, scale: float) -> io.BytesIO | None:
+    """None where it does not fit."""
+    buffer = io.BytesIO()
     canvas = Canvas(buffer, A4, invariant=True, initialFontName=FONT)
-    width, height = (each - 2 * _MARGIN for each in A4)
-    content = KeepInFrame(width, height, _story(text, logo, place), mode="shrink")
-    Frame(_MARGIN, _MARGIN, width, height, 0, 0, 0, 0).addFromList([content], canvas)
+    canvas.scale(scale, scale)
+    margin, width, height = (each / scale for each in (_MARGIN, A4[0] - 2 * _MARGIN, A4[1] - 2 * _MARGIN))
+    frame = Frame(margin, margin, width, height, 0, 0, 0, 0)
+    if not all(frame.add(each, canvas, trySplit=True) for each in _story(text, logo, place, width)):
+        return None
     canvas.save()
+    return buffer
+
+
+def card_pdf(text: CardText, figure: bytes | None, logo: bytes | None) -> tuple[bytes, float]:
+    """`figure` is a PDF. A card with much to say stays one page, at the scale that is given with it."""
+    load_fonts()
+    place, scale = _Place() if figure else None, 1.0
+    while not (buffer := _page(text, logo, place, scale)):
+        scale *= 0.95
     writer, out = PdfWriter(), io.BytesIO()
     page = writer.add_page(PdfReader(buffer).pages[0])
     if figure and place:
@@ -134,4 +152,4 @@ def card_pdf(text: CardText, figure: bytes | None, logo: bytes | None) -> bytes:
         page.compress_content_streams()
     writer.add_metadata({"/Producer": "labreduce", "/Title": f"{text.name}: property card", "/Author": text.lab})
     writer.write(out)
-    return out.getvalue()
+    return out.getvalue(), scale

@@ -12,11 +12,14 @@ from ..protocol.card import Card
 from ..protocol.card_parts import Conditions, Method, State, Value
 from ..quantities import Definition, definition_of
 from ..trade_units import in_every_unit, preferred
-from ..validator.methods import LABELS
 from .rounding import Shown, exponents, shown
 
 _SYMBOL = re.compile(r"\b(D|R|w|s)_(wm|va|paper|max|m|d)\b")
-_MOST_LOGS = 6
+_REMEDY = re.compile(
+    r"(?<=\.) (?:Add|Check|End|Give|Hold|Log|Look|Measure|Name|Note|Run|Say|Try|Type|Use|Weigh|Widen|Write) .*"
+)
+_FOLDERS = re.compile(r"^[^:]*/(?=[^/:]+\.\w+: )")  # of the file that a message starts with
+_MOST_LOGS, _LONGEST_IN_A_COLUMN = 6, 50
 _CUP_ROWS = {
     "WVT": "WVT",
     "permeance_with_air": "Permeance, with air",
@@ -48,20 +51,26 @@ class Row:
 
 
 @dataclass(frozen=True)
+class CupPart:
+    title: str
+    figures: list[Figure]
+    remark: str
+
+
+@dataclass(frozen=True)
 class CardText:
     lab: str
     campaign: str
     name: str
     identity: list[tuple[str, str]]
-    note: str
+    notes: list[str]
     headline: list[Figure]
     basis: str
     headings: list[str]
     rows: list[Row]
     footnote: str
     agreement: list[tuple[str, str]]  # with the outcome
-    cup: list[Figure]
-    cup_remark: str
+    cups: list[CupPart]
     caption: str
     sources: list[tuple[str, str]]
     warnings: list[str]
@@ -132,11 +141,16 @@ def _row(method: Method, card: Card) -> Row:
         conditions = (
             f"{conditions_in_words(tested, card.units)}; {printable(tested.how)}; {counted(tested.points, 'point')}"
         )
-    return Row(LABELS[method.name], _figures(method, card), conditions)
+    return Row(method.label, _figures(method, card), conditions)
+
+
+def _is_a_note(key: str, text: str) -> bool:
+    """And so has a line of its own."""
+    return key == "note" or len(text) > _LONGEST_IN_A_COLUMN
 
 
 def _identity(card: Card) -> Iterator[tuple[str, str]]:
-    yield from ((key.capitalize(), printable(text)) for key, text in card.identity.items() if key != "note")
+    yield from ((key.capitalize(), printable(text)) for key, text in card.identity.items() if not _is_a_note(key, text))
     if "thickness" in card.properties:
         yield "Thickness", _stated(card, "thickness", preferred("thickness", card.units))
     if "density" in card.properties:
@@ -160,8 +174,8 @@ def _footnote(card: Card, rows: list[Row]) -> Markup:
     return _ours(" ".join(parts))
 
 
-def _cup(card: Card) -> tuple[list[Figure], str]:
-    results = next((method.results for method in card.methods if method.name == "cup"), {})
+def _cup(method: Method, card: Card) -> CupPart:
+    results, several = method.results, sum(each.name == "cup" for each in card.methods) > 1
     figures = [_figure(label, results[key], card) for key, label in _CUP_ROWS.items() if key in results]
     parts: list[str] = []
     if count := results.get("specimens"):
@@ -179,7 +193,8 @@ def _cup(card: Card) -> tuple[list[Figure], str]:
         for text in [shown(value.id, value, unit)]
     ]
     parts += [Markup("In other units: {}.").format(Markup("; ").join(others))] * bool(others)
-    return figures, Markup(" ").join(parts)
+    title = f"{method.label}: {method.conditions.how.split(',')[0]}" if several and method.conditions else "Cup test"
+    return CupPart(f"{title}, as tested", figures, Markup(" ").join(parts))
 
 
 def _caption(card: Card) -> Markup:
@@ -207,6 +222,10 @@ def _caption(card: Card) -> Markup:
     return Markup(" ").join([*parts, "Bands and bars are 95 % intervals." * bool(parts)])
 
 
+def _percent(share: float) -> str:
+    return f"{100 * share:.0f} %" if share >= 0.005 else "under 1 %"
+
+
 def _source(name: str) -> str:
     """Without the protocol's spelling."""
     if match := re.fullmatch(r"each (\w+) in \[(\w+)\]|(flec|cup|rig)\.(\w+)", name):
@@ -216,15 +235,21 @@ def _source(name: str) -> str:
 
 
 def _warnings(card: Card) -> Iterator[str]:
-    """Those of one kind are one entry, with the first one's words."""
-    for code in dict.fromkeys(each.code for each in card.findings):
-        first, *others = (each for each in card.findings if each.code == code)
-        places = [
-            each.where.removeprefix(f"membranes.{card.membrane}").removeprefix("runs").strip(".")
-            for each in (first, *others)
-        ]
-        alike = f" Likewise for {listed(more)}." if (more := list(dict.fromkeys(filter(None, places[1:])))) else ""
-        yield printable(f"{places[0]}: {first.message}{alike}".removeprefix(": "))
+    """Those that differ in their place and numbers alone are one entry. Remedies are for the lab, in the report."""
+    alike: dict[object, dict[str, str]] = {}
+    for each in card.findings:
+        place = each.where.removeprefix(f"membranes.{card.membrane}").removeprefix("runs").strip(".")
+        in_a_run = each.where.startswith("runs.")
+        key = (
+            (each.code, re.sub(r"[\d.]+", "", each.message.partition(": ")[2] or each.message)[:24])
+            if in_a_run
+            else each
+        )
+        alike.setdefault(key, {}).setdefault(place, _FOLDERS.sub("", _REMEDY.sub("", each.message)))
+    for own in alike.values():
+        first, *others = own
+        more = f" Likewise for {listed(others)}." if others else ""
+        yield printable(f"{first}: {own[first]}{more}".removeprefix(": "))
 
 
 def _provenance(card: Card) -> str:
@@ -240,7 +265,7 @@ def _provenance(card: Card) -> str:
 
 
 def card_text(card: Card) -> CardText:
-    rows, (cup, cup_remark) = [_row(method, card) for method in card.methods], _cup(card)
+    rows = [_row(method, card) for method in card.methods]
     basis = "No test of this campaign gives this membrane a resistance."
     headline = [figure for figure in rows[0].figures if figure.unit] if rows else []
     if headline:
@@ -249,7 +274,7 @@ def card_text(card: Card) -> CardText:
         basis = (
             "As stated"
             if first.name == "stated"
-            else f"By the {LABELS[first.name].replace('Cup', 'cup').replace('Rig', 'rig')} test"
+            else f"By the {first.label.replace('Cup', 'cup').replace('Rig', 'rig')} test"
         )
         basis += f", {state}." if first.name != "stated" or "resistance" in first.results else "."
     return CardText(
@@ -257,7 +282,9 @@ def card_text(card: Card) -> CardText:
         campaign=printable(card.campaign),
         name=printable(card.membrane),
         identity=list(_identity(card)),
-        note=printable(card.identity.get("note", "")),
+        notes=[
+            printable(f"{key.capitalize()}: {text}") for key, text in card.identity.items() if _is_a_note(key, text)
+        ],
         headline=headline,
         basis=basis,
         headings=[
@@ -267,13 +294,12 @@ def card_text(card: Card) -> CardText:
         rows=rows,
         footnote=_footnote(card, rows),
         agreement=[(each.outcome, _ours(each.message)) for each in card.agreement],
-        cup=cup,
-        cup_remark=cup_remark,
+        cups=[_cup(method, card) for method in card.methods if method.name == "cup" and "WVT" in method.results],
         caption=_caption(card),
         sources=[
             (
                 _ours(_SOURCES[key]),
-                printable(", ".join(f"{_source(each.name)} {100 * each.share:.0f} %" for each in own)),
+                printable("; ".join(f"{_source(each.name)} {_percent(each.share)}" for each in own)),
             )
             for key, own in card.sources.items()
             if own

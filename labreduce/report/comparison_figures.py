@@ -9,14 +9,14 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from ..comparison.pipeline import Comparison, Drift
-from ..protocol.card_parts import Value
-from ..validator.methods import LABELS
+from ..protocol.card_parts import METHOD_LABELS, Value
 from .card_text import state_in_words
 from .comparison_text import QUANTITIES, campaign_letter, columns_of, entry_name
 from .drawing import BLUE, COLOURS, GREY, MARKERS, axis_label, new_figure, shortened
 
 _STYLES: dict[str, dict[str, Any]] = {
-    name: {"marker": MARKERS[place], "color": COLOURS[place], "ms": 4.5, "ls": ""} for place, name in enumerate(LABELS)
+    name: {"marker": MARKERS[place], "color": COLOURS[place], "ms": 4.5, "ls": ""}
+    for place, name in enumerate(METHOD_LABELS)
 }
 _AS_TESTED: dict[str, Any] = {"marker": "o", "color": GREY, "mfc": "white", "ms": 4.5, "ls": ""}
 _PUBLISHED: dict[str, Any] = {"marker": "x", "color": GREY, "ms": 5.5, "ls": ""}
@@ -43,11 +43,16 @@ def side_by_side(comparison: Comparison) -> Figure:
     panels = figure.subplots(1, 2, sharey=True)
     for row, entry in enumerate(comparison.entries):
         for place, method in enumerate(methods := entry.card.methods):
-            handles[LABELS[method.name]] = Line2D([], [], **_STYLES[method.name])
-            for axes, (value, as_tested) in zip(panels, columns_of(method), strict=False):
-                hollow: dict[str, Any] = {"mfc": "white"} if as_tested and value else {}
+            handles[METHOD_LABELS[method.name]] = Line2D([], [], **_STYLES[method.name])
+            for axes, (value, mark) in zip(panels, columns_of(method, comparison), strict=False):
+                hollow: dict[str, Any] = {"mfc": "white"} if "*" in mark and value else {}
                 handles |= {"as tested": Line2D([], [], **_AS_TESTED)} if hollow else {}
-                _mark(axes, value, row + 0.26 * (place - (len(methods) - 1) / 2), _STYLES[method.name] | hollow)
+                _mark(
+                    axes,
+                    value,
+                    row + min(0.26, 0.8 / len(methods)) * (place - (len(methods) - 1) / 2),
+                    _STYLES[method.name] | hollow,
+                )
     for row, each in enumerate(published, len(comparison.entries)):
         (handles["literature, from Križo et al. (2022)"],) = panels[0].plot(each.diffusivity, row, **_PUBLISHED)
     state = state_in_words(comparison.reference, comparison.units)

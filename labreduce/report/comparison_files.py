@@ -3,7 +3,6 @@
 from ..comparison.literature import CAUTION, CREDIT
 from ..comparison.pipeline import Comparison
 from ..trade_units import preferred
-from ..validator.methods import LABELS
 from . import comparison_text as text
 from .card_text import conditions_in_words, state_in_words
 from .comparison_figures import drift_figure, side_by_side
@@ -36,7 +35,6 @@ def comparison_files(comparison: Comparison) -> dict[str, bytes]:
             drift_figures={name: as_data_url(svg) for name, svg in drifts.items()},
             matrices=matrices,
             most_listed=_MOST_LISTED,
-            labels=LABELS,
             reference=state_in_words(comparison.reference, comparison.units),
             unit_of=lambda name: preferred(name, comparison.units),
             conditions=lambda method: conditions_in_words(method.conditions, comparison.units),

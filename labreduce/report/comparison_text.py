@@ -10,8 +10,7 @@ from ..comparison.reading import Entry
 from ..errors import counted, printable
 from ..protocol.card_parts import Method, Value
 from ..trade_units import preferred
-from ..validator.methods import LABELS
-from .card_text import conditions_in_words, state_in_words
+from .card_text import conditions_in_words, is_extrapolated, state_in_words
 from .rounding import shown
 from .screen import Screen
 from .tables import Row
@@ -31,10 +30,11 @@ def campaign_letter(campaign: str, comparison: Comparison) -> str:
     return f"{chr(ord('A') + place)}{cycle or ''}"
 
 
-def columns_of(method: Method) -> list[tuple[Value | None, str]]:
-    """D_wm, resistance and permeance, each with a * where it is as tested."""
+def columns_of(method: Method, comparison: Comparison) -> list[tuple[Value | None, str]]:
+    """D_wm, resistance and permeance, each with its mark as on a card."""
     prefix = "" if "resistance" in method.results else "tested_"
-    own = [(method.results.get(f"{prefix}{key}"), " *" * bool(prefix)) for key in ("resistance", "permeance")]
+    mark = " *" if prefix else " †" * is_extrapolated(method, comparison.reference)
+    own = [(method.results.get(f"{prefix}{key}"), mark) for key in ("resistance", "permeance")]
     return [(method.results.get("D_wm"), ""), *own]
 
 
@@ -54,9 +54,18 @@ def ratio_in_words(difference: Difference) -> tuple[str, str]:
     return f"{ratio.value:.{places}f}", span
 
 
+def _why_not(difference: Difference) -> str:
+    methods = [entry.card.methods for entry in difference.entries]
+    if not all(entry.card.provenance for entry in difference.entries):
+        return "one's conditions are not stored; run it again"
+    if all(any(each.conditions and "tested_resistance" in each.results for each in own) for own in methods):
+        return "no like tests with a result, and one lacks a D_wm"
+    return "one has no resistance at the reference state"
+
+
 def outcome_in_words(difference: Difference) -> str:
     if difference.outcome == "not-comparable":
-        return "not comparable: tested unalike, with no isotherm to link them"
+        return f"not comparable: {_why_not(difference)}"
     words = f"significantly {'higher' if difference.higher else 'lower'}"
     return (words if difference.outcome == "differs" else "no significant difference") + ", by a bound" * (
         not difference.ratio
@@ -64,18 +73,20 @@ def outcome_in_words(difference: Difference) -> str:
 
 
 def methods_in_words(difference: Difference) -> str:
-    return " and ".join(dict.fromkeys(LABELS[each.name] for each in difference.methods or ()))
+    return " and ".join(dict.fromkeys(each.label for each in difference.methods or ()))
 
 
 def value_rows(comparison: Comparison) -> Iterator[Row]:
     header = ["membrane", "campaign", "date", "method", "quantity", "status", "value", "u", "low95", "high95", "unit"]
     yield [*header, "conditions"]
     for entry, method in ((each, method) for each in comparison.entries for method in each.card.methods):
-        for name, (value, mark) in zip(("D_wm", "resistance", "permeance"), columns_of(method), strict=True):
+        for name, (value, mark) in zip(
+            ("D_wm", "resistance", "permeance"), columns_of(method, comparison), strict=True
+        ):
             if value:
-                at = state_in_words(comparison.reference, {}) if name != "D_wm" and not mark else ""
+                at = state_in_words(comparison.reference, {}) if name != "D_wm" and "*" not in mark else ""
                 numbers = [*((value.value, value.u) if value.status == "ok" else (None, None)), *value.interval95]
-                about = [entry.card.membrane, entry.campaign, str(entry.day or ""), LABELS[method.name], name]
+                about = [entry.card.membrane, entry.campaign, str(entry.day or ""), method.label, name]
                 yield [*about, value.status, *numbers, value.unit, at or conditions_in_words(method.conditions, {})]
     for each in comparison.literature:
         for name, number, unit in (("D_wm", each.diffusivity, "kg/m/s"), ("D_wm_m2s", each.diffusivity_m2s, "m^2/s")):
@@ -113,11 +124,11 @@ def print_comparison(screen: Screen, comparison: Comparison) -> None:
     for campaign in comparison.campaigns if len(comparison.campaigns) > 1 else ():
         screen.say(f"[{campaign_letter(campaign, comparison)}] {campaign}")
     state = state_in_words(comparison.reference, comparison.units)
-    screen.say(f"At {state}, or with a * as tested. After ± stands the standard uncertainty.")
+    screen.say(f"At {state} (†: outside the test), or with a * as tested. After ± stands the standard uncertainty.")
     units = [preferred(name, comparison.units).shown_unit.replace("²", "2") for name in ("D_wm", "R_m", "permeance")]
     headers = [f"{name}, {unit}" for name, unit in zip(("D_wm", "Resistance", "Permeance"), units, strict=True)]
     rows = [
-        [entry_name(entry, comparison), LABELS[method.name], *(cell(*each) for each in columns_of(method))]
+        [entry_name(entry, comparison), method.label, *(cell(*each) for each in columns_of(method, comparison))]
         for entry in comparison.entries
         for method in entry.card.methods
     ]

@@ -1,9 +1,11 @@
 """Writes a report's folder, so that no file is ever left half written and no stranger's is replaced."""
 
 import hashlib
+import json
 import os
 import re
 from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import quote, unquote
 
@@ -36,6 +38,14 @@ def is_ours(path: Path) -> bool:
         if path.suffix == ".xlsx":
             file.seek(max(path.stat().st_size - _NEAR, 0))
         return signature(path.name) in file.read(_NEAR)
+
+
+def campaign_in(folder: Path) -> str | None:
+    """The name of the one whose results are there."""
+    with suppress(OSError, ValueError), (folder / RESULTS).open("rb") as file:
+        if match := re.search(rb'"name": ("(?:[^"\\]|\\.)*")', file.read(_NEAR)):
+            return str(json.loads(match[1]))
+    return None
 
 
 def refusal(folder: Path, names: Iterable[str]) -> str | None:

@@ -27,8 +27,9 @@ def membrane_headlines(campaign: Campaign) -> dict[str, list[Headline]]:
     headlines, views = {}, {view.membrane: view for view in campaign.isotherms}
     for place, (name, membrane) in enumerate(campaign.membranes.items(), 1):
         ids = [
-            (label, f"{membrane.id}.{method}.{end}", method.removesuffix("_joint"))
+            (key.replace(method, label).replace("_", " "), f"{membrane.id}.{key}.{end}", method.removesuffix("_joint"))
             for method, (label, ends) in _METHODS.items()
+            for key in (campaign.cup.specimens.get(name, ()) if method == "cup" else [method])
             for end in ends
         ]
         if view := views.get(name):

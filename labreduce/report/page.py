@@ -12,7 +12,7 @@ from ..ingest.log import Log
 from ..physics.isotherms import CONSTANTS, TITLES
 from ..reducers.cup_steps import STEPS
 from ..reducers.sorption import POOR_FIT, form_id
-from ..trade_units import in_every_unit
+from ..trade_units import in_every_unit, preferred
 from ..validator.flow_curves import MOST_SEASONS
 from . import flec_figures, log_figures, map_figures, mass_figures, rig_figures
 from .budgets import Sheet
@@ -82,6 +82,7 @@ def report_page(campaign: Campaign, sheets: Mapping[str, Sheet]) -> tuple[str, d
         "places": {name: place for place, name in enumerate(campaign.membranes, 1)},
         "logs": {run.log.run.id: f"log-{place}" for place, run in enumerate(campaign.runs, 1)},
         "in_every_unit": in_every_unit,
+        "preferred": preferred,
         "form_id": form_id,
     }
     pages.filters["after_step"] = lambda point, step: f"{point}.{step}.permeance"
@@ -89,7 +90,7 @@ def report_page(campaign: Campaign, sheets: Mapping[str, Sheet]) -> tuple[str, d
         page = pages.get_template("report.html").render(
             headlines=headlines,
             cards={name: quote(stem) for name, stem in card_stems(campaign.membranes).items()},
-            reference=state_in_words(campaign.reference, {}),
+            reference=state_in_words(campaign.reference, campaign.protocol.lab.units.chosen),
             sheets=kept,
             more_budgets=len(dropped),
             correlations=correlation_rows(campaign),

@@ -10,12 +10,21 @@ from .cups import CupRecord
 from .selection import Rows
 
 _MOST_TOLD = 4
+_DAY = 86400.0
 _CAUSES = {"refill": "a refill", "tare": "a new tare", "either": "a refill or a new tare"}
+_CAUSES |= {"undone": "undone by the next", "back": "back again"}
 
 
 def cup_findings(record: CupRecord, windows: list[Rows]) -> list[Finding]:
     run = record.run
     findings = [*record.weighings.findings, *(Finding(*each[:2], run.id, each[2]) for each in _of_jumps(record))]
+    steps = np.diff(record.log.elapsed[np.isfinite(record.masses)])
+    if record.log.dated and (steps == 0).any() and not (steps % _DAY).any():
+        message = (
+            f"{run.file}: weighings of one day have no time of day, which biases the slope. Write the times like "
+            '08:30, and name both columns, like time = { columns = ["Date", "Time"] }.'
+        )
+        findings.append(Finding("warning", "time-read-as", run.id, message))
     for place, rows in enumerate(windows):
         findings += [Finding("warning", code, f"{run.id}.{place + 1}", text) for code, text in _doubts(record, rows)]
     return findings
@@ -42,7 +51,7 @@ def _of_jumps(record: CupRecord) -> Iterator[tuple[Level, str, str]]:
         )
         yield "warning", "mass-jump", message
     if record.refills and causes.count("refill") < len(record.refills):
-        message = f"{run.file}: the mass does not rise at each of the times under refills. Check them."
+        message = f"{run.file}: the mass does not rise as by a refill at each time under refills. Check them."
         yield "warning", "mass-jump", message
 
 

@@ -11,6 +11,7 @@ from ..ingest.log import Log
 from ..physics.cup import SALTS, WATER_DENSITY, air_layer_resistance, salt_humidity
 from ..physics.moist_air import saturation_pressure, still_air_diffusivity
 from ..protocol.runs import CupRun
+from ..protocol.values import Typed
 from .jumps import find_jumps, piece_of_rows
 from .level import mean_loss, water_level
 from .means import Statistic, Values, centred_within, slope_of_readings
@@ -18,6 +19,9 @@ from .selection import LeftOut, Rows, Selection, distinct_times, unused
 from .straight import FEWEST_WEIGHINGS, GRAMS_AN_HOUR, find_straight_part
 from .typed_windows import seconds_at, typed_selection
 from .weighings import corrected_weighings
+
+_WITHIN = "within a jump of the mass"
+_CLEARLY_WORSE = 2.0
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,7 @@ class Slope:
     as_read: Statistic | None = None  # the rate before a dummy or buoyancy was removed
     dummies: tuple[str, ...] = ()
     density_rate: float = 0.0  # of the air, where buoyancy was removed
+    level_holds: bool = False  # the record lacks the bend that a falling level would give it
 
 
 class CupRecord:
@@ -43,7 +48,9 @@ class CupRecord:
         self.refills = None if self.run.refills is None else [seconds_at(log, each) for each in self.run.refills]
         self.jumps = find_jumps(log.elapsed, self.masses, self.refills or ())
         self.pieces = piece_of_rows(len(self.masses), self.jumps)
-        self.level = water_level(log.elapsed, log.series["mass"].values, self.jumps, self.refills, self.run)
+        self.level = water_level(
+            log.elapsed, self.masses, log.series["mass"].values, self.jumps, self.refills, self.run
+        )
 
     def selection(self) -> Selection:
         if self.run.windows:
@@ -77,25 +84,32 @@ class CupRecord:
             slope_of_readings(times, read, pieces) if corrected else None,
             self.weighings.dummies,
             0.0 if density is None else float(centred @ density[rows] / (centred @ centred)),
+            self._levelled is not None
+            and slope_of_readings(times, self._levelled[rows], pieces).u > _CLEARLY_WORSE * rate.u,
         )
 
-    @cached_property
+    @property
     def _forms(self) -> list[Values]:
-        """The masses; and, where the level falls, what they would be if it had not."""
+        return [self.masses, self._levelled] if self.run.gap and self._levelled is not None else [self.masses]
+
+    @cached_property
+    def _levelled(self) -> Values | None:
+        """What the masses would be if the level had not moved."""
         run, lost = self.run, self.level.lost
         rows = np.flatnonzero(np.isfinite(self.masses) & (self.pieces >= 0))
-        if not (run.gap and run.area and run.holds_liquid) or len(rows) < len(self.jumps) + FEWEST_WEIGHINGS:
-            return [self.masses]
+        if not (run.area and run.holds_liquid) or len(rows) < len(self.jumps) + FEWEST_WEIGHINGS:
+            return None
         temperature, rh = (float(np.nanmean(self.log.series[name].values)) for name in ("T", "RH"))
-        inside = salt_humidity(str(run.inside), temperature) if run.inside in SALTS else 1.0
+        inside = run.inside.value if isinstance(run.inside, Typed) else 1.0
+        inside = float(salt_humidity(str(run.inside), temperature)) if run.inside in SALTS else inside
         diffusivity = still_air_diffusivity(temperature, self._pressure)
         per_mass = air_layer_resistance(1 / (WATER_DENSITY * run.area.value), diffusivity, temperature)
         centred = centred_within(self.log.elapsed[rows], self.pieces[rows])
         if not (slope := float(centred @ lost[rows])):
-            return [self.masses]
+            return None
         resistance = run.area.value * (inside - rh) * saturation_pressure(temperature) * (centred @ centred) / slope
         at_start = resistance - per_mass * mean_loss(centred, lost[rows])
-        return [self.masses, self.masses - per_mass / at_start * lost**2 / 2] if at_start > 0 else [self.masses]
+        return self.masses - per_mass / at_start * lost**2 / 2 if at_start > 0 else None
 
     def _joined(self, rows: Rows, masses: Values) -> Selection:
         """The straight part of each piece, of those whose rates agree with that of the longest."""
@@ -135,6 +149,3 @@ class CupRecord:
                 rates = f"{GRAMS_AN_HOUR * own.value:.3g} g/h against {GRAMS_AN_HOUR * usual.value:.3g} g/h elsewhere"
                 left_out.append(LeftOut(int(rows[0]), int(rows[-1]), f"beside a jump: {rates}", notable=True))
         return kept
-
-
-_WITHIN = "within a jump of the mass"

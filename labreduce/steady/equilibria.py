@@ -8,13 +8,14 @@ from ..errors import LogError
 from ..findings import Finding
 from ..ingest.log import Log
 from ..protocol.runs import SorptionRun
-from .means import Statistic
+from .means import Statistic, Values
 from .relaxation import ending
 from .selection import LeftOut, Rows, distinct_times, unused
 from .steps import find_steps
 
 _FEWEST_READINGS = 6
 _MUCH = 0.1  # of a step, to be extrapolated
+_LAG, _LAG_SHARE = 120.0, 0.03  # s; of a step
 
 
 @dataclass(frozen=True)
@@ -24,11 +25,13 @@ class Equilibrium:
     level: Statistic  # of the mass or the uptake, in the end
     remainder: float
     extrapolated: float  # the remainder, as a share of the step
+    humidity_before: float | None  # in the log, whether or not that step gave an equilibrium
 
 
 def find_equilibria(log: Log, run: SorptionRun) -> tuple[list[Equilibrium], list[LeftOut], list[Finding]]:
     weighed, steady = log.series["mass" if run.channels.mass else "uptake"].values, run.steady
-    steps = find_steps(log.elapsed, log.series["RH"].values, steady.humidity.size, steady.duration.size)
+    humidity = log.series["RH"].values
+    steps = find_steps(log.elapsed, humidity, steady.humidity.size, steady.duration.size)
     if not steps:
         raise LogError(
             f"{run.file}: its humidity never holds within ±{100 * steady.humidity.size:g} %RH for "
@@ -42,12 +45,15 @@ def find_equilibria(log: Log, run: SorptionRun) -> tuple[list[Equilibrium], list
         if distinct_times(log.elapsed[rows]) < _FEWEST_READINGS or np.ptp(log.elapsed[rows]) < steady.duration.size:
             reasons[int(step[-1])] = "too few readings at the test's temperature"
             continue
-        times, masses = log.elapsed[rows], weighed[rows]
+        own = _before_the_next(log.elapsed, weighed, rows)
+        times, masses = log.elapsed[own], weighed[own]
         if not (end := ending(times, masses, steady.rate * (abs(masses[-1]) if run.channels.mass else 1.0))):
             reasons[int(step[-1])] = "the mass still moves, and shows no end to extrapolate to"
             continue
         share = abs(end.remainder) / (float(np.ptp(masses)) + abs(end.remainder) or 1.0)
-        found.append(Equilibrium(rows, rows[-max(len(rows) // 3, 2) :], end.level, end.remainder, share))
+        earlier = humidity[max(step[0] - 5, 0) : step[0]]
+        before = float(np.nanmedian(earlier)) if np.isfinite(earlier).any() else None
+        found.append(Equilibrium(rows, rows[-max(len(rows) // 3, 2) :], end.level, end.remainder, share, before))
     if not found:
         raise LogError(
             f"{run.file}: no step has an equilibrium ({'; '.join(set(reasons.values()))}). Hold each longer."
@@ -61,6 +67,19 @@ def find_equilibria(log: Log, run: SorptionRun) -> tuple[list[Equilibrium], list
         notable = bool(long and not (warm[start:stop].any() and start < found[0].rows[0]))
         left_out.append(LeftOut(start, stop - 1, why or otherwise, notable))
     return found, left_out, _findings(log, found, left_out)
+
+
+def _before_the_next(elapsed: Values, weighed: Values, rows: Rows) -> Rows:
+    """Less its last rows, where the sample feels the next step before the hygrometer shows it."""
+    to_end = elapsed[rows[-1]] - elapsed[rows]
+    margin = max(_LAG_SHARE * to_end[0], min(_LAG, 0.1 * to_end[0]), to_end[-3])
+    before = (to_end > margin) & (to_end <= 4 * margin)
+    if distinct_times(to_end[before]) < 4 or (to_end > margin).sum() < _FEWEST_READINGS:
+        return rows
+    line = np.polynomial.Polynomial.fit(to_end[before], weighed[rows][before], 1)
+    off = weighed[rows] - line(to_end)
+    leaves = abs(off[-1]) > 6 * off[before].std(ddof=2) + abs(line(0) - line(margin))
+    return rows[to_end > margin] if leaves else rows
 
 
 def _off_temperature(log: Log, steps: list[Rows], tolerance: float) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Literal
 
 import numpy as np
@@ -11,7 +12,8 @@ from ..protocol.runs import CupRun
 from .jumps import Jump
 from .means import Values
 
-Cause = Literal["refill", "tare", "either"]
+Cause = Literal["refill", "tare", "either", "undone", "back"]
+_MOST_AT_START = 40
 
 
 @dataclass(frozen=True)
@@ -24,35 +26,50 @@ class Level:
 
 
 def water_level(
-    elapsed: Values, mass: Values, jumps: Sequence[Jump], refills: Sequence[float] | None, run: CupRun
+    elapsed: Values, mass: Values, read: Values, jumps: Sequence[Jump], refills: Sequence[float] | None, run: CupRun
 ) -> Level:
-    """`mass` is as the balance read it. Typed `refills` are the only ones."""
+    """`mass` is what the balance `read`, less a dummy's change. Typed `refills` are the only ones."""
     assert run.area
     room = run.gap.value * run.area.value * WATER_DENSITY if run.gap else np.inf  # to the rim
     first = np.flatnonzero(np.isfinite(mass[: jumps[0].before + 1 if jumps else None]))
     lost, doubts, causes = _start(elapsed[first], mass[first]) - mass, np.zeros(len(mass)), list[Cause]()
-    for jump in jumps:
+
+    def cause_of(jump: Jump) -> Cause:
+        is_its_own = read[jump.after] - read[jump.before] > mass[jump.after] - mass[jump.before] - jump.size / 2
+        if jump.size <= 0 or lost[jump.after] < -room or not is_its_own:
+            return "tare"
         if refills is not None:
             slack = (elapsed[jump.after] - elapsed[jump.before]) + 0.01 * elapsed[-1]
             typed = any(elapsed[jump.before] - slack <= each <= elapsed[jump.after] + slack for each in refills)
-            cause: Cause = "refill" if typed and jump.size > 0 else "tare"
-        elif jump.size < 0 or lost[jump.after] < -room:
-            cause = "tare"
-        else:  # a balance that counts down from its tare reads zero after both
-            cause = "either" if abs(mass[jump.after]) <= max(jump.doubt, 0.02 * jump.size) else "refill"
-        lost[jump.after :] += {"refill": 0.0, "either": 0.5, "tare": 1.0}[cause] * jump.size
-        doubts[jump.after :] += (cause == "either") * jump.size / 2
-        causes.append(cause)
+            return "refill" if typed else "tare"
+        # A balance that counts down from its tare reads zero after both.
+        return "either" if abs(read[jump.after]) <= max(jump.doubt, 0.02 * jump.size) else "refill"
+
+    for jump, following in zip_longest(jumps, jumps[1:]):
+        if causes[-1:] == ["undone"]:  # the cup is on the pan again, or a lid is off it: what remains is water
+            away = jumps[len(causes) - 1]
+            causes.append("refill" if jump.size + away.size > jump.doubt + away.doubt else "back")
+            lost[jump.after :] -= away.size
+            continue
+        undone = following and abs(jump.size + following.size) < abs(jump.size) / 4
+        causes.append("undone" if undone else cause_of(jump))
+        lost[jump.after :] += {"refill": 0.0, "either": 0.5}.get(causes[-1], 1.0) * jump.size
+        doubts[jump.after :] += (causes[-1] == "either") * jump.size / 2
     return Level(causes, lost, doubts)
 
 
 def _start(times: Values, masses: Values) -> float:
-    """The mass at the first row, whatever the balance read before the cup was on it."""
-    half = len(times) // 20 + 1
-    if len(times) < 2 * half or not (steps := times[half : 2 * half] - times[:half]).all():
+    """The mass at the first row, though that weighing be mistyped, or made with a lid on."""
+    early = np.arange(min(max(len(times) // 10, 5), len(times)))
+    early = early[:: len(early) // _MOST_AT_START + 1]
+    steps, changes = (np.subtract.outer(each[early], each[early]) for each in (times, masses))
+    if len(early) < 4 or not steps.any():
         return float(masses[0])
-    rate = np.median((masses[half : 2 * half] - masses[:half]) / steps)
-    return float(np.median(masses[: 2 * half] - rate * times[: 2 * half]))
+    rate = np.median(changes[steps > 0] / steps[steps > 0])
+    starts = masses[early] - rate * times[early]
+    # A refill before the second weighing is at most what was lost until then.
+    agrees = abs(starts[0] - np.median(starts)) <= 1.25 * abs(rate) * (times[1] - times[0])
+    return float(starts[0] if agrees else np.median(starts))
 
 
 def mean_loss(centred: Values, lost: Values) -> float:

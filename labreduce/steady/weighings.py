@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..errors import LogError, counted, listed
-from ..findings import Finding
+from ..findings import Finding, Level
 from ..ingest.alignment import overlapping_lag
 from ..ingest.log import Log
 from ..ingest.timebase import Timeline
@@ -16,6 +16,7 @@ from ..protocol.runs import CupRun
 from .means import Values
 
 _REACH = 0.25  # of its interval: cups are weighed one after another
+_LIGHTEST = 20.0  # kg/m³, less than any cup
 
 
 @dataclass(frozen=True)
@@ -51,28 +52,34 @@ def corrected_weighings(log: Log, dummies: Sequence[Log], pressure: float) -> We
             f"{1.17e4 * run.volume.value:.2g} mg on this cup. Note the pressure at each weighing, or run a dummy cup."
         )
         findings.append(Finding("warning", "buoyancy", run.id, message))
+    if np.nanmean(read) < _LIGHTEST * run.volume.value:
+        message = (
+            "The balance seems to be tared, so the correction misses the air's lift on its weights: 1 kPa is 0.15 mg "
+            "for each 100 g of the cup. Log the cup's whole mass, or run a dummy cup."
+        )
+        findings.append(Finding("warning", "buoyancy", run.id, message))
     density = _air_density(log, pressure)
     return Weighings(true_mass(read, density, run.volume.value), air_density=density, findings=findings)
 
 
 def _dummy_changes(log: Log, run: CupRun, dummies: Sequence[Log]) -> tuple[dict[str, Values], list[Finding]]:
     """Of the dummies that were weighed beside this cup: those of its membrane, else those of none."""
-    weighed, faults = np.isfinite(log.series["mass"].values), list[str]()
+    weighed, faults = np.isfinite(log.series["mass"].values), list[tuple[Level, str]]()
     for membrane in dict.fromkeys((None if run.blank else run.membrane, None)):
         changes = {}
         for dummy in (each for each in dummies if getattr(each.run, "membrane", None) == membrane):
             try:
                 change = _change_at(dummy, log)
-            except LogError as error:
-                faults.append(f"{dummy.run.name}: {error}")
+            except LogError as error:  # one that serves no cup at all has a warning of its own
+                faults.append(("info", f"{dummy.run.name}: {error}"))
                 continue
             if np.isfinite(change[weighed]).mean() >= 0.5:
                 changes[dummy.run.name] = change
             else:
-                faults.append(f"{dummy.run.name}: it covers less than half of this cup's weighings.")
+                faults.append(("warning", f"{dummy.run.name}: it covers less than half of this cup's weighings."))
         if changes:
             return changes, []
-    return {}, [Finding("warning", "dummy", run.id, f"No dummy is subtracted. {each}") for each in faults[:1]]
+    return {}, [Finding(level, "dummy", run.id, f"No dummy is subtracted. {why}") for level, why in sorted(faults)[-1:]]
 
 
 def _timeline(log: Log) -> Timeline:

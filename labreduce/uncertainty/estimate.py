@@ -136,6 +136,14 @@ def ratio_of(one: Estimate, other: Estimate) -> Estimate:
     return Estimate(value, slopes, lambda draw: one.trials(draw) / other.trials(draw), other)
 
 
+def ratio_of_quotients(one: Estimate, other: Estimate) -> Estimate:
+    """Of two that may each be something over a flux. Then it is over the first one's flux and the rest of the other."""
+    terms = [(1 / other.value, other)]
+    terms += [(1 / each.divisor.value, each.divisor) for each in (one, other) if each.divisor]
+    divisor = weighted_sum(terms)
+    return ratio_of(one, other).over(replace(divisor, value=1.0, model=lambda d: d(divisor.model) - divisor.value + 1))
+
+
 def covariance(estimates: Sequence[Estimate]) -> Array:
     sources = list(dict.fromkeys(source for estimate in estimates for source in estimate.components))
     rows = np.array([[estimate.components.get(source, 0.0) for source in sources] for estimate in estimates])

@@ -21,9 +21,18 @@ _MAIN_RESULTS = {
 def check_protocol(protocol: Protocol, ledger: Ledger) -> None:
     """What needs no log, and so holds for a plan too."""
     check_membranes(protocol, ledger)
+    _check_unused_membranes(protocol, ledger)
     _check_columns(protocol, ledger)
     _check_instruments(protocol, ledger)
     _check_sharing(protocol, ledger)
+
+
+def _check_unused_membranes(protocol: Protocol, ledger: Ledger) -> None:
+    used = {getattr(each, "membrane", None) for each in (*protocol.runs, *protocol.cores.values())}
+    for name, membrane in protocol.membranes.items():
+        if name not in used and not (membrane.card or membrane.D_wm or membrane.resistance):
+            message = "No run is of this membrane, so its card is empty. Delete its table, or correct a run's membrane."
+            ledger.find("warning", "no-result", f"membranes.{name}", message)
 
 
 def _check_instruments(protocol: Protocol, ledger: Ledger) -> None:

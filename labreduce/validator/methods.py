@@ -7,23 +7,22 @@ from typing import Literal
 import numpy as np
 
 from ..ledger import Ledger, Measurand
+from ..physics.isotherms import Interpolated
 from ..protocol.card_parts import State
 from ..reducers.membranes import Properties
-from ..uncertainty.estimate import Estimate, ratio_of, weighted_sum
-from ..uncertainty.first_order import known, propagate_one
+from ..uncertainty.estimate import Estimate, ratio_of_quotients, weighted_sum
+from ..uncertainty.first_order import known, nominal, propagate_one
 from .reference import ratio_per_pascal, resistance_per_inverse
 
-Name = Literal["flec", "cup", "rig"]
 Outcome = Literal["agrees", "disagrees", "too-uncertain", "not-compared"]
-LABELS = {"flec": "FLEC", "cup": "Cup", "rig": "Rig", "stated": "Stated"}
-_IN_WORDS = {"flec": "FLEC", "cup": "cup", "rig": "rig"}
 _DECISIVE = 2.0  # the factor within which a ratio has to be known for agreement to say something
+_BEYOND = 0.02  # RH
 _OF_CUPS = ("WVT", "permeability", "s_d", "mu", "air_share", "specimens", "scatter")
 
 
 @dataclass(frozen=True)
 class Pair:
-    methods: tuple[Name, Name]
+    methods: tuple[str, str]
     outcome: Outcome
     ratio: str | None  # its id
     message: str
@@ -31,25 +30,26 @@ class Pair:
 
 @dataclass(frozen=True)
 class Methods:
-    ids: dict[Name, dict[str, str]]  # of each method's results, by their names on a card
+    ids: dict[str, dict[str, str]]  # of each method's results, by their names on a card
     pairs: list[Pair]
 
 
 def compare_methods(membrane: Properties, state: State, ledger: Ledger) -> Methods:
     joint = f"{membrane.id}.flec_joint"
-    prefixes: dict[Name, str] = {
+    prefixes = {
         "flec": joint if f"{joint}.D_wm" in ledger.results else f"{membrane.id}.flec",
-        "cup": f"{membrane.id}.cup",
+        **{key: f"{membrane.id}.{key}" for key in membrane.tested if key.startswith("cup")},
         "rig": f"{membrane.id}.rig",
     }
-    ids: dict[Name, dict[str, str]] = {}
+    ids: dict[str, dict[str, str]] = {}
     for name, prefix in prefixes.items():
         if measurand := ledger.measurands.get(f"{prefix}.D_wm"):
-            _record_at_reference(f"{prefix}.reference", measurand, membrane, state, ledger)
+            record_at_reference(f"{prefix}.reference", measurand, membrane, state, ledger)
             if measurand.inverse and (tested := membrane.tested.get(name)):
                 middle = resistance_at(measurand, membrane, state, sum(tested.humidities) / 2)
                 ledger.record_positive(f"{prefix}.mid_range.R_m", middle)
                 ledger.aside.add(f"{prefix}.mid_range.R_m")
+                _check_reach(prefix, membrane, tested.humidities[1], ledger)
         own = {key: f"{prefix}.{key}" for key in ("D_wm", "D_wm_m2s", *_OF_CUPS)} | {
             "resistance": f"{prefix}.reference.R_m",
             "permeance": f"{prefix}.reference.membrane_permeance",
@@ -64,6 +64,18 @@ def compare_methods(membrane: Properties, state: State, ledger: Ledger) -> Metho
     return Methods(ids, [_pair(each, ids, membrane, ledger) for each in combinations(measured, 2)])
 
 
+def _check_reach(prefix: str, membrane: Properties, wettest: float, ledger: Ledger) -> None:
+    assert membrane.isotherm
+    isotherm = nominal(membrane.isotherm)
+    if isinstance(isotherm, Interpolated) and wettest > (last := np.max(isotherm.humidities[-1])) + _BEYOND:
+        message = (
+            f"The membrane reaches {100 * wettest:.0f} %RH, and the isotherm's points end at "
+            f"{100 * last:.0f} %RH. It goes straight on from there, where most membranes bend upwards, so D_wm may be "
+            'far too high, and u does not hold that. Measure wetter points, or try model = "gab".'
+        )
+        ledger.find("warning", "extrapolated", prefix, message)
+
+
 def resistance_at(measurand: Measurand, membrane: Properties, state: State, rh: float) -> Estimate:
     """From that of a D_wm. Where that is a barrier's bound, and not an inverse, it gives 1/R."""
     assert membrane.isotherm and membrane.thickness
@@ -73,7 +85,7 @@ def resistance_at(measurand: Measurand, membrane: Properties, state: State, rh: 
     return estimate.over(measurand.smooth.divisor) if measurand.smooth.divisor else estimate
 
 
-def _record_at_reference(prefix: str, measurand: Measurand, membrane: Properties, state: State, ledger: Ledger) -> None:
+def record_at_reference(prefix: str, measurand: Measurand, membrane: Properties, state: State, ledger: Ledger) -> None:
     estimate, per_pascal = resistance_at(measurand, membrane, state, state.RH), ratio_per_pascal(state)
     scaled = weighted_sum([(1 / per_pascal if measurand.inverse else per_pascal, estimate)])
     if measurand.inverse:
@@ -86,9 +98,9 @@ def _record_at_reference(prefix: str, measurand: Measurand, membrane: Properties
         ledger.record_positive(f"{prefix}.membrane_permeance", scaled)
 
 
-def _pair(methods: tuple[Name, Name], ids: dict[Name, dict[str, str]], membrane: Properties, ledger: Ledger) -> Pair:
-    first, second = (_IN_WORDS[each] for each in methods)
-    both = f"{LABELS[methods[0]]} and {second}"
+def _pair(methods: tuple[str, str], ids: dict[str, dict[str, str]], membrane: Properties, ledger: Ledger) -> Pair:
+    first, second = (each.replace("flec", "FLEC").replace("_", " ") for each in methods)
+    both = f"{first[0].upper()}{first[1:]} and {second}"
     one, other = (ids[each].get("resistance", "") for each in methods)
     if not {one, other} <= ledger.measurands.keys():
         lacks = membrane.lacks_for_diffusivity.replace(" (typed, or from a sorption run)", "") or "a D_wm from each"
@@ -97,7 +109,7 @@ def _pair(methods: tuple[Name, Name], ids: dict[Name, dict[str, str]], membrane:
     ratio_id, sure = f"{membrane.id}.{methods[0]}.over_{methods[1]}.ratio", apart
     outcome: Outcome
     if {one, other} <= ledger.estimates.keys():
-        ratio = ratio_of(ledger.estimates[one], ledger.estimates[other])
+        ratio = ratio_of_quotients(ledger.estimates[one], ledger.estimates[other])
         ledger.record_positive(ratio_id, ratio)
         ledger.aside.add(ratio_id)
         low, high = ratio.interval
@@ -105,13 +117,13 @@ def _pair(methods: tuple[Name, Name], ids: dict[Name, dict[str, str]], membrane:
         sure = weighted_sum([(1, ledger.estimates[one]), (-1, ledger.estimates[other])]).is_no_chance() or sure
         outcome = "disagrees" if apart else "agrees" if low > 1 / _DECISIVE and high < _DECISIVE else "too-uncertain"
         span = f"{max(low, 0):.2f} to {high:.2f}" if np.isfinite(high) else f"at least {max(low, 0):.2f}"
-        found = f"the {first} resistance is {ratio.value:.2f} times the {second}'s (95 %: {span})"
+        found = f"the resistance by {first} is {ratio.value:.2f} times that by {second} (95 %: {span})"
     else:
         outcome = "disagrees" if apart else "too-uncertain"
         found = f"one gives only a bound, {'which excludes' if apart else 'which leaves room for'} the other"
     verb = {"agrees": "agree", "disagrees": "disagree"}.get(outcome, "are too uncertain to tell apart")
     message = f"{both} {verb}: {found}."
-    if apart and sure:
+    if apart and sure and not all(each.startswith("cup") for each in methods):  # cups have their own finding
         causes = "D_wm may change with humidity or temperature, the isotherm may be wrong, or the specimens may differ."
         ledger.find(
             "warning", "methods-disagree", f"{membrane.id}.{methods[0]}.over_{methods[1]}", f"{message} {causes}"

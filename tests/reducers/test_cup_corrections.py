@@ -253,3 +253,74 @@ def test_the_scatter_of_daily_rates_that_passes_is_a_setting(tmp_path):
 def test_a_dummy_is_no_blank(tmp_path):
     with pytest.raises(ProtocolError, match="closed and empty"):
         reduce(tmp_path, CUP + DUMMY + "blank = true")
+
+
+BY_HAND = 24.0 * np.arange(11)
+WEIGHED = 250 - lost(BY_HAND, 2e8)
+LOGGED = 250 - lost(HOURS, 2e8)
+AWAY = (HOURS > 50) & (HOURS < 57)
+
+
+@pytest.mark.parametrize(
+    ("hours", "masses", "extra"),
+    [
+        (BY_HAND, WEIGHED + 9 * (BY_HAND == 0), ""),
+        (BY_HAND, WEIGHED + 100 * (BY_HAND == 0), 'windows = [["20 h", "240 h"]]'),
+        (HOURS, LOGGED + 20 * AWAY, ""),
+        (HOURS, (250 - lost(HOURS, 2e8, refills=[56.9])) * ~AWAY, ""),
+        (HOURS, (250 - lost(HOURS, 2e8, refills=[56.9])) * ~AWAY, 'refills = ["57 h"]'),
+    ],
+    ids=["first mistyped", "first outside the window", "something on the pan", "long off the pan", "and typed"],
+)
+def test_what_is_no_water_does_not_move_the_level(tmp_path, hours, masses, extra):
+    assert resistance(quickly(tmp_path, CUP + RUN + extra, a=sheet(hours, masses, 0.002))) == pytest.approx(
+        2e8, rel=0.003
+    )
+
+
+@pytest.mark.parametrize(("in_cup", "in_dummy"), [(20, 20), (-20, -20), (0, 20), (0, -20)])
+def test_nor_does_a_jump_of_the_dummy(tmp_path, in_cup, in_dummy):
+    late = BY_HAND > 100
+    files = {
+        "a": sheet(BY_HAND, WEIGHED + in_cup * late, 0.002),
+        "dummy": sheet(BY_HAND, 200 + in_dummy * late, 0.002, 2),
+    }
+    assert resistance(quickly(tmp_path, CUP + RUN + DUMMY, **files)) == pytest.approx(2e8, rel=0.003)
+
+
+def test_a_typed_humidity_is_a_solution_whose_level_falls(tmp_path):
+    protocol = changed(CUP, ('"water"', '"75 %RH"'), ("50 %RH", "25 %RH"))
+    assert resistance(quickly(tmp_path, protocol + RUN, a=sheet(BY_HAND, WEIGHED))) == pytest.approx(2e8, rel=0.003)
+
+
+def test_with_no_gaps_the_levels_that_are_left_out_are_told(tmp_path):
+    files = {"a": sheet(HOURS[:60], LOGGED[:60]), "open": sheet(HOURS[:60], 250 - lost(HOURS[:60], 0))}
+    results = quickly(tmp_path, changed(CUP, ('gap = "10 mm"\n', "")) + RUN + OPEN, **files)
+    assert f"raise R_paper by {100 * (2e8 / resistance(results) - 1):.0f} %" in message(results, "unlike-blank")
+
+
+def test_buoyancy_on_a_tared_balance_is_warned_of(tmp_path):
+    rows = zip(DAYS, GAIN - LIFT + LIFT[0], WEATHER, strict=True)
+    results = quickly(
+        tmp_path, TIGHT + 'pressure = "p"\n' + RUN + 'volume = "500 mL"', a=csv_text("t [h],m [g],p [Pa]", rows)
+    )
+    assert "tared" in message(results, "buoyancy")
+
+
+def test_dates_with_no_time_of_day_are_warned_of(tmp_path):
+    rows = [(f"2026-11-{10 + place // 2}", 200 - place) for place in range(10)]
+    assert "no time of day" in message(quickly(tmp_path, CUP + RUN, a=csv_text("t,m [g]", rows)), "time-read-as")
+
+
+def test_an_interpolation_that_ends_below_the_wet_face_is_warned_of(tmp_path):
+    sorption = '[sorption]\nmodel = "interpolated"\nchannels = { RH = "RH", uptake = "u" }\n'
+    sorption += 'runs = [{ name = "s", file = "s.csv", membrane = "M" }]'
+    table = csv_text("RH [%],u [%]", [(rh, rh / (110 - rh)) for rh in range(10, 91, 10)])
+    results = quickly(tmp_path, CUP + RUN + sorption, a=sheet(BY_HAND, 250 - lost(BY_HAND, 3e9)), s=table)
+    assert "points end at 90 %RH" in message(results, "extrapolated")
+
+
+def test_a_few_weighings_of_a_tight_membrane_give_an_honest_interval(tmp_path):
+    found = [quickly(tmp_path, TIGHT + RUN, a=sheet(DAYS[:8], 200 + 1e-5 * DAYS[:8], 2e-4, seed)) for seed in range(40)]
+    intervals = [each.details["runs.a.1.WVT"].interval95 for each in found if "runs.a.1.WVT" in each.details]
+    assert sum(low <= 1e-5 / 3.6e6 / AREA <= high for low, high in intervals) >= 34

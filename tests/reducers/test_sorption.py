@@ -5,8 +5,9 @@ from uncertainties import covariance_matrix
 
 from labreduce import ProtocolError
 from labreduce.campaign import reduce_campaign
+from labreduce.cards.assembly import cards_of
 from labreduce.protocol.load import load_protocol
-from labreduce.report.cards import card_json
+from labreduce.report.card_files import card_json
 from labreduce.sampling import Sampling
 from tests.support import (
     NO_SWEEPS,
@@ -124,7 +125,7 @@ def test_any_form_serves_the_flec_and_a_core_and_returns_from_its_card(tmp_path,
     path = write_campaign(tmp_path, protocol, s=table(uptake(rh), rh), **files)
     campaign = reduce_campaign(path, load_protocol(path), Sampling(0))
     assert campaign.ledger.results["membranes.M.flec_joint.D_wm"].value == pytest.approx(2e-8, rel=within)
-    (tmp_path / "card.json").write_text(card_json(campaign, "M"))
+    (tmp_path / "card.json").write_text(card_json(cards_of(campaign)["M"]))
     typed = changed(PREDICTION, ("20 um", "30 um"), ("0.23, C = 2.5", "0.2, C = 2"), ("2.16e-8", "2e-8")) + NO_SWEEPS
     carded = '[membranes.M]\ncard = "card.json"\n[cores' + typed.partition("[cores")[2]
     predictions = [predict_text(tmp_path, each) for each in (typed, carded)]

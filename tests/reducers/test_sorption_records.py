@@ -1,5 +1,6 @@
 """Records of mass under steps of humidity: simulated by the series for diffusion into a plane sheet, and real."""
 
+import io
 import json
 
 import numpy as np
@@ -10,7 +11,7 @@ from labreduce import run
 from labreduce.campaign import reduce_campaign
 from labreduce.protocol.load import load_protocol
 from labreduce.sampling import Sampling
-from tests.support import codes, csv_text, lagged, message, shared, uptake, value, write_campaign
+from tests.support import changed, codes, csv_text, lagged, message, shared, uptake, value, write_campaign
 
 STEPS = np.array([0, 0.1, 0.3, 0.5, 0.7, 0.9, 0.7, 0.5, 0.3, 0.1])
 RECORD = """
@@ -107,3 +108,31 @@ def test_the_real_record_is_reduced(tmp_path, temperature):
     assert [point.branch for point in campaign.isotherms[0].points] == ["sorption", "desorption"]
     assert campaign.ledger.complete
     assert "sorption has 1" in message(campaign.ledger, "no-isotherm")
+
+
+@pytest.mark.parametrize("rows", [2, 3])
+def test_a_hygrometer_that_shows_the_next_step_late(tmp_path, rows):
+    log = pd.read_csv(io.StringIO(record(90, lag=0.01)))
+    log.iloc[:, 1] = log.iloc[:, 1].shift(rows).bfill()
+    results = reduced(tmp_path, log.to_csv(index=False))
+    found = [value(results, f"runs.s.{place + 1}.uptake") for place in range(1, len(STEPS))]
+    assert found == pytest.approx(uptake(np.array(STEPS[1:])), abs=3e-4)
+
+
+def test_a_step_keeps_its_branch_when_the_one_before_is_left_out(tmp_path):
+    steps, minutes = np.array([0, 0.2, 0.4, 0.6, 0.9, 0.8, 0.6, 0.4, 0.2]), np.arange(0, 1800, 0.5)
+    ends = uptake(np.maximum(steps, 1e-9)) * np.where(np.arange(9) > 4, 1.15, 1)
+    step, since = (minutes // 200).astype(int), minutes % 200
+    left = np.where(step == 4, 1 - since / 200, np.exp(-since / 15))
+    masses = 10 * (1 + ends[step] + (np.append(0, ends)[step] - ends[step]) * left)
+    results = reduced(
+        tmp_path, csv_text("t [min],RH [%],m [mg]", zip(minutes, 100 * steps[step], masses.round(5), strict=True))
+    )
+    assert value(results, "membranes.M.sorption.C") == pytest.approx(2, rel=0.01)
+
+
+@pytest.mark.parametrize("order", [sorted, list])
+def test_a_table_that_lists_its_humidities_twice_is_warned_of(tmp_path, order):
+    rows = order((rh, 100 * factor * uptake(rh / 100)) for factor in (1, 1.1) for rh in range(10, 91, 20))
+    protocol = changed(RECORD, ('time = "t", ', ""), ('mass = "m"', 'uptake = "u"'))
+    assert "branches" in codes(run(write_campaign(tmp_path, protocol, s=csv_text("RH [%],u [%]", rows))), "warning")

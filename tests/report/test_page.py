@@ -4,13 +4,15 @@ from xml.etree import ElementTree
 
 from labreduce.campaign import reduce_campaign
 from labreduce.protocol.load import load_protocol
+from labreduce.report.budgets import Sheet
 from labreduce.report.page import report_page
 from labreduce.sampling import Sampling
 from tests.support import EXAMPLE, FLEC_HEADER, RIG, RIG_HEADER, SUMMER, csv_text, flec_campaign, write_campaign
 
 
 def page_of(path):
-    return report_page(reduce_campaign(path, load_protocol(path), Sampling(1000)))
+    campaign = reduce_campaign(path, load_protocol(path), Sampling(1000))
+    return report_page(campaign, {each: Sheet(campaign, each) for each in campaign.ledger.measurands})[0]
 
 
 def figure_texts(page):
@@ -22,9 +24,7 @@ def test_the_page_is_whole_in_itself_and_leads_with_findings_and_results():
     page = page_of(EXAMPLE)
     sections = re.findall(r'<h2 id="(\w+)"', page)
     assert sections == ["findings", "results", "budgets", "logs", "flec", "cup", "sorption", "rig", "provenance"]
-    assert {link for link in re.findall(r'(?:src|href)="([^"]*)"', page) if not link.startswith("data:")} == {
-        f"#{anchor}" for anchor in re.findall(r' id="([\w-]+)"', page)
-    }
+    assert {source[:5] for source in re.findall(r'src="([^"]*)"', page)} == {"data:"}
     assert "×10<sup>−8</sup>" in page
     figures = figure_texts(page)
     for label in (
@@ -77,7 +77,7 @@ channels = 15
 """
     rows = [SUMMER, [*SUMMER[:7], 12.0], [25, 10, 25, 10, 25, 10, 25, 10], [-15, 0.8, 8, 4, 21, 8, 3, 9]]
     page = page_of(write_campaign(tmp_path, RIG + core, rig=csv_text(RIG_HEADER, rows)))
-    assert 'class="flagged">r 2 !' in page
-    assert 'class="flagged">r 1 !' not in page
+    assert ">r 2</a> !" in page
+    assert ">r 1</a> !" not in page
     assert any("frost" in figure for figure in figure_texts(page))
     assert not re.search(r"\b(nan|None|inf)\b", re.sub(r'src="[^"]*"', "", page))

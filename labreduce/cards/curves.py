@@ -49,7 +49,7 @@ def resistance_band(
     isotherm = (transport and transport.isotherm) or membrane.isotherm
     assert isotherm and membrane.thickness
     factor, smooth = resistance_per_inverse(isotherm, membrane.thickness, state), known(measurand.smooth)
-    ends = [each for each in (tested.humidities if tested else ()) if 0.01 < each < 0.995]
+    ends = [each for own in membrane.tested.values() for each in own.humidities if 0.01 < each < 0.995]
     humidities, power = np.unique(np.append(_HUMIDITIES, ends).round(4)), 1 if measurand.inverse else -1
     estimates = propagate_series(lambda draw: (draw(smooth) * factor(draw, humidities) ** power).T)
     is_number = measurand.interval(*measurand.smooth.interval)[1] == "ok"

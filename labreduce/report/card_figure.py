@@ -8,10 +8,11 @@ from ..protocol.card import Card
 from ..protocol.card_parts import Band
 from ..trade_units import preferred
 from ..uncertainty.model import Array
-from .card_text import state_in_words
-from .drawing import BLUE, BRANCH_STYLES, COLOURS, GREY, MARKERS, axis_label
+from .card_text import measured_ranges, state_in_words
+from .drawing import BRANCH_STYLES, COLOURS, GREY, MARKERS, axis_label
 
 SIZE = (7.3, 2.45)  # inches
+_TINT = "#ebf4f9"
 
 
 def card_figure(card: Card) -> Figure | None:
@@ -30,7 +31,7 @@ def card_figure(card: Card) -> Figure | None:
         axes.set(xlim=(0, 100), xticks=range(0, 101, 20))
         axes.set_xlabel(axis_label("RH", "relative humidity"), fontsize=8)
         axes.tick_params(labelsize=7.5)
-        axes.yaxis.set_major_formatter(lambda number, _: f"{number:.4g}".replace("e+0", "e").replace("e-0", "e-"))
+        axes.yaxis.set_major_formatter(lambda number, _: f"{number:.5g}".replace("e+0", "e").replace("e-0", "e-"))
         axes.legend(loc="upper left", fontsize=7, ncols=3, columnspacing=1, handletextpad=0.4, borderaxespad=0.2)
     return figure
 
@@ -65,13 +66,10 @@ def _isotherm(axes: Axes, card: Card) -> None:
 def _resistance(axes: Axes, card: Card) -> None:
     assert card.resistance_curve
     rh, value, low, high = _arrays(card.resistance_curve)
-    tested, is_curve = card.methods[0].conditions if card.methods else None, len(rh) > 2
-    measured = np.zeros(len(rh), dtype=bool)
-    if tested:
-        measured = (rh >= 100 * tested.RH[0] - 0.02) & (rh <= 100 * tested.RH[1] + 0.02)
-        axes.axvspan(
-            100 * tested.RH[0], 100 * tested.RH[1], ymax=0.8, color=BLUE, alpha=0.08, lw=0, label="measured range"
-        )
+    measured, is_curve = np.zeros(len(rh), dtype=bool), len(rh) > 2
+    for place, (driest, wettest) in enumerate(100 * np.array(each) for each in measured_ranges(card)):
+        measured |= (rh >= driest - 0.02) & (rh <= wettest + 0.02)
+        axes.axvspan(driest, wettest, ymax=0.8, color=_TINT, lw=0, zorder=0, label="measured range" * (place == 0))
     # The curve may soar where the isotherm is flat; what was measured has to stay readable.
     top = (
         _highest(high[measured], 2 * low[measured & np.isnan(high)])
@@ -107,7 +105,7 @@ def _resistance(axes: Axes, card: Card) -> None:
         ls=(0, (3, 2)),
         label="extrapolated" * bool(np.isfinite(value[~measured]).any()),
     )
-    axes.plot(rh[measured], value[measured], color="black", lw=1.5)
+    axes.plot(rh, np.where(measured, value, np.nan), color="black", lw=1.5)
     state = f"at {state_in_words(card.reference, card.units).partition(' and ')[0]}" if is_curve else "as tested"
     axes.set_title(f"Resistance {state}", fontsize=8.5, loc="left", y=1)
     axes.set_ylabel(axis_label("R_m", "resistance"), fontsize=8)

@@ -124,6 +124,18 @@ def is_extrapolated(method: Method, state: State) -> bool:
     )
 
 
+def measured_ranges(card: Card) -> list[tuple[float, float]]:
+    """The humidities of the test that heads the card, and of each that agrees with it."""
+    if not (card.methods and card.methods[0].conditions):
+        return []
+    keys = [each.name + f"_{each.series}" * (each.series > 1) for each in card.methods]
+    agreeing = {
+        key for pair in card.agreement if pair.outcome == "agrees" and keys[0] in pair.methods for key in pair.methods
+    }
+    methods = (each for each, key in zip(card.methods, keys, strict=True) if key in agreeing | {keys[0]})
+    return [each.conditions.RH for each in methods if each.conditions]
+
+
 def _figures(method: Method, card: Card) -> list[Figure]:
     results, at_reference = method.results, "resistance" in method.results
     mark = " †" * is_extrapolated(method, card.reference) if at_reference else " *"
@@ -212,10 +224,9 @@ def _caption(card: Card) -> Markup:
         )
         parts.append(Markup("Isotherm: {}{}{}.").format(origin, "; " * bool(constants), Markup(", ").join(constants)))
     if card.resistance_curve and len(card.resistance_curve.RH) > 2:
-        tested = card.methods[0].conditions if card.methods else None
         drawn = (
             "The curve is solid where it was measured, and dashed beyond."
-            if tested
+            if measured_ranges(card)
             else "None of it was measured here."
         )
         parts.append(escape(f"Resistance: for a small difference about each humidity. {drawn}"))

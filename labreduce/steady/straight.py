@@ -14,7 +14,8 @@ _FEWEST_KEPT = 5
 _BLOCKS = (25, 12, 6)  # a slow cup needs long intervals to show its rate above the wander
 _SPENT = 0.75  # a later rate below this share of an earlier one means dry water or wet desiccant
 _WORTH_CUTTING = 1.5  # gain in the variance of the slope
-_SLOW = 5.0  # change from one weighing to the next, in their standard deviations
+_FEWEST_TO_ZIGZAG = 7  # in fewer, one fault looks like scatter, so scatter is the last thing tried
+_SLOW = 10.0  # change from one weighing to the next, in their standard deviations
 _OUTLIER = 6.0  # standard deviations
 GRAMS_AN_HOUR = 3.6e6
 
@@ -27,8 +28,9 @@ def find_straight_part(elapsed: Values, mass: Values, tolerance: float, wander: 
     noise = _noise(elapsed[weighed], mass[weighed])
     weighed = weighed[~_slips(elapsed[weighed], mass[weighed], noise, tolerance)]
     times, masses = elapsed[weighed], mass[weighed]
-    noise = max(noise, _scatter_of_a_slow_cup(times, masses))
-    for blocks in _BLOCKS:
+    zigzag = max(noise, _scatter_of_a_slow_cup(times, masses))
+    first = zigzag if len(times) >= _FEWEST_TO_ZIGZAG else noise
+    for blocks, noise in [*((each, first) for each in _BLOCKS), (_BLOCKS[0], zigzag)]:
         rates = block_rates(times, masses, blocks, noise)
         if part := _choose(rates, tolerance, wander):
             break
@@ -91,15 +93,12 @@ def _noise(times: Values, masses: Values) -> float:
 
 
 def _scatter_of_a_slow_cup(times: Values, masses: Values) -> float:
-    """Of a few weighings that zigzag about a line by nearly as much as they move along it; else zero."""
+    """Of a few weighings, most of which zigzag by a good part of what they move; else zero."""
     if not _FEWEST_KEPT <= len(times) < _MANY_WEIGHINGS:
         return 0.0
-    line = np.polynomial.Polynomial.fit(times, masses, 1)(times)
-    residuals = masses - line
-    zigzags = np.sum(np.diff(residuals) ** 2) > 1.2 * residuals @ residuals
-    scatter = float(residuals.std(ddof=2))
-    has_no_outlier = np.abs(residuals).max() < 5 * robust_sigma(residuals - np.median(residuals))
-    return scatter if zigzags and has_no_outlier and np.ptp(line) / len(times) < _SLOW * scatter else 0.0
+    if robust_sigma(_off_neighbours(times, masses)) * _SLOW < np.median(np.abs(np.diff(masses))):
+        return 0.0
+    return float(np.std(masses - np.polynomial.Polynomial.fit(times, masses, 1)(times), ddof=2))
 
 
 def _slips(times: Values, masses: Values, noise: float, tolerance: float) -> NDArray[np.bool_]:

@@ -122,7 +122,7 @@ def test_a_bound_is_no_number_on_a_card(tmp_path):
 def test_each_card_has_its_own_warnings_alone(tmp_path):
     path = cup_campaign(tmp_path, {"PE": 5e8, "PE.2": 1e13})
     assert {each.where for each in card_of(path, "PE").findings} == {"cup"}
-    assert "runs.c1" in {each.where for each in card_of(path, "PE.2").findings}
+    assert "runs.c1.1" in {each.where for each in card_of(path, "PE.2").findings}
 
 
 @pytest.mark.parametrize(
@@ -158,13 +158,14 @@ def test_a_typed_diffusivity_keeps_its_own_interval(tmp_path, about):
     assert method.results["D_wm"].interval95 == pytest.approx((1.02e-8, 2.98e-8), rel=1e-4)
 
 
-@pytest.mark.parametrize(("resistance", "status"), [(4e12, "ok"), (1e6, "lower-bound")])
+@pytest.mark.parametrize(("resistance", "status"), [(2e12, "ok"), (1e6, "lower-bound")])
 def test_a_card_of_a_card_keeps_the_skew_and_the_bound(tmp_path, resistance, status):
     first = report_of(cup_campaign(tmp_path / "a", {"M": resistance})) / "cards/M.json"
     measured = json.loads(first.read_bytes())["methods"][0]["results"]
     again = stated(tmp_path / "b", 'card = "../a/reports/test/cards/M.json"')
     assert again.properties["D_wm"].status == status
-    if status == "ok":
-        assert again.methods[0].results["resistance"].interval95 == pytest.approx(
-            measured["resistance"]["interval95"], rel=0.02
+    if status == "ok":  # a little wider, since a card's errors all take the fewest degrees of freedom among them
+        (low, high), (first_low, first_high) = (
+            each["resistance"]["interval95"] for each in (again.methods[0].model_dump()["results"], measured)
         )
+        assert 0.95 * first_low < low <= first_low and first_high <= high < 1.1 * first_high

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from ..comparison.pipeline import Comparison, Drift
 from ..protocol.card_parts import METHOD_LABELS, Value
@@ -32,6 +32,11 @@ def _mark(axes: Axes, value: Value | None, y: float, style: dict[str, Any]) -> N
         axes.plot(bound, y, **style)
         arrow = {"arrowstyle": "<-", "color": style["color"], "lw": 1, "shrinkA": 0}
         axes.annotate("", (bound, y), (18 if low else -18, 0), textcoords="offset points", arrowprops=arrow)
+
+
+def _as_power(number: float) -> str:
+    digit, power = f"{number:.0e}".split("e")
+    return f"{digit}e{int(power)}"
 
 
 def side_by_side(comparison: Comparison) -> Figure:
@@ -64,8 +69,10 @@ def side_by_side(comparison: Comparison) -> Figure:
             axes.set_xticks([])
         elif axes.dataLim.x1 > 8 * axes.dataLim.x0 > 0:
             axes.set_xscale("log")
-            axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if axes.dataLim.x1 < 60 * axes.dataLim.x0 else (1,)))
-            axes.xaxis.set_major_formatter(FuncFormatter(lambda number, _: f"{number:g}".replace("e-0", "e-")))
+            between = (1, 2, 5) if axes.dataLim.x1 < 60 * axes.dataLim.x0 else (1,)
+            axes.xaxis.set_major_locator(LogLocator(subs=between, numticks=7))
+            plain = axes.dataLim.x0 > 0.01 and axes.dataLim.x1 < 2e4
+            axes.xaxis.set_major_formatter("{x:g}" if plain else lambda number, _: _as_power(number))
             axes.xaxis.set_minor_formatter(NullFormatter())
         for row in range(1, len(labels), 2):
             axes.axhspan(row - 0.5, row + 0.5, color="#f4f6f7", lw=0, zorder=0)

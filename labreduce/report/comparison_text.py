@@ -34,7 +34,8 @@ def columns_of(method: Method, comparison: Comparison) -> list[tuple[Value | Non
     """D_wm, resistance and permeance, each with its mark as on a card."""
     prefix = "" if "resistance" in method.results else "tested_"
     mark = " *" if prefix else " †" * is_extrapolated(method, comparison.reference)
-    own = [(method.results.get(f"{prefix}{key}"), mark) for key in ("resistance", "permeance")]
+    values = (method.results.get(f"{prefix}{key}") for key in ("resistance", "permeance"))
+    own = [(each, mark if each and each.status != "unresolved" else "") for each in values]
     return [(method.results.get("D_wm"), ""), *own]
 
 
@@ -80,11 +81,13 @@ def value_rows(comparison: Comparison) -> Iterator[Row]:
     header = ["membrane", "campaign", "date", "method", "quantity", "status", "value", "u", "low95", "high95", "unit"]
     yield [*header, "conditions"]
     for entry, method in ((each, method) for each in comparison.entries for method in each.card.methods):
-        for name, (value, mark) in zip(
-            ("D_wm", "resistance", "permeance"), columns_of(method, comparison), strict=True
-        ):
+        for name, (value, _) in zip(("D_wm", "resistance", "permeance"), columns_of(method, comparison), strict=True):
             if value:
-                at = state_in_words(comparison.reference, {}) if name != "D_wm" and "*" not in mark else ""
+                at = (
+                    state_in_words(comparison.reference, {})
+                    if name != "D_wm" and "resistance" in method.results
+                    else ""
+                )
                 numbers = [*((value.value, value.u) if value.status == "ok" else (None, None)), *value.interval95]
                 about = [entry.card.membrane, entry.campaign, str(entry.day or ""), method.label, name]
                 yield [*about, value.status, *numbers, value.unit, at or conditions_in_words(method.conditions, {})]

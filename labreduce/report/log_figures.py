@@ -38,7 +38,7 @@ def log_figure(run: SteadyRun) -> Figure:
         grid = figure.subplots(len(panels), 1, sharex=True, squeeze=False, gridspec_kw=margins)
     else:
         figure = Figure(figsize=(10.5, 2.2))
-        margins = {"left": 0.07, "right": 0.99, "top": 0.86, "bottom": 0.21, "wspace": 0.1 * len(panels)}
+        margins = {"left": 0.09, "right": 0.99, "top": 0.86, "bottom": 0.21, "wspace": 0.1 * len(panels)}
         grid = figure.subplots(1, len(panels), squeeze=False, gridspec_kw=margins)
     scale, unit = time_axis(run.log)
     for axes, (label, members) in zip(grid.flat, panels.items(), strict=True):

@@ -19,7 +19,7 @@ from .budgets import Sheet
 from .card_files import card_stems
 from .card_text import state_in_words
 from .correlations import MOST_CORRELATED, correlation_rows
-from .drawing import as_data_url, as_svg, styled
+from .drawing import as_data_url, as_svg, shortened, styled
 from .file_names import file_names
 from .headlines import membrane_headlines
 from .templating import environment
@@ -84,6 +84,7 @@ def report_page(campaign: Campaign, sheets: Mapping[str, Sheet]) -> tuple[str, d
         "in_every_unit": in_every_unit,
         "preferred": preferred,
         "form_id": form_id,
+        "shortened": shortened,
     }
     pages.filters["after_step"] = lambda point, step: f"{point}.{step}.permeance"
     with styled():

@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 import zipfile
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -14,6 +15,7 @@ from .tables import Cell, Row
 
 _MOST_ROWS = 1_048_576
 _WIDEST, _ROWS_MEASURED = 70, 2000
+_LINE, _TALLEST = 15, 409  # points
 _TINTS = {
     "error": "#fdeeed",
     "warning": "#fff7e3",
@@ -37,6 +39,15 @@ def _number_format(heading: Cell, number: float) -> str:
     return f"0.{'0' * (digits - 1 - magnitude)}".rstrip(".")
 
 
+def _width(heading: Cell, cells: list[Cell]) -> float:
+    width = max(11, len(str(heading)) + 3, *(1.1 * len(each) + 1 for each in cells if isinstance(each, str)))
+    return min(width, 110 if heading in ("message", "value") else _WIDEST)
+
+
+def _lines(cell: Cell, width: float) -> int:
+    return len(textwrap.wrap(cell, int(width))) if isinstance(cell, str) and len(cell) > width else 1
+
+
 def as_xlsx(tables: Mapping[str, Iterable[Row]], title: str) -> bytes:
     buffer, styles = io.BytesIO(), dict[tuple[Any, ...], Any]()
     book = Workbook(buffer, {"in_memory": True})
@@ -51,12 +62,16 @@ def as_xlsx(tables: Mapping[str, Iterable[Row]], title: str) -> bytes:
         sheet, (header, *rows) = book.add_worksheet(name), table
         if len(rows) >= _MOST_ROWS:
             rows[_MOST_ROWS - 2 :] = [["The sheet is full. The CSV files have the rest."]]
+        widths = [
+            _width(heading, [row[column] for row in rows[:_ROWS_MEASURED]]) for column, heading in enumerate(header)
+        ]
         for column, heading in enumerate(header):
-            texts = (row[column] for row in rows[:_ROWS_MEASURED] if isinstance(row[column], str))
-            width = max(11, len(str(heading)) + 3, *(1.1 * len(str(each)) + 1 for each in texts))
-            sheet.set_column(column, column, min(width, 110 if heading in ("message", "value") else _WIDEST))
+            sheet.set_column(column, column, widths[column])
             sheet.write_string(0, column, heading, style(bold=True, font_color="white", bg_color="#005a8e"))
         for line, row in enumerate(rows, 1):
+            # Not every spreadsheet program fits a row to its wrapped text.
+            if (lines := max(map(_lines, row, widths))) > 1:
+                sheet.set_row(line, min(lines * _LINE, _TALLEST))
             for column, (heading, cell) in enumerate(zip(header, row, strict=False)):
                 if isinstance(cell, str) and cell:
                     tint = {"bg_color": _TINTS[cell]} if heading in ("level", "status") and cell in _TINTS else {}

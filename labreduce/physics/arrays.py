@@ -14,7 +14,7 @@ _ROUNDING = 1e-13
 
 @np.errstate(all="ignore")
 def root_between(function: Callable[[Real], Real], low: Real, high: Real) -> Real:
-    """The root of a function that changes sign from `low` to `high`, by the Illinois method; else NaN.
+    """The root of a function that changes sign from `low` to `high`, by the Pegasus method; else NaN.
 
     All elements go on until the last has reached rounding, so that differences between trials
     are sensitivities and not convergence noise.
@@ -28,8 +28,8 @@ def root_between(function: Callable[[Real], Real], low: Real, high: Real) -> Rea
         if not moving.any():
             break
         at_guess = function(guess)
-        crossed = at_guess * at_newer < 0
-        older, at_older = np.where(crossed, newer, older), np.where(crossed, at_newer, at_older / 2)
+        crossed, shrunk = at_guess * at_newer < 0, np.where(at_guess == 0, 1.0, at_newer / (at_newer + at_guess))
+        older, at_older = np.where(crossed, newer, older), np.where(crossed, at_newer, at_older * shrunk)
         newer, at_newer = guess, at_guess
     return np.where(moving, np.nan, guess)
 

@@ -27,8 +27,8 @@ def exact_cross_flow(ntu: Real, ratio: Real) -> Real:
     for start in range(0, short.size, _CHUNK):
         chunk = short[start : start + _CHUNK]
         found[chunk] = _series(own[chunk], other[chunk])
-    long = np.maximum(own, other) > _LONGEST_SERIES
-    found[long] = _summed_series(own[long], other[long])
+    if (long := np.maximum(own, other) > _LONGEST_SERIES).any():
+        found[long] = _summed_series(own[long], other[long])
     return found.reshape(ntu.shape)[()]
 
 
@@ -36,14 +36,22 @@ def _series(own: Real, other: Real) -> Real:
     """Of each stream's NTU. The other's factors are carried divided by it, so that it may be zero."""
     term, other_term = np.exp(-own), np.exp(-other)
     tail, other_tail = -np.expm1(-own), exprel(-other)
-    total, largest = tail * other_tail, max(own.max(), other.max())
-    for order in range(1, int(largest + 6 * largest**0.5) + 9):
-        term = term * own / order
-        other_term = other_term / order
-        tail, other_tail = tail - term, other_tail - other_term
-        total += tail * other_tail
+    total, product = tail * other_tail, np.empty_like(own)
+    # In place, since Monte Carlo spends most of a rig's time here.
+    for order in range(1, _terms(max(own.max(), np.abs(other).max()))):
+        term *= own
+        term *= 1 / order
+        other_term *= 1 / order
+        tail -= term
+        other_tail -= other_term
+        total += np.multiply(tail, other_tail, out=product)
         other_term *= other
     return total
+
+
+def _terms(ntu: float) -> int:
+    """Each is a product of two Poisson tails, so it is below rounding once one of them is at 1e-8."""
+    return int(ntu + 6 * ntu**0.5) + 5
 
 
 def _summed_series(own: Real, other: Real) -> Real:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import fields, is_dataclass
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,9 +12,14 @@ from .arrays import Real
 T = TypeVar("T")
 
 
+@cache
+def _branches(kind: type) -> tuple[str, ...]:
+    return tuple(each.name for each in fields(kind)) if is_dataclass(kind) else ()
+
+
 def numbers(tree: Any) -> list[Real]:
-    if is_dataclass(tree):
-        tree = tuple(getattr(tree, each.name) for each in fields(tree))
+    if names := _branches(tree.__class__):
+        tree = tuple(getattr(tree, name) for name in names)
     if isinstance(tree, tuple):
         return [number for branch in tree for number in numbers(branch)]
     return [] if tree is None else [tree]
@@ -24,9 +30,8 @@ def mapped(function: Callable[..., Real], *trees: T) -> T:
     first: Any = trees[0]
     if isinstance(first, tuple):
         first = tuple(mapped(function, *branches) for branches in zip(*trees, strict=True))
-    elif is_dataclass(first):
-        kind: Any = type(first)
-        first = kind(*(mapped(function, *(getattr(tree, each.name) for tree in trees)) for each in fields(first)))
+    elif names := _branches(first.__class__):
+        first = first.__class__(*[mapped(function, *[getattr(tree, name) for tree in trees]) for name in names])
     elif first is not None:
         first = function(*trees)
     return first

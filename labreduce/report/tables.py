@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import TypeAlias
 
 from ..campaign import Campaign
@@ -20,6 +21,7 @@ RESULTS_HEADER = (
 )
 
 
+@lru_cache(maxsize=10_000)
 def as_text(text: str) -> str:
     """A spreadsheet would run a name that starts like a formula, also after a sign that it takes for the separator."""
     parts = printable(text).split(";")

@@ -14,7 +14,7 @@ from .tally import Tally
 _HALF_WIDTH = math.sqrt(3)
 # Sizes count the leaves and results in hand, each of which holds several arrays of trials.
 _USUAL_BATCH = 1500
-_CHUNK_ELEMENTS = 1_000_000
+_CHUNK_ELEMENTS = 2_500_000  # about 100 MB
 _LARGEST_CHUNK = 10_000  # trials; longer arrays fall out of the processor's cache
 
 

@@ -68,20 +68,28 @@ _STANDARD_FLOWS = {
     r"scfm": "ft^3/min",
     r"[ns]m\^?3/h": "m^3/h",
 }
-# What most logs are in, known without pint: the family, and the scale of each unit. A test holds them against pint.
+# The usual units, known without pint, which is slow to load: each one's family and scale. A test holds them to pint.
 COMMON_UNITS = {
     "temperature": {"K": 1.0, "degC": 1.0, "degF": 5 / 9},
     "time": {"s": 1.0, "min": 60.0, "h": 3600.0},
     "mass": {"kg": 1.0, "g": 1e-3, "mg": 1e-6},
     "pressure": {"Pa": 1.0, "hPa": 100.0, "mbar": 100.0, "kPa": 1e3},
     "volume flow": {"L/min": 1e-3 / 60, "mL/min": 1e-6 / 60, "m3/h": 1 / 3600, "m^3/h": 1 / 3600},
-    "mass ratio": {"g/kg": 1e-3},
+    "length": {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "μm": 1e-6},
+    "area": {"m^2": 1.0, "m2": 1.0, "cm^2": 1e-4, "cm2": 1e-4, "mm^2": 1e-6, "mm2": 1e-6},
+    "volume": {"L": 1e-3, "mL": 1e-6},
+    "density": {"kg/m^3": 1.0, "kg/m3": 1.0},
+    "conductivity": {"W/(m K)": 1.0, "W/m/K": 1.0},
+    "diffusivity": {"kg/(m s)": 1.0, "kg/m/s": 1.0},
+    "resistance": {"m^2 s/kg": 1.0},
+    "mass ratio": {"g/kg": 1e-3, "kg/kg": 1.0},
     "voltage": {"V": 1.0, "mV": 1e-3},
 }
 _ZEROS = {"degC": 273.15, "degF": 459.67 * 5 / 9}
 _WATER_COLUMN = re.compile(r"(in(?:ch)?|mm)\.? ?(?:h2o|w\.? ?[cgs]\.?)", re.IGNORECASE)
 _MILLIMETRE_OF_WATER = 9.80665  # Pa
 _RELATIVE_HUMIDITY = re.compile(r"% ?(?:r\.? ?[hf]\.?|hr?|p/p[o0])|rh ?%", re.IGNORECASE)
+_MORE_CELLS = re.compile(r"[0-9]{2}|[:;]")  # the search for a log's separator asks about the rest of a line
 _PLAIN_UNIT = re.compile(r"(?:[x /*()°]|\^-?\d(?![\d^]))+")  # x stands for a name
 
 
@@ -159,6 +167,8 @@ FRACTION = Kind("share", ("fraction",), "5 %")
 def parse_unit(text: str) -> Unit | None:
     """The unit that `text` spells, or None where it spells none that a test here could use."""
     text = text.strip()
+    if _MORE_CELLS.search(text):
+        return None
     spelled = unicodedata.normalize("NFKC", text).replace("−", "-").replace("Â", "")
     if _RELATIVE_HUMIDITY.fullmatch(spelled):
         return Unit(text, "relative humidity", 0.01)

@@ -113,8 +113,6 @@ def test_any_text_gives_a_finite_value_or_advice(text):
 def test_the_common_units_are_pints():
     for scales in COMMON_UNITS.values():
         for name in scales:
-            unit = parse_unit(name)
-            assert unit.to_si(7.0) == pytest.approx(
-                registry().Quantity(7.0, name.replace("m3", "m^3")).to_base_units().m
-            )
-            assert registry().Quantity(1, name.replace("m3", "m^3")).check(SI_UNITS[unit.family].replace("1", ""))
+            unit, pints = parse_unit(name), registry().Quantity(7.0, name.replace("m3", "m^3").replace("m2", "m^2"))
+            assert unit.to_si(7.0) == pytest.approx(pints.to_base_units().m, rel=1e-12, abs=0)
+            assert pints.check(SI_UNITS[unit.family].replace("1", ""))

@@ -45,6 +45,19 @@ def reduce_campaign(
 ) -> Campaign:
     ledger, folder = Ledger(), Folder(path.parent)
     runs = _read_runs(protocol, folder, ledger, progress)
+    return reduce_runs(path, protocol, runs, ledger, folder.hashes, sampling, progress)
+
+
+def reduce_runs(
+    path: Path,
+    protocol: Protocol,
+    runs: list[SteadyRun],
+    ledger: Ledger,
+    hashes: dict[str, str],
+    sampling: Sampling,
+    progress: Progress = lambda step: None,
+) -> Campaign:
+    """All that follows the reading of the logs."""
     progress("Reducing")
     points = [point for run in runs for point in run.points]
     found = reduce_points(protocol, points, ledger)
@@ -60,7 +73,7 @@ def reduce_campaign(
     check_cancellation(found.leading, found.inputs, ledger)
     check_by_monte_carlo(ledger, sampling, found.leading, progress)
     ledger.sort_findings()
-    made_from = provenance(path, protocol, folder.hashes, sampling)
+    made_from = provenance(path, protocol, hashes, sampling)
     return Campaign(
         **vars(found),
         path=path,

@@ -23,6 +23,13 @@ def _whole_number(text: str) -> int:
     return int(match[1]) * 10 ** int(match[2] or 0)
 
 
+def _seconds(text: str) -> float:
+    match = re.fullmatch(r"(\d{1,5}(?:\.\d+)?) ?(s|min|h|)", text)
+    if not match or not float(match[1]):
+        raise argparse.ArgumentTypeError("write a time above zero, like 30s, 10min or 2h")
+    return float(match[1]) * {"min": 60, "h": 3600}.get(match[2], 1)
+
+
 def _checked(check: Callable[[str], str]) -> Callable[[str], str]:
     def checked(text: str) -> str:
         try:
@@ -51,6 +58,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     run.add_argument("protocols", nargs="+", type=Path, metavar="PROTOCOL", help="a campaign's .toml file")
     _add_outputs(run)
+    _add_watch(commands)
     _add_inspect(commands)
     init = commands.add_parser(
         "init",
@@ -100,6 +108,23 @@ def _parser() -> argparse.ArgumentParser:
     compare.add_argument("--literature", action="store_true", help="add the values of Table 3 in Krizo et al. (2022)")
     compare.add_argument("--out", type=Path, default=Path("reports"), metavar="DIR", help="default: reports")
     return parser
+
+
+def _add_watch(commands: Any) -> None:
+    watch = commands.add_parser(
+        "watch",
+        help="follow growing logs, and say when a point is steady",
+        description="Follows the logs while they are written: drift, steadiness, provisional results, and whether "
+        "waiting still helps. Ctrl+C ends it with the summary that run would print. Writes nothing.",
+        epilog="Exit status: 0 done; 1 a run could not be reduced in the end; 2 the protocol or the call is wrong.",
+        allow_abbrev=False,
+    )
+    watch.add_argument("protocol", type=Path, metavar="PROTOCOL", help="a campaign's .toml file")
+    watch.add_argument("--interval", type=_seconds, default=2.0, metavar="TIME", help="between looks (default: 2s)")
+    watch.add_argument("--once", action="store_true", help="look once, and end")
+    watch.add_argument("--until-steady", action="store_true", help="end when every log that grows is steady")
+    watch.add_argument("--idle", type=_seconds, metavar="TIME", help="end when no log has grown for so long, as 10min")
+    _add_sampling(watch, TRIALS, SEED)
 
 
 def _add_inspect(commands: Any) -> None:

@@ -21,7 +21,7 @@ LAYERS = [
     {"validator"},
     {"reduction", "audit"},
     {"campaign", "planning", "prediction"},
-    {"cards"},
+    {"cards", "watching"},
     {"comparison"},
     {"report"},
     {"commands"},

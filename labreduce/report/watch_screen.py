@@ -1,0 +1,76 @@
+"""Puts a watch's lines on a terminal, in place and fitted to it, or into a pipe, when they change."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+from ..errors import printable
+from ..watching.view import View
+from .screen import Screen
+from .watch_text import Line, watch_lines
+
+_SPELT = {"±": "+/-", "°": "deg", "²": "2", "³": "3", "µ": "u", "μ": "u", "ε": "eps", "℃": "degC"}
+
+
+class WatchScreen(Screen):
+    _last: list[Line] | None = None
+
+    @contextmanager
+    def showing(self, in_place: bool) -> Iterator[Callable[[View], None]]:
+        if not (in_place and self._out.is_interactive):
+            yield self._print
+            return
+        seen: list[View] = []
+
+        def redraw(view: View) -> None:
+            seen[:] = [view]
+            live.update(fitted(watch_lines(view, self._spelt), self._out), refresh=True)
+
+        with Live(Text("Reading the logs..."), console=self._out, auto_refresh=False, screen=True) as live:
+            live.refresh()
+            yield redraw
+        self._print(seen[0])  # what ended the watch stays in sight
+
+    def _print(self, view: View) -> None:
+        if (lines := watch_lines(view, self._spelt)) != self._last:
+            self.say("")
+            for line in lines:
+                self.say(line.whole, line.style)
+        self._last = lines
+
+    def _spelt(self, text: str) -> str:
+        """A question mark for ± would leave two numbers side by side."""
+        lacking = (sign for sign in _SPELT if not sign.encode(self._out.encoding, errors="ignore"))
+        return text.translate({ord(sign): _SPELT[sign] for sign in lacking})
+
+
+def fitted(lines: list[Line], console: Console) -> Text:
+    """Without the least important lines, where the window is too low. Those of one rank go together."""
+    rows = [(line.rank, _rows(line, console)) for line in lines]
+    room, hidden = console.height, 0
+    for rank in sorted({rank for rank, _ in rows}, reverse=True)[:-1]:
+        if sum(len(own) for _, own in rows) <= room - bool(hidden):
+            break
+        hidden += sum(len(own) for each, own in rows if each == rank)
+        rows = [(each, own) for each, own in rows if each != rank]
+    shown = [row for _, own in rows for row in own]
+    if hidden or len(shown) > room:
+        hidden += len(shown[room - 1 :])
+        shown = [*shown[: room - 1], Text(f"... a taller window shows {hidden} lines more.", "dim")]
+    return Text("\n", no_wrap=True, overflow="crop").join(shown)
+
+
+def _rows(line: Line, console: Console) -> list[Text]:
+    """Folded, never cut: half a number would look like a whole one."""
+    whole = printable(line.whole)
+    if Text(whole).cell_len <= console.width:
+        return [Text(whole, line.style or "")]
+    indent = len(whole) - len(whole.lstrip())
+    parts = Text(whole.lstrip()).wrap(console, max(console.width - indent - 2, 10))
+    return [
+        Text(" " * (indent + 2 * bool(place)) + part.plain.rstrip(), line.style or "")
+        for place, part in enumerate(parts)
+    ]

@@ -1,0 +1,1 @@
+"""Follows logs while they are written, through the same code that reduces finished ones."""

@@ -14,6 +14,7 @@ from .commands import INCOMPLETE, INTERRUPTED, WRONG_CALL
 from .decoding import known_encoding, known_separator
 from .errors import ProtocolError
 from .sampling import SEED, TRIALS
+from .startup import tune_process
 from .version import __version__
 
 
@@ -165,6 +166,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):  # a Windows console may lack a sign or a name's letters
             stream.reconfigure(errors="replace")
     options = _parser().parse_args(arguments)
+    if arguments is None:
+        tune_process()
     try:
         # The numerical libraries load here, so that --help answers at once.
         return import_module(f".commands.{options.command}", __package__).execute(options)

@@ -12,7 +12,7 @@ PACKAGE = ROOT / "labreduce"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 LAYERS = [
     {"physics", "uncertainty", "errors", "findings", "decoding", "units", "quantities", "version", "sampling"},
-    {"trade_units"},
+    {"trade_units", "startup"},
     {"protocol", "ledger"},
     {"ingest", "simulate"},
     {"steady", "inspection"},

@@ -4,6 +4,7 @@ What one stream loses the other gains, so any grid of these conserves water and 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -98,11 +99,11 @@ class Cell:
         one, other = (1 / (total * flow * air.heat_capacity) for flow, air in zip(self._flows, airs, strict=True))
         return one, one, other, other
 
-    @property
+    @cached_property
     def _flows(self) -> tuple[Real, Real]:
         return self.case.supply.dry_flow * self.count, self.case.exhaust.dry_flow * self.count
 
-    @property
+    @cached_property
     def _moisture_path(self) -> tuple[Real, Real]:
         """From each inlet to its face. Half of the stream's own change lies on the way."""
         one, other = self._flows

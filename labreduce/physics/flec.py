@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from .arrays import Real
-from .moist_air import Air, dry_air_density
+from .moist_air import Air, dry_air_density, saturation_pressure
 
 REFERENCE_FLOW = 1e-3 / 60  # m³/s; k = a·(Q / 1 L/min)^b keeps a in the unit of k
 
@@ -35,6 +35,10 @@ class Cell:
         saturated = self.water.humidity_ratio
         approach = (saturated - self.inlet.humidity_ratio) / (saturated - self.outlet.humidity_ratio)
         return self.dry_flow * np.log(approach) / self.area
+
+    @cached_property
+    def saturation_pressure(self) -> Real:
+        return saturation_pressure(self.water.temperature)
 
     @cached_property
     def air_density(self) -> Real:

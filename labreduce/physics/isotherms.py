@@ -206,13 +206,14 @@ def form_of(isotherm: AnyIsotherm) -> str:
     return next(name for name, kind in ISOTHERMS.items() if isinstance(isotherm, kind))
 
 
-def resistance_coefficient(isotherm: AnyIsotherm, face: Air, other_face: Air) -> Real:
+def resistance_coefficient(isotherm: AnyIsotherm, face: Air, other_face: Air, saturated: Real = None) -> Real:
     """ψ = Δω/Δθ between two faces at one temperature, so that R_m = ψ·δ/D_wm.
 
     With the same air on both faces this is Zhang and Niu's Eq. 30, but with the exact relation
-    of φ to ω in place of their Eq. 21, which is 5 % off in hot, wet air.
+    of φ to ω in place of their Eq. 21, which is 5 % off in hot, wet air. `saturated` is the
+    saturation pressure there, where the caller has it already.
     """
     ratios = (MOLAR_MASS_RATIO + face.humidity_ratio) * (MOLAR_MASS_RATIO + other_face.humidity_ratio)
-    saturated = saturation_pressure(face.temperature)
+    saturated = saturation_pressure(face.temperature) if saturated is None else saturated
     rh, other_rh = (vapour_pressure(each.humidity_ratio, each.pressure) / saturated for each in (face, other_face))
     return ratios * saturated / (MOLAR_MASS_RATIO * face.pressure) / isotherm.secant(rh, other_rh, face.temperature)

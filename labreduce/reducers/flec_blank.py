@@ -20,7 +20,7 @@ _LACK_OF_FIT = 0.02  # of k
 _CAUSES = "Look for a leak, a water level that changed, or a point that had not settled."
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ConvectiveLaw:
     """k = a·Q^b. From a single flow there is no exponent to fit, and k holds near that flow alone."""
 

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..ledger import Ledger
-from ..physics.isotherms import resistance_coefficient
 from ..uncertainty.first_order import nominal, propagate_one, propagate_series, value_of
 from ..uncertainty.fitting import Fit, Residuals, fit
 from ..uncertainty.model import Array, Draw, Source
@@ -45,7 +44,7 @@ class _Model:
     def problem(self, draw: Draw) -> Residuals:
         def residuals(parameters: Array) -> Array:
             parts = self.parts(draw, parameters)
-            modelled = _MEMBRANE_SCALE * parameters[:, 0] * resistance_coefficient(draw(self.isotherm), *parts.faces)
+            modelled = _MEMBRANE_SCALE * parameters[:, 0] * parts.coefficient(draw(self.isotherm))
             if self.middle is not None:
                 modelled = modelled * np.exp(-parameters[:, -1] * (parts.humidity - self.middle))
             return (parts.membrane - modelled).T

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 from ..ledger import Ledger
 from ..physics.flec import gap_resistance, membrane_faces
-from ..physics.isotherms import resistance_coefficient
-from ..physics.moist_air import Air
+from ..physics.isotherms import AnyIsotherm, resistance_coefficient
+from ..physics.moist_air import Air, vapour_pressure
 from ..uncertainty.estimate import Estimate, mean_of
 from ..uncertainty.first_order import nominal, propagate, propagate_one, propagate_series
 from ..uncertainty.model import Array, Draw, Scale, Source
@@ -23,18 +23,35 @@ class Split:
     gap: Array
     membrane: Array
     faces: tuple[Air, Air]
+    saturated: Array  # the vapour pressure at the water's temperature, which is the membrane's
 
     @property
     def humidity(self) -> Array:
-        return (self.faces[0].relative_humidity + self.faces[1].relative_humidity) / 2
+        return sum(vapour_pressure(face.humidity_ratio, face.pressure) for face in self.faces) / (2 * self.saturated)
+
+    def coefficient(self, isotherm: AnyIsotherm) -> Array:
+        return resistance_coefficient(isotherm, *self.faces, self.saturated)
+
+
+@dataclass(frozen=True)
+class _Convection:
+    """A model, so that a fit does not work it out again at each of its steps."""
+
+    series: Series
+    law: ConvectiveLaw
+
+    def __call__(self, draw: Draw) -> Array:
+        return self.law.resistance(draw, draw(self.series.cell).volume_flow)
 
 
 def split(draw: Draw, series: Series, law: ConvectiveLaw, inverse_air_diffusivity: Array) -> Split:
     cell = draw(series.cell)
-    convective = law.resistance(draw, cell.volume_flow)
+    convective = draw(_Convection(series, law))
     gap = gap_resistance(draw(series.gap), cell.air_density, 1 / inverse_air_diffusivity)
     membrane = 1 / cell.conductance - convective - gap
-    return Split(convective, gap, membrane, membrane_faces(cell.water, cell.flux, gap, membrane))
+    return Split(
+        convective, gap, membrane, membrane_faces(cell.water, cell.flux, gap, membrane), cell.saturation_pressure
+    )
 
 
 def tested(series: Series, parts: Split) -> Tested:
@@ -52,7 +69,7 @@ def reduce_by_steps(
         parts = split(draw, series, law, draw(inverse_air_diffusivity))
         outputs = {"R_c": parts.convective, "R_g": parts.gap, "R_m": parts.membrane, "RH_membrane": parts.humidity}
         if membrane.isotherm and membrane.thickness:
-            coefficient = resistance_coefficient(draw(membrane.isotherm), *parts.faces)
+            coefficient = parts.coefficient(draw(membrane.isotherm))
             outputs |= membrane.inverse_diffusivities(draw, parts.membrane / coefficient / draw(membrane.thickness))
         return {
             f"{p.id}.{name}": rows[place] for place, p in enumerate(series.points) for name, rows in outputs.items()

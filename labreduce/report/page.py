@@ -25,7 +25,7 @@ from .headlines import membrane_headlines
 from .templating import environment
 
 _MOST_OF_POINTS = 90  # budgets; every property of a membrane has its own
-_FIGURES: dict[str, Callable[..., Figure | None]] = {
+_FIGURES: dict[str, Callable[..., Figure | str | None]] = {
     "log": log_figures.log_figure,
     "k": flec_figures.k_against_flow,
     "gap": flec_figures.resistance_against_gap,
@@ -50,7 +50,9 @@ class _Figures:
     def draw(self, name: str, subject: str, *arguments: Any) -> str | None:
         if not (figure := _FIGURES[name](*arguments)):
             return None
-        self._drawn[f"{name}-{subject}" if subject else name] = svg = as_svg(figure)
+        self._drawn[f"{name}-{subject}" if subject else name] = svg = (
+            figure if isinstance(figure, str) else as_svg(figure)
+        )
         return as_data_url(svg)
 
     @property

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.ndimage import median_filter
+from numpy.lib.stride_tricks import sliding_window_view
 
 from .means import Values, robust_sigma
 from .selection import Rows, stretches
@@ -69,7 +69,7 @@ def _usual_rate(steps: Values, changes: Values) -> float:
 
 def _local_rates(steps: Values, changes: Values) -> Values:
     spaced = _spaced(steps)
-    smoothed = median_filter(changes[spaced] / steps[spaced], size=5, mode="mirror")
+    smoothed = np.median(sliding_window_view(np.pad(changes[spaced] / steps[spaced], 2, "reflect"), 5), axis=1)
     return np.interp(np.arange(len(steps)), spaced, smoothed)
 
 

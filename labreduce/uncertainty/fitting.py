@@ -115,8 +115,11 @@ def _first_solution(residuals: Residuals, guess: Array) -> Array:
     return least_squares(lambda p: residuals(p[None])[0] / size, guess, x_scale="jac").x
 
 
-def _slopes(residuals: Residuals, parameters: Array, of: Fit) -> list[Array]:
+def _slopes(residuals: Residuals, parameters: Array, of: Fit, here: Array | None = None) -> list[Array]:
+    """Central differences; or, given the residuals `here`, forward ones, which err by about their step."""
     nudges = np.diag(of.size if of.linear else _SLOPE_STEP * of.size)
+    if here is not None:
+        return [(residuals(parameters + h) - here) / h.sum() for h in nudges]
     return [(residuals(parameters + h) - residuals(parameters - h)) / (2 * h.sum()) for h in nudges]
 
 
@@ -137,8 +140,10 @@ def _least_squares(columns: list[Array], target: Array) -> list[Array]:
 def _gauss_newton(residuals: Residuals, of: Fit, draw: Draw) -> Array:
     """All trials at once. They stop together, so their differences hold no convergence noise."""
     parameters = np.tile(of.start, (draw.trials, 1))
+    forward_will_do = of.linear or draw.precision >= _SLOPE_STEP
     for _ in range(draw.most_iterations):
-        step = np.hstack(_least_squares(_slopes(residuals, parameters, of), residuals(parameters)))
+        here = residuals(parameters)
+        step = np.hstack(_least_squares(_slopes(residuals, parameters, of, here if forward_will_do else None), here))
         parameters = parameters - step
         if of.linear:
             return parameters

@@ -34,15 +34,20 @@ class Tally:
     def add(self, trials: Array) -> None:
         off = trials - self._centre
         self.trials += len(off)
-        if (failed := np.isnan(off)).any():
-            self.failed += int(failed.sum())
-            off = off[~failed]
-        self._sum += float(off.sum())
+        if math.isnan(total := off.sum()):
+            self.failed += int((failed := np.isnan(off)).sum())
+            total = (off := off[~failed]).sum()
+        self._sum += float(total)
         self._squares += float(np.einsum("t,t", off, off))
         self._width = self._width or max(_usual_distance(off), 2 * self._rough_u)
-        off = np.clip(off / (self._width or 1.0), -_FAR, _FAR)
-        places = (off / (1 + np.abs(off)) + 1) * (_BINS / 2)
-        self._counts += np.bincount(places.astype(np.intp), minlength=_BINS)
+        width = self._width or 1.0
+        if not math.isfinite(self._squares) or self._squares > (_FAR * width) * (_FAR * width):
+            np.clip(off, -_FAR * width, _FAR * width, out=off)
+        # In place, to off / (width + |off|) and on to its bin.
+        off /= np.add(sizes := np.abs(off), width, out=sizes)
+        off *= _BINS / 2
+        off += _BINS / 2
+        self._counts += np.bincount(off.astype(np.intp), minlength=_BINS)
 
     @property
     def mean(self) -> float:

@@ -1,0 +1,15 @@
+"""Settings that pay in a process of our own, and that a library must not impose on its caller."""
+
+import atexit
+import gc
+import os
+
+
+def tune_process() -> None:
+    """Call it before numpy loads."""
+    # Our matrices are small. Further threads only spin, and take the cores from other campaigns.
+    for library in ("OPENBLAS", "MKL"):
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    # Nearly all objects live to the end, and the usual thresholds spend a tenth of a run in finding that out.
+    gc.set_threshold(100_000, 5, 10)
+    atexit.register(gc.freeze)

@@ -31,7 +31,7 @@ def time_of_day(moment: float) -> str:
 def moment_in(log: Log, elapsed: float) -> str:
     """By the logger's clock, where it has one that was never set."""
     if log.start is None or log.jumps or log.elapsed[-1] - elapsed >= DAY:
-        return f"{duration(elapsed)} into the log"
+        return f"{duration(elapsed)} into the log" if elapsed else "the first row"
     return time.strftime("%H:%M:%S", time.gmtime((log.start + elapsed) % DAY))
 
 
@@ -44,27 +44,18 @@ def method_of(result_id: str, membrane: str) -> str:
     return _METHODS.get(key, key.replace("_", " "))
 
 
-def forecast_words(forecast: Forecast) -> tuple[str, str]:
-    """u now, and u then with its unit. A third digit shows a small gain."""
-    definition = definition_of(forecast.result_id)
-    now, then = (_three_digits(definition.scale * each) for each in (forecast.u, forecast.u_then))
-    return now, f"{then} {definition.shown_unit}".replace("²", "2").strip()
-
-
 def shift_words(forecast: Forecast) -> str:
     definition = definition_of(forecast.result_id)
-    return f"{two_digits(definition.scale * abs(forecast.shift))} {definition.shown_unit}".replace("²", "2").strip()
-
-
-def _three_digits(number: float) -> str:
-    return f"{number:.0f}" if number >= 99.95 else f"{number:#.3g}".replace("e-0", "e-")
+    return f"{two_digits(definition.scale * abs(forecast.shift.value))} {definition.shown_unit}".replace(
+        "²", "2"
+    ).strip()
 
 
 def channel_table(detail: Detail) -> list[list[str]]:
     present = detail.present
     per, seconds = ("h", 3600) if detail.log.run.test == "cup" else ("min", 60)
-    drift = f"Drift (last {duration(present.drift_span)})" if present.drift_span else ""
-    rows = [[each.name, _latest(each), _drift(each, per, seconds), _tolerance(each)] for each in present.channels]
+    drift = f"Drift per {per}, last {duration(present.drift_span)}" if present.drift_span else ""
+    rows = [[each.name, _latest(each), _drift(each, seconds), _tolerance(each)] for each in present.channels]
     return [["Channel", "Latest", drift, "Tolerance" * any(row[-1] for row in rows)], *rows]
 
 
@@ -84,14 +75,14 @@ def _latest(channel: ChannelNow) -> str:
     return f"{text} ({duration(channel.overdue)} old)" if channel.overdue else text
 
 
-def _drift(channel: ChannelNow, per: str, seconds: float) -> str:
+def _drift(channel: ChannelNow, seconds: float) -> str:
     if not channel.drift:
         return ""
     value, u = (each * seconds / channel.unit.scale for each in (channel.drift.value, channel.drift.u))
     if not (least := max(u, 1e-5 * abs(value))):
         return "none"
     places = max(1 - math.floor(math.log10(float(f"{least:.1e}"))), 0)
-    return f"{_with_unit(f'{value:+.{places}f} ± {u:.{places}f}', channel)} per {per}"
+    return _with_unit(f"{value:+.{places}f} ± {u:.{places}f}", channel)
 
 
 def _tolerance(channel: ChannelNow) -> str:

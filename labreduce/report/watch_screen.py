@@ -12,34 +12,45 @@ from ..watching.view import View
 from .screen import Screen
 from .watch_text import Line, watch_lines
 
+_BETWEEN_PAGES = 60.0  # s
 _SPELT = {"±": "+/-", "°": "deg", "²": "2", "³": "3", "µ": "u", "μ": "u", "ε": "eps", "℃": "degC"}
 
 
 class WatchScreen(Screen):
-    _last: list[Line] | None = None
+    _printed: tuple[View, list[Line]] | None = None
 
     @contextmanager
     def showing(self, in_place: bool) -> Iterator[Callable[[View], None]]:
-        if not (in_place and self._out.is_interactive):
-            yield self._print
-            return
-        seen: list[View] = []
+        in_place, seen = in_place and self._out.is_interactive, list[View]()
+        live = Live(Text("Reading the logs..."), console=self._out, auto_refresh=False, screen=True)
 
-        def redraw(view: View) -> None:
+        def show(view: View) -> None:
             seen[:] = [view]
-            live.update(fitted(watch_lines(view, self._spelt), self._out), refresh=True)
+            if in_place:
+                live.update(fitted(watch_lines(view, self._spelt), self._out), refresh=True)
+            elif self._is_due(view):
+                self._print(view)
 
-        with Live(Text("Reading the logs..."), console=self._out, auto_refresh=False, screen=True) as live:
-            live.refresh()
-            yield redraw
+        try:
+            if in_place:
+                live.start(refresh=True)
+            yield show
+        finally:
+            live.stop()
         self._print(seen[0])  # what ended the watch stays in sight
 
+    def _is_due(self, view: View) -> bool:
+        """A page for every row would fill a disk overnight."""
+        last = self._printed[0] if self._printed else None
+        return not last or view.state != last.state or abs(view.now - last.now) >= _BETWEEN_PAGES
+
     def _print(self, view: View) -> None:
-        if (lines := watch_lines(view, self._spelt)) != self._last:
+        lines = watch_lines(view, self._spelt)
+        if not self._printed or lines != self._printed[1]:
             self.say("")
             for line in lines:
                 self.say(line.whole, line.style)
-        self._last = lines
+            self._printed = view, lines
 
     def _spelt(self, text: str) -> str:
         """A question mark for ± would leave two numbers side by side."""

@@ -13,7 +13,6 @@ from .watch_numbers import (
     aligned,
     channel_table,
     duration,
-    forecast_words,
     method_of,
     moment_in,
     result_words,
@@ -24,11 +23,12 @@ from .watch_numbers import (
 # What stays longest in a low window comes first.
 _VERDICT, _TROUBLE, _RESULT, _WARNING, _TABLE, _MEMBRANE, _MORE_TABLES, _REST = range(8)
 _PLAIN_ADVICE = {
-    "unsteady": "Keep waiting: there is no result for this point until it is steady.",
-    "warning": "Keep waiting: more data would cure the warning.",
-    "settling": "Waiting still helps: the mass has not come to rest.",
-    "no-result": "Whether waiting helps cannot be told: this point has no result with an uncertainty.",
+    "warning": "Waiting still helps: the warning below asks for more data.",
+    "settling": "Waiting still helps: the mass is still settling.",
+    "brief": "Waiting still helps: it is too soon to rule out a slow drift.",
+    "no-result": "Whether waiting helps cannot be told without a result and its uncertainty.",
 }
+_WAIT, _STEADY, _MOVE_ON = (f"bold reverse {colour}" for colour in ("yellow", "cyan", "green"))
 
 
 @dataclass(frozen=True)
@@ -92,18 +92,18 @@ def _in_detail(run: RunView, detail: Detail, now: float, place: int, spelt: Call
     yield Line(heading, (_VERDICT, place), "bold" if run.growing else "bold yellow", age)
     yield from (Line(f"  {each}", (_TROUBLE, place), "yellow") for each in run.notices)
     if present.judged:
-        steady = present.steady_since is not None
-        yield Line(f"  {_verdict(run, detail)}", (_VERDICT, place), "bold green" if steady else "bold yellow")
+        verdict, style = _verdict(detail)
+        yield Line(f"  {verdict}", (_VERDICT, place), style)
     if getattr(log.run, "windows", None) and not present.point:
         text = f"No results: {run.problem}" if run.problem else "The last row lies outside the typed windows."
         yield Line(f"  {text}", (_RESULT, place))
     elif run.problem and not present.judged:
         yield Line(f"  No results: {run.problem}", (_RESULT, place))
+    if detail.advice and (present.point or detail.advice.reason != "unsteady"):
+        yield Line(f"  {_advice(detail.advice, detail)}", (_RESULT, place))
     if present.point and detail.results:
         results = ", ".join(map(result_words, detail.results))
         yield Line(f"  Point {present.point.number}: {results}", (_RESULT, place))
-    if detail.advice and (present.point or detail.advice.reason != "unsteady" or present.steady_since is None):
-        yield Line(f"  {_advice(detail.advice, detail)}", (_RESULT, place))
     for count, finding in enumerate(detail.warnings):
         text = f"  {finding.level}: {finding.message}"
         yield Line(text, (_WARNING if count else _RESULT, place), COLOURS[finding.level])
@@ -112,20 +112,29 @@ def _in_detail(run: RunView, detail: Detail, now: float, place: int, spelt: Call
     yield from (Line(f"    {row}", rank, None if count else "dim") for count, row in enumerate(table))
 
 
-def _verdict(run: RunView, detail: Detail) -> str:
-    log, present = detail.log, detail.present
+def _verdict(detail: Detail) -> tuple[str, str]:
+    """What to do, and its style. A log that has stopped says nothing of the test as it is now."""
+    log, present, advice = detail.log, detail.present, detail.advice
     if present.steady_since is None:
-        return f"{'NOT STEADY' if run.growing else 'Not steady at its last row'}: {present.obstacle}."
+        opening, style = ("WAIT", _WAIT) if advice else ("At its last row", "bold")
+        return f"{opening}: not steady; {present.obstacle}.", style
     since = f"since {moment_in(log, present.steady_since)}, for {duration(log.elapsed[-1] - present.steady_since)}"
-    if log.run.test == "sorption":
-        return f"{'This' if run.growing else 'The last'} step gives an equilibrium. It has run {since}."
-    return f"{'STEADY' if run.growing else 'Steady at its last row,'} {since}."
+    state = f"at this humidity {since}" if log.run.test == "sorption" else f"steady {since}"
+    if not advice:
+        return f"At its last row: {state}.", "bold"
+    if not advice.is_ready:
+        return f"WAIT: {state}.", _WAIT
+    if detail.is_doubted:
+        return f"CHECK the warning: {state}.", _WAIT
+    if advice.reason == "enough":
+        return f"MOVE ON: {state}.", _MOVE_ON
+    return f"YOUR CHOICE: {state}.", _STEADY
 
 
 def _advice(advice: Advice, detail: Detail) -> str:
     point = detail.present.point
     if advice.reason == "unsteady" and point:
-        return "Keep waiting: this typed window is averaged though it is not steady."
+        return "This typed window is averaged though it is not steady."
     if not (forecast := advice.forecast):
         return _PLAIN_ADVICE[advice.reason]
     owner, _, name = forecast.result_id.rpartition(".")
@@ -133,12 +142,11 @@ def _advice(advice: Advice, detail: Detail) -> str:
         whose = point_name(owner) if owner.startswith("runs.") else owner.removeprefix("membranes.")
         name += f" ({whose.replace('_', ' ').replace('.', ', ')})"
     if advice.reason == "drift":
-        return f"Keep waiting: as long again at this drift would move {name} by {shift_words(forecast)}."
-    now, then = forecast_words(forecast)
-    share = "under 1" if forecast.own_share < 0.01 else f"{100 * forecast.own_share:.0f}"
+        return f"Waiting still helps: {name} drifts by {shift_words(forecast)} in {duration(forecast.horizon)}."
     verdict = "Waiting no longer helps" if advice.reason == "enough" else "Waiting still helps"
-    change = f"leave u of {name} at {then}" if then.split()[0] == now else f"lower u of {name} from {now} to {then}"
-    return f"{verdict}: twice as long would {change}. This point's scatter is {share} % of the variance."
+    if forecast.gain < 0.01:
+        return f"{verdict}: twice as long would take less than 1 % off any u."
+    return f"{verdict}: twice as long would take {100 * forecast.gain:.0f} % off the u of {name}."
 
 
 def _of_membrane(name: str, results: list[Provisional], rank: int) -> Iterator[Line]:

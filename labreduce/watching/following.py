@@ -84,11 +84,12 @@ class FollowedRun:
     def notices(self, now: float) -> list[str]:
         replaced = [file for file, when in self.folder.replaced.items() if now - when < _NEWS]
         # While rows come in, half a line is no news.
-        held = [] if self.growth.seen_since is not None and self.is_growing(now) else self.folder.held_back
+        flowing = self.growth.seen_since is not None and now - (self.growth.last or 0.0) <= _LEAST_PATIENCE
+        held = [] if flowing else self.folder.held_back
         return [
             *(f"{file}: {NOT_THERE} The files before it are followed." for file in self._awaited),
             *(f"{file}: it was replaced or rewritten, and only what it holds now counts." for file in replaced),
-            *(f"{file}: its last line has no line end, and is held back." for file in held),
+            *(f"{file}: its last line is held back until it has a line end." for file in held),
         ]
 
     def refresh(self, protocol: Protocol, dummies: Sequence[Log], now: float) -> None:

@@ -19,6 +19,7 @@ from .drifts import ChannelNow, channels_now, drift_of, in_channels_measure, rec
 _CLEAR = 3.0  # standard uncertainties
 _OUTLIER = 5.0  # standard deviations
 _MOST_NAMED = 2
+_PROVEN = 2.0  # times the least duration of a point, or the warm-up of a cup
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Present:
     steady_since: float | None  # s from the first row
     obstacle: str  # why it is not steady
     point: Point | None  # that the last row belongs to
+    is_young: bool = False  # it has been steady for so short a time that the next rows may undo that
 
 
 def present_of(log: Log, steady: SteadyRun | None, problem: str, pressure: float, dummies: Sequence[Log]) -> Present:
@@ -49,7 +51,16 @@ def present_of(log: Log, steady: SteadyRun | None, problem: str, pressure: float
         rows, channels, obstacle = _of_plateau(log, run, steady, settled, pressure)
     span, judged = float(np.ptp(log.elapsed[rows])), not getattr(run, "dummy", False)
     obstacle = "" if settled or not judged else obstacle or problem
-    return Present([*channels.values()], span, judged, settled.start if settled else None, obstacle, point)
+    since, is_young = (settled.start, _is_young(settled)) if settled else (None, False)
+    return Present([*channels.values()], span, judged, since, obstacle, point, is_young)
+
+
+def _is_young(point: Point) -> bool:
+    """The rules take the end of a settling for steady as soon as it is within their tolerance."""
+    run, length = point.log.run, point.end - point.start
+    if isinstance(run, FlecRun | RigRun):
+        return length < _PROVEN * run.steady.duration.size
+    return length < (_PROVEN * point.start if point.slope else DRIFT_PERIOD)
 
 
 def _open_point(steady: SteadyRun | None) -> Point | None:

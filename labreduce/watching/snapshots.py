@@ -12,7 +12,7 @@ from ..ingest.formats.tdms import is_tdms
 from ..ingest.formats.workbook import is_workbook
 from ..ingest.hints import Hints
 from ..ingest.limits import LARGEST_FILE
-from ..ingest.table import NO_ROWS, Table
+from ..ingest.table import Table
 from .whole_lines import is_blank, whole_lines
 
 FINISHED_AFTER = 86400.0  # s; a logger that fills a buffer can leave half a line for hours
@@ -63,7 +63,7 @@ class GrowingFolder(Folder):
         try:
             return read_table(data, hints, wanted)
         except LogError as error:
-            if str(error) == NO_ROWS:
+            if "no rows" in str(error):
                 raise LogError(_NO_ROWS_YET) from None
             if binary and "cut off" in str(error):
                 raise LogError("it is being saved, or is damaged.") from None

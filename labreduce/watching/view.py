@@ -35,6 +35,11 @@ class Detail:
     advice: Advice | None  # while it grows
     warnings: list[Finding]
 
+    @property
+    def is_doubted(self) -> bool:
+        """Whether a warning is about the present point itself."""
+        return any(self.present.point and each.where == self.present.point.id for each in self.warnings)
+
 
 @dataclass(frozen=True)
 class RunView:
@@ -61,6 +66,13 @@ class View:
     membranes: dict[str, list[Provisional]]
 
     @property
+    def state(self) -> list[object]:
+        """What is news when it changes, unlike the numbers, which move with every row."""
+        advices = [run.detail.advice.reason for run in self.runs if run.detail and run.detail.advice]
+        runs = [(run.name, run.growing, run.trouble, run.notices, run.points) for run in self.runs]
+        return [self.mistakes, advices, runs]
+
+    @property
     def all_steady(self) -> bool:
         """Of the logs that were seen to grow, since a finished one is steady at its end too."""
         live = [run for run in self.runs if run.growing and run.seen_growing]
@@ -76,7 +88,9 @@ def view_of(followed: list[FollowedRun], campaign: Campaign, mistakes: list[tupl
         return since is not None, since or each.growth.last or 0.0
 
     ordered, stale = sorted(followed, key=recency, reverse=True), _stale_prefixes(followed, campaign)
-    active = [each for each in ordered if recency(each)[0]] or ordered[:1]
+    growing = [each for each in ordered if each.is_growing(now)]
+    # A log that was just copied has a new date too, so those that were seen to grow come first.
+    active = [each for each in growing if each.growth.seen_since is not None] or growing or ordered[:1]
     runs = [_run_view(each, each in active, campaign, stale, now) for each in ordered]
     membranes = {
         name: _provisional([each for each in campaign.chief if each.startswith(f"{own.id}.")], campaign, stale)

@@ -46,6 +46,7 @@ _SUMMARY = re.compile(
     re.IGNORECASE,
 )
 LONGEST_VALUE = 60
+_ZEROED = str.maketrans("123456789", "0" * 9)
 _TYPOGRAPHY = {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": ""}
 _TYPOGRAPHY |= {chr(ord(narrow) + 0xFEE0): narrow for narrow in "0123456789.+-:/()[]%"}  # their full-width forms
 
@@ -81,6 +82,11 @@ def stamp_in(text: str) -> re.Match[str] | None:
     return None
 
 
+@lru_cache(maxsize=1000)
+def _is_stamp(shape: str) -> bool:
+    return bool(stamp_in(shape))
+
+
 @lru_cache(maxsize=20_000)
 def kind_of(text: str) -> str:
     """Of a tidy cell: "number" (with or without a unit), "stamp", "text", or "" for no reading."""
@@ -88,7 +94,7 @@ def kind_of(text: str) -> str:
         return "number"
     if not text or (_NO_READING.fullmatch(text) and text != "#" and not text.startswith("# ")):
         return ""
-    if stamp_in(text):
+    if _is_stamp(text.translate(_ZEROED)):
         return "stamp"
     if len(text) > LONGEST_VALUE:
         return "text"

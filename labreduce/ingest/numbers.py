@@ -19,6 +19,7 @@ from .preamble import unit_column_of
 from .table import Lines, Note, Table, listed_lines
 
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
+_LIKE_DIGITS = str.maketrans("23456789", "11111111")  # only a zero bears on what a mark can be
 _BELOW_1000 = ("temperature", "relative humidity", "fraction")
 _QUALIFIED = re.compile(r"[(<>≤≥~≈] ?-?[\d.,]+\)?|-?[\d.,]+ ?[*!]")
 _STATUSES = {"ST", "US", "OL", "QT", "S S", "S D", "S", "D"}
@@ -67,11 +68,11 @@ def detect_decimal(cells: Iterable[str], separator: str | None = None) -> str | 
     """The mark that most numbers can only have as a decimal mark; None where "1,234" is all there is."""
     certain: Counter[str] = Counter()
     doubtful: Counter[str] = Counter()
-    for cell in cells:
+    for cell, count in Counter(cell.translate(_LIKE_DIGITS) for cell in cells).items():
         if (match := QUANTITY.fullmatch(cell)) and (not match["unit"] or not stamp_in(cell)):
             number = match["number"]
             if (marks := re.findall("[.,]", number)) and (len(marks) == 1 or not stamp_in(cell)):
-                (doubtful if _GROUPED[marks[-1]].fullmatch(number) else certain)[marks[-1]] += 1
+                (doubtful if _GROUPED[marks[-1]].fullmatch(number) else certain)[marks[-1]] += count
     if certain:
         return max(certain, key=lambda mark: certain[mark] + doubtful[mark])
     if doubtful[","] <= doubtful["."]:

@@ -1,6 +1,6 @@
 """The number type of the physics, and root finders that broadcast like the rest."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,13 +13,13 @@ _ROUNDING = 1e-13
 
 
 @np.errstate(all="ignore")
-def root_between(function: Callable[[Real], Real], low: Real, high: Real) -> Real:
+def root_between(function: Callable[[Real], Real], low: Real, high: Real, at_ends: Sequence[Real] = ()) -> Real:
     """The root of a function that changes sign from `low` to `high`, by the Pegasus method; else NaN.
 
     All elements go on until the last has reached rounding, so that differences between trials
     are sensitivities and not convergence noise.
     """
-    older, newer, at_older, at_newer = low, high, function(low), function(high)
+    older, newer, (at_older, at_newer) = low, high, at_ends or (function(low), function(high))
     at_newer = np.where(at_older * at_newer <= 0, at_newer, np.nan)
     for _ in range(_MOST_STEPS):
         step = np.where(at_newer == 0, 0.0, at_newer * (newer - older) / (at_newer - at_older))

@@ -10,7 +10,7 @@ from .arrays import Real, root_between
 
 _LONGEST_SERIES = 30.0  # NTU
 _CHUNK = 8192  # points; longer arrays fall out of the processor's cache
-_WIDENINGS = 12  # each by a factor of four
+_WIDENINGS = 13  # each by a factor of up to four
 
 
 def cross_flow(ntu: Real, ratio: Real) -> Real:
@@ -94,8 +94,7 @@ class Arrangement:
         """The inverse. NaN for an effectiveness that no such core reaches."""
         effectiveness = np.where((effectiveness >= 0) & (effectiveness < 1), effectiveness, np.nan)
         if self.shares.get("counter") == 1:
-            odds = effectiveness / (1 - effectiveness)
-            return odds / exprel(np.log1p((1 - ratio) * odds))
+            return _counter_units(effectiveness, ratio)
         if self.shares.get("parallel") == 1:
             reached = effectiveness * (1 + ratio)
             return -np.log1p(-np.where(reached < 1, reached, np.nan)) / (1 + ratio)
@@ -103,10 +102,20 @@ class Arrangement:
         def shortfall(ntu: Real) -> Real:
             return self.effectiveness(ntu, ratio) - effectiveness
 
-        # No core does better than one against an endless stream, which needs -ln(1 - ε).
+        # No core does better than one against an endless stream, which needs -ln(1 - ε); no real one than counter-flow.
         low = -0.75 * np.log1p(-effectiveness) + 0 * ratio
+        low = np.where(self.exact & (ratio > 0), 0.99 * _counter_units(effectiveness, ratio), low)
+        ends, step = [low, 1.5 * low], 1.5
+        values = [shortfall(each) for each in ends]
         for _ in range(_WIDENINGS):
-            if not (short := shortfall(4 * low) < 0).any():
+            if not (short := values[1] < 0).any():
                 break
-            low = np.where(short, 4 * low, low)
-        return root_between(shortfall, low, 4 * low)
+            step = min(step * step, 4.0)
+            ends = [np.where(short, ends[1], ends[0]), np.where(short, step * ends[1], ends[1])]
+            values = [np.where(short, values[1], values[0]), shortfall(ends[1])]
+        return root_between(shortfall, ends[0], ends[1], values)
+
+
+def _counter_units(effectiveness: Real, ratio: Real) -> Real:
+    odds = effectiveness / (1 - effectiveness)
+    return odds / exprel(np.log1p((1 - ratio) * odds))

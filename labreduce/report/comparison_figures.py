@@ -44,7 +44,7 @@ def side_by_side(comparison: Comparison) -> Figure:
     labels = [shortened(entry_name(entry, comparison), 40) for entry in comparison.entries]
     labels += [f"{each.material}, {1e6 * each.thickness:g} µm ({each.source.split()[0]})" for each in published]
     step = 0.2 + 0.08 * max(len(entry.card.methods) for entry in comparison.entries)
-    figure, handles = new_figure(10.5, 1.3 + step * len(labels)), dict[str, Line2D]()
+    figure, handles = new_figure(10.5, 1.3 + step * len(labels), plain=False), dict[str, Line2D]()
     panels = figure.subplots(1, 2, sharey=True)
     for row, entry in enumerate(comparison.entries):
         for place, method in enumerate(methods := entry.card.methods):
@@ -88,7 +88,7 @@ def drift_figure(drift: Drift, comparison: Comparison) -> Figure | None:
     days = [entry.day for entry in drift.entries]
     dated = all(days) and len(set(days)) == len(days)
     places = dict(zip(drift.entries, date2num(days) if dated else range(len(days)), strict=True))
-    figure = new_figure(5.2, 3.2)
+    figure = new_figure(5.2, 3.2, plain=False)
     axes = figure.subplots()
     axes.axhline(0, color=GREY, lw=0.8)
     axes.plot(places[drift.entries[0]], 0, "s", color=GREY, ms=5)

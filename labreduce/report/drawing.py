@@ -13,12 +13,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import LayoutEngine
 
 from ..errors import printable
 from ..ledger import Ledger
 from ..quantities import GLOSSARY, definition_of
 from ..reducers.curves import Curve
 from ..uncertainty.model import Array
+from .margins import FONT_SIZE, fit_margins
 
 # Okabe and Ito's colours, which people with colour blindness can tell apart.
 BLUE, ORANGE, GREEN, RED, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#666666"
@@ -32,12 +34,13 @@ BRANCH_STYLES: dict[str, Any] = {
 }
 
 _STYLE: Any = {
-    "font.size": 9.5,
+    "font.size": FONT_SIZE,
     "font.family": "sans-serif",
     "font.sans-serif": ["DejaVu Sans", "Verdana"],
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlesize": 10,
+    "axes.titley": 1.0,  # else it is searched for, at each drawing
     "axes.formatter.useoffset": False,
     "legend.frameon": False,
     "legend.fontsize": 8.5,
@@ -55,8 +58,16 @@ def styled() -> Iterator[None]:
         yield
 
 
-def new_figure(width: float = 5.2, height: float = 3.6) -> Figure:
-    figure = Figure(figsize=(width, height), dpi=72, layout="constrained")
+class _Margins(LayoutEngine):
+    _adjust_compatible = _colorbar_gridspec = True
+
+    def execute(self, fig: Figure) -> None:
+        fit_margins(fig)
+
+
+def new_figure(width: float = 5.2, height: float = 3.6, plain: bool = True) -> Figure:
+    """A `plain` one is a full grid of axes with level labels of our own. Any other is laid out more slowly."""
+    figure = Figure(figsize=(width, height), dpi=72, layout=_Margins() if plain else "constrained")
     FigureCanvasSVG(figure)
     return figure
 

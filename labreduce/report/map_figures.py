@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from ..cores.maps import Maps
 from ..physics.arrays import Real
@@ -37,8 +38,9 @@ def _middles(count: int) -> Real:
 
 
 def _planes(panels: dict[str, dict[str, Real]], marked: dict[str, Real]) -> Figure:
-    figure = new_figure(10.5, 5.8)
-    grid = figure.subplots(2, 3, sharex=True, sharey=True)
+    figure = Figure(figsize=(10.5, 5.8), dpi=72)
+    margins = {"left": 0.06, "right": 0.95, "top": 0.89 if marked else 0.94, "bottom": 0.1, "hspace": 0.2}
+    grid = figure.subplots(2, 3, sharex=True, sharey=True, gridspec_kw=margins)
     planes = [(f"{stream} {title}".strip(), each) for title, own in panels.items() for stream, each in own.items()]
     colours = (
         "YlOrRd",
@@ -50,7 +52,7 @@ def _planes(panels: dict[str, dict[str, Real]], marked: dict[str, Real]) -> Figu
     )
     for axes, (title, values), colour in zip(grid.T.flat, planes, colours, strict=True):
         image = axes.imshow(values.T, colour, origin="lower", extent=(0, 1, 0, 1), interpolation="none")
-        figure.colorbar(image, cax=axes.inset_axes((1.04, 0, 0.05, 1)))
+        figure.colorbar(image, cax=axes.inset_axes((1.04, 0, 0.05, 1)), ticks=MaxNLocator(5, steps=[1, 2, 5, 10]))
         axes.set(title=title[0].upper() + title[1:], xticks=(0, 0.5, 1), yticks=(0, 0.5, 1))
         for name, cells in marked.items():
             rim = np.concatenate([[0], _middles(len(cells)), [1]])
@@ -61,7 +63,7 @@ def _planes(panels: dict[str, dict[str, Real]], marked: dict[str, Real]) -> Figu
 
 
 def _profiles(panels: dict[str, dict[str, Real]], marked: dict[str, Real]) -> Figure:
-    figure = new_figure(10.5, 3.1)
+    figure = new_figure(10.5, 3.1, plain=False)
     for axes, (title, lines) in zip(figure.subplots(1, len(panels)), panels.items(), strict=True):
         for stream, values in lines.items():
             colour, dashes = {"supply": (BLUE, "-"), "exhaust": (RED, "--")}.get(stream, (GREY, "-"))

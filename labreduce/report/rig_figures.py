@@ -74,7 +74,7 @@ def effectiveness_against_flow(core: CoreView, unbalanced: set[str], ledger: Led
 
 
 def effectiveness_by_point(points: list[str], ledger: Ledger) -> Figure:
-    figure = new_figure(10.5, 3.7)
+    figure = new_figure(10.5, 3.7, plain=False)
     places = np.arange(len(points), dtype=float)
     every = len(points) // (_MOST_LABELS // 3) + 1
     labels = [shortened(point_name(point), 19) for point in points[::every]]

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from markupsafe import Markup, escape
 
@@ -13,6 +14,7 @@ from ..quantities import Definition, definition_of
 
 _EXACT_DIGITS = 4
 _MOST_DIGITS = 7
+_EXPONENT = re.compile(r"(?<=[\d)])e\+?(-?)0?(\d+)")
 
 
 @dataclass(frozen=True)
@@ -88,9 +90,10 @@ def interval_in_words(result_id: str, result: Result, other: Interval | None = N
     return text.interval or text.value
 
 
+@lru_cache(maxsize=10_000)
 def exponents(number: str) -> Markup:
     """For a page: 2e-8 as a power of ten."""
-    return Markup(re.sub(r"(?<=[\d)])e\+?(-?)0?(\d+)", r"×10<sup>\1\2</sup>", str(escape(number))).replace("-", "−"))
+    return Markup(_EXPONENT.sub(r"×10<sup>\1\2</sup>", str(escape(number))).replace("-", "−"))
 
 
 def two_digits(number: float) -> str:

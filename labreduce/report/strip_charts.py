@@ -11,10 +11,10 @@ from matplotlib.ticker import MaxNLocator
 from ..errors import printable
 from ..uncertainty.model import Array
 from .drawing import COLOURS, DASHES, GREEN
+from .margins import FONT_SIZE, text_width
 
 # Lengths are in points.
-_WIDTH, _FONT, _SMALL = 756, 9.5, 8.5
-_LETTER = 0.64  # the width of a digit over the font's size, which few letters exceed
+_WIDTH, _FONT, _SMALL = 756, FONT_SIZE, 8.5
 _TICK, _HANDLE = 3.5, 15
 _FEWEST_UNMARKED = 40  # readings
 
@@ -54,7 +54,7 @@ class _Axis:
 
     @property
     def label_width(self) -> float:
-        return _LETTER * _FONT * max(map(len, self.ticks.values()), default=0)
+        return max(map(text_width, self.ticks.values()), default=0)
 
 
 @dataclass(frozen=True)
@@ -163,4 +163,4 @@ def _legend(traces: list[Trace], box: _Box, beside: bool) -> Iterator[str]:
     for trace in traces:
         yield f'<path d="M{x:.1f} {y:.1f}h{_HANDLE}" {_stroke(trace)}/>'
         yield _text(x + _HANDLE + 3, y + 0.36 * _SMALL, trace.label, "start", f'font-size="{_SMALL}"')
-        x, y = (x, y + 13) if beside else (x + _HANDLE + 8 + _LETTER * _SMALL * len(trace.label), y)
+        x, y = (x, y + 13) if beside else (x + _HANDLE + 8 + text_width(trace.label, _SMALL), y)

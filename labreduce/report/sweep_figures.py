@@ -33,7 +33,7 @@ def _line(axes: Axes, sweep: SweepResult, name: str, **style: Any) -> None:
 
 def sweep_figure(sweep: SweepResult) -> Figure:
     with_drop = any("duct.supply.pressure_drop" in step.results for step in sweep.steps)
-    figure = new_figure(10.5, 3.4)
+    figure = new_figure(10.5, 3.4, plain=False)
     panels = figure.subplots(1, 2 + with_drop)
     panels[1].sharey(panels[0])
     for axes, (model, title) in zip(panels, _TITLES.items(), strict=False):

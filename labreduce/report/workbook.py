@@ -4,7 +4,8 @@ import io
 import math
 import textwrap
 import zipfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache, lru_cache
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -25,16 +26,18 @@ _TINTS = {
 }
 
 
-def _number_format(heading: Cell, number: float) -> str:
-    if str(heading).startswith("share"):
+def _significant_digits(heading: Cell) -> int:
+    """0 for a share, which is shown in per cent."""
+    first_word = str(heading).removeprefix("shown ").split()[0]
+    return {"share": 0, "u": 2, "dof": 2}.get(first_word, 4)
+
+
+def _number_format(digits: int, number: float) -> str:
+    if not digits:
         return "0.0%"
     if number == round(number) and abs(number) < 1e7:
         return "0"
-    digits, magnitude = (
-        2 if str(heading).removeprefix("shown ").split()[0] in ("u", "dof") else 4,
-        math.floor(math.log10(abs(number))),
-    )
-    if not -3 <= magnitude < 6:
+    if not -3 <= (magnitude := math.floor(math.log10(abs(number)))) < 6:
         return f"0.{'0' * (digits - 1)}E+00"
     return f"0.{'0' * (digits - 1 - magnitude)}".rstrip(".")
 
@@ -44,40 +47,20 @@ def _width(heading: Cell, cells: list[Cell]) -> float:
     return min(width, 110 if heading in ("message", "value") else _WIDEST)
 
 
-def _lines(cell: Cell, width: float) -> int:
-    return len(textwrap.wrap(cell, int(width))) if isinstance(cell, str) and len(cell) > width else 1
+@lru_cache(maxsize=1000)
+def _lines(text: str, width: float) -> int:
+    return len(textwrap.wrap(text, int(width)))
 
 
 def as_xlsx(tables: Mapping[str, Iterable[Row]], title: str) -> bytes:
-    buffer, styles = io.BytesIO(), dict[tuple[Any, ...], Any]()
+    buffer = io.BytesIO()
     book = Workbook(buffer, {"in_memory": True})
     book.set_properties({"title": printable(title)[:250], "author": "labreduce"})
-
-    def style(**options: Any) -> Any:
-        if (key := tuple(options.items())) not in styles:
-            styles[key] = book.add_format({"valign": "top"} | options)
-        return styles[key]
-
-    for name, table in tables.items():
-        sheet, (header, *rows) = book.add_worksheet(name), table
+    style = cache(lambda **options: book.add_format({"valign": "top"} | options))
+    for name, (header, *rows) in tables.items():
         if len(rows) >= _MOST_ROWS:
             rows[_MOST_ROWS - 2 :] = [["The sheet is full. The CSV files have the rest."]]
-        widths = [
-            _width(heading, [row[column] for row in rows[:_ROWS_MEASURED]]) for column, heading in enumerate(header)
-        ]
-        for column, heading in enumerate(header):
-            sheet.set_column(column, column, widths[column])
-            sheet.write_string(0, column, heading, style(bold=True, font_color="white", bg_color="#005a8e"))
-        for line, row in enumerate(rows, 1):
-            # Not every spreadsheet program fits a row to its wrapped text.
-            if (lines := max(map(_lines, row, widths))) > 1:
-                sheet.set_row(line, min(lines * _LINE, _TALLEST))
-            for column, (heading, cell) in enumerate(zip(header, row, strict=False)):
-                if isinstance(cell, str) and cell:
-                    tint = {"bg_color": _TINTS[cell]} if heading in ("level", "status") and cell in _TINTS else {}
-                    sheet.write_string(line, column, _literal(cell), style(text_wrap=len(cell) > _WIDEST - 8, **tint))
-                elif not isinstance(cell, str) and cell is not None and math.isfinite(cell):
-                    sheet.write_number(line, column, cell, style(num_format=_number_format(heading, cell)))
+        _fill(sheet := book.add_worksheet(name), header, rows, style)
         sheet.freeze_panes(1, 1)
         sheet.autofilter(0, 0, len(rows), len(header) - 1)
         sheet.set_landscape()
@@ -87,6 +70,28 @@ def as_xlsx(tables: Mapping[str, Iterable[Row]], title: str) -> bytes:
     with zipfile.ZipFile(buffer, "a") as archive:
         archive.comment = signature(WORKBOOK)
     return buffer.getvalue()
+
+
+def _fill(sheet: Any, header: Row, rows: list[Row], style: Callable[..., Any]) -> None:
+    widths = [_width(heading, [row[column] for row in rows[:_ROWS_MEASURED]]) for column, heading in enumerate(header)]
+    digits = list(map(_significant_digits, header))
+    for column, heading in enumerate(header):
+        sheet.set_column(column, column, widths[column])
+        sheet.write_string(0, column, heading, style(bold=True, font_color="white", bg_color="#005a8e"))
+    for line, row in enumerate(rows, 1):
+        lines = 1
+        for column, cell in enumerate(row):
+            if isinstance(cell, str):
+                if len(cell) > widths[column]:
+                    lines = max(lines, _lines(cell, widths[column]))
+                if cell in _TINTS and header[column] in ("level", "status"):
+                    sheet.write_string(line, column, cell, style(bg_color=_TINTS[cell]))
+                elif cell:
+                    sheet.write_string(line, column, _literal(cell), style(text_wrap=len(cell) > _WIDEST - 8))
+            elif cell is not None and math.isfinite(cell):
+                sheet.write_number(line, column, cell, style(num_format=_number_format(digits[column], cell)))
+        if lines > 1:  # not every spreadsheet program fits a row to its wrapped text
+            sheet.set_row(line, min(lines * _LINE, _TALLEST))
 
 
 def _literal(text: str) -> str:

@@ -80,7 +80,7 @@ class Tally:
 
     def _at_rank(self, rank: float) -> float:
         """The value that so many trials lie below, or for a negative rank above."""
-        below = np.cumsum(self._counts)
+        below = self._counts.cumsum()
         wanted = min(max(rank if rank > 0 else below[-1] + rank, 1e-9), below[-1])
         place = int(np.searchsorted(below, wanted))
         if place in (0, _BINS - 1):

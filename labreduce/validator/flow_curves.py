@@ -49,12 +49,14 @@ def seasons(operations: Mapping[str, Operation]) -> list[Season]:
         humidities = own.supply.humidity_ratio / _LIKE_HUMIDITY, own.exhaust.humidity_ratio / _LIKE_HUMIDITY
         return np.array([*humidities, np.log(own.mass.supply / own.mass.exhaust) / _LIKE_RATIO])
 
-    def curves(points: list[str]) -> list[dict[tuple[str, str], Curve]]:
-        alike = _groups(points, others)[:_MOST_CURVES]
-        return _curves([_along_flow(operations, {each: inlets[each].mass.supply for each in own}) for own in alike])
-
     found = _groups(operations, lambda point: np.array(temperatures(point)) / _LIKE_TEMPERATURE)[:MOST_SEASONS]
-    return [Season(points, temperatures(points[0]), curves(points)) for points in found]
+    alike = [_groups(points, others)[:_MOST_CURVES] for points in found]
+    flows = [{point: inlets[point].mass.supply for point in group} for own in alike for group in own]
+    curves = iter(_curves([_along_flow(operations, each) for each in flows]))
+    return [
+        Season(points, temperatures(points[0]), list(islice(curves, len(own))))
+        for points, own in zip(found, alike, strict=True)
+    ]
 
 
 def _scaled(inlets: Callable[[Draw], Inlets], factor: float, draw: Draw) -> Inlets:

@@ -1,61 +1,112 @@
-"""Time and memory of a whole `labreduce run`, against a process that only imports its libraries.
+"""Time and memory of whole labreduce processes, against one that only imports the usual libraries.
 
     python benchmarks/whole_run.py [PROTOCOL]
 
-Linux and macOS. Exits with 1 where the run is beyond a limit.
+Linux and macOS. Exits with 1 where a job is beyond its limit.
 """
 
 import os
+import re
+import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
 ACCEPTANCE = ROOT.parent / "shared" / "acceptance" / "simulated" / "simulated.toml"
-IMPORTS = (
-    "import pandas, scipy.optimize, matplotlib.figure, pint, pydantic, jinja2, rich.console, python_calamine;"
-    "pint.UnitRegistry()"
-)
-REPEATS = 5
-LARGEST_RATIO, LARGEST_MEMORY = 10.0, 500.0  # times the imports; MB
+BASELINE = "import pandas, scipy.optimize, statsmodels.api, matplotlib.pyplot, pint; pint.UnitRegistry()"
+BARE = ["--no-report", "--trials", "0"]
+ROUNDS = 5
 
 
-def measure(arguments: list[str]) -> tuple[float, float]:
-    """Seconds and peak MB of one process."""
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float  # at the peak, of the largest process
+
+
+class Job(NamedTuple):
+    arguments: list[str]
+    against: str = "baseline"
+    most_time: float | None = None  # times that of the other job
+    most_memory: float | None = None
+    most_megabytes: float | None = None
+    once: bool = False
+
+
+def measure(arguments: list[str]) -> Cost:
     start = time.perf_counter()
     process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(f"This failed: python {' '.join(arguments)}")
-    return time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    return Cost(time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6)
+
+
+def repeated(protocol: Path, target: Path, times: int) -> str:
+    """Writes the protocol with each run so many times, each time with a name and a file of its own."""
+
+    def copies(run: re.Match[str]) -> str:
+        return "".join(copy(run[0], place) for place in range(times))
+
+    def copy(run: str, place: int) -> str:
+        def moved(file: re.Match[str]) -> str:
+            source = protocol.parent / file[1]
+            name = f"{place}-{source.parent.name}-{source.name}"
+            shutil.copy(source, target.parent / name)
+            return f'file = "{name}"'
+
+        return re.sub(r'(?m)^name = "(.*?)"', rf'name = "\1-{place}"', re.sub(r'\bfile = "(.*?)"', moved, run))
+
+    text = protocol.read_text(encoding="utf-8")
+    target.write_text(re.sub(r"(?ms)^\[\[\w+\.runs\]\].*?(?=^\[|\Z)", copies, text), encoding="utf-8")
+    return str(target)
+
+
+def jobs_for(protocol: Path, scratch: Path) -> dict[str, Job]:
+    run = ["-m", "labreduce", "run", "--out", str(scratch / "reports")]
+    tenfold = repeated(protocol, scratch / "tenfold.toml", 10)
+    pair = [repeated(protocol, scratch / f"{name}.toml", 1) for name in ("one", "other")]
+    return {
+        "baseline": Job(["-c", BASELINE]),
+        "--help": Job(["-m", "labreduce", "--help"], most_time=0.15),
+        "run --no-report --trials 0": Job([*run, str(protocol), *BARE], most_time=1.5),
+        "run --no-report": Job([*run, str(protocol), "--no-report"]),
+        "run": Job([*run, str(protocol)], most_time=4, most_megabytes=500),
+        "run --trials 1e6": Job([*run, str(protocol), "--trials", "1e6"], most_megabytes=500, once=True),
+        "ten times the runs, bare": Job([*run, tenfold, *BARE], "run --no-report --trials 0", 12, 12, once=True),
+        "ten times the runs": Job([*run, tenfold], "run", 12, 12, once=True),
+        "two protocols": Job([*run, *pair], "run", once=True),
+    }
 
 
 def main() -> int:
     default = ACCEPTANCE if ACCEPTANCE.exists() else ROOT / "protocols" / "example.toml"
-    protocol = Path(sys.argv[1]) if len(sys.argv) > 1 else default
-    with tempfile.TemporaryDirectory() as out:
-        run = ["-m", "labreduce", "run", str(protocol), "--out", out]
-        jobs = {
-            "imports alone": ["-c", IMPORTS],
-            "run --no-report --trials 0": [*run, "--no-report", "--trials", "0"],
-            "run --no-report": [*run, "--no-report"],
-            "run": run,
-        }
+    protocol, missed = Path(sys.argv[1]) if len(sys.argv) > 1 else default, False
+    with tempfile.TemporaryDirectory() as scratch:
+        jobs = jobs_for(protocol, Path(scratch))
+        quick = {name: job for name, job in jobs.items() if not job.once}
         # Interleaved, so that a busy moment slows all jobs alike. The first round fills the caches.
-        rounds = [{name: measure(job) for name, job in jobs.items()} for _ in range(REPEATS + 1)][1:]
-        samples = {name: [each[name] for each in rounds] for name in jobs}
-        samples["run --trials 1e6, once"] = [measure([*run, "--trials", "1e6"])]
-    seconds = {name: statistics.median(each[0] for each in own) for name, own in samples.items()}
-    memory = {name: max(each[1] for each in own) for name, own in samples.items()}
-    print(f"{protocol.name}, median of {REPEATS}, {os.cpu_count()} cores")
-    for name in samples:
+        rounds = [{name: measure(job.arguments) for name, job in quick.items()} for _ in range(ROUNDS + 1)][1:]
+        costs = {
+            name: Cost(*map(statistics.median, zip(*(each[name] for each in rounds), strict=True))) for name in quick
+        }
+        costs |= {name: measure(job.arguments) for name, job in jobs.items() if job.once}
+    print(f"{protocol.name}, {os.cpu_count()} cores; the median of {ROUNDS}, or (*) once")
+    for name, job in jobs.items():
+        cost = costs[name]
+        slower, larger = (own / other for own, other in zip(cost, costs[job.against], strict=True))
+        limits = ((slower, job.most_time), (larger, job.most_memory), (cost.megabytes, job.most_megabytes))
+        beyond = any(most is not None and found > most for found, most in limits)
+        missed |= beyond
         print(
-            f"{name:26} {seconds[name]:6.2f} s {seconds[name] / seconds['imports alone']:5.1f} x {memory[name]:5.0f} MB"
+            f"{name + ' *' * job.once:28} {cost.seconds:6.2f} s {cost.megabytes:5.0f} MB; {slower:5.2f} x the time "
+            f"and {larger:4.1f} x the memory of {job.against}" + "  BEYOND ITS LIMIT" * beyond
         )
-    return int(seconds["run"] > LARGEST_RATIO * seconds["imports alone"] or max(memory.values()) > LARGEST_MEMORY)
+    return int(missed)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from ..audit.cancellation import leanings
 from ..ledger import Result
@@ -17,8 +18,7 @@ from .rounding import in_words, interval_in_words, two_digits
 _SAME = 1.05  # the factor within which two uncertainties read as alike
 
 
-@dataclass(frozen=True)
-class SourceRow:
+class SourceRow(NamedTuple):
     """`value` and `u` are in `unit`, the contribution in the result's, and the sensitivity in that per `unit`."""
 
     name: str
@@ -43,8 +43,7 @@ class ReadingRow:
     origin: str
 
 
-@dataclass(frozen=True)
-class GroupRow:
+class GroupRow(NamedTuple):
     name: str
     about: str
     u: float

@@ -14,31 +14,30 @@ COLUMNS = (
 )
 
 
-def budgets_csv(sheets: Iterable[Sheet]) -> str:
-    buffer = io.StringIO()
-    buffer.write(f"{MARK}{COLUMNS}\n")
-    writer = csv.writer(buffer, lineterminator="\n")
-    for sheet in sheets:
-        writer.writerows(
-            (
-                as_text(sheet.id),
-                sheet.subject,
-                sheet.unit,
-                as_text(group.name),
-                as_text(row.name),
-                f"{row.value:.8g}",
-                as_text(row.unit),
-                row.distribution,
-                row.evaluation,
-                f"{row.u:.5g}",
-                f"{row.sensitivity:.5g}",
-                f"{sheet.unit or 1} per {row.unit or 1}",
-                f"{row.contribution:.5g}",
-                f"{row.share:.5g}",
-                f"{row.dof:.4g}" if math.isfinite(row.dof) else "",
-                as_text(group.about) if row.name == "calibration" else "",
-            )
-            for group in sheet.groups
-            for row in group.sources
+def budgets_csv(sheets: Iterable[Sheet]) -> bytes:
+    return b"".join([f"{MARK}{COLUMNS}\n".encode(), *(_lines(sheet).encode(errors="replace") for sheet in sheets)])
+
+
+def _lines(sheet: Sheet) -> str:
+    buffer, result = io.StringIO(), (as_text(sheet.id), sheet.subject, sheet.unit)
+    csv.writer(buffer, lineterminator="\n").writerows(
+        (
+            *result,
+            as_text(group.name),
+            as_text(row.name),
+            f"{row.value:.8g}",
+            as_text(row.unit),
+            row.distribution,
+            row.evaluation,
+            f"{row.u:.5g}",
+            f"{row.sensitivity:.5g}",
+            f"{sheet.unit or 1} per {row.unit or 1}",
+            f"{row.contribution:.5g}",
+            f"{row.share:.5g}",
+            f"{row.dof:.4g}" if math.isfinite(row.dof) else "",
+            as_text(group.about) if row.name == "calibration" else "",
         )
+        for group in sheet.groups
+        for row in group.sources
+    )
     return buffer.getvalue()

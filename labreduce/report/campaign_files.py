@@ -39,7 +39,7 @@ def campaign_files(campaign: Campaign, report: bool, progress: Progress) -> dict
     files = {WORKBOOK: as_xlsx(book, campaign.protocol.name)}
     files |= {
         TABLE: tables.as_csv(rows).encode(errors="replace"),
-        BUDGETS: budgets_csv(sheets.values()).encode(errors="replace"),
+        BUDGETS: budgets_csv(sheets.values()),
     }
     cards, stems = cards_of(campaign), card_stems(campaign.membranes)
     for place, (name, card) in enumerate(cards.items()):

@@ -27,10 +27,11 @@ def card_figure(card: Card) -> Figure | None:
     for axes, draw in zip(
         figure.subplots(1, len(panels), squeeze=False, gridspec_kw=margins).flat, panels, strict=True
     ):
+        axes.tick_params(labelsize=7.5)
         draw(axes, card)
         axes.set(xlim=(0, 100), xticks=range(0, 101, 20))
         axes.set_xlabel(axis_label("RH", "relative humidity"), fontsize=8)
-        axes.tick_params(labelsize=7.5)
+        axes.xaxis.set_label_coords(0.5, -0.125)
         axes.yaxis.set_major_formatter(lambda number, _: f"{number:.5g}".replace("e+0", "e").replace("e-0", "e-"))
         axes.legend(loc="upper left", fontsize=7, ncols=3, columnspacing=1, handletextpad=0.4, borderaxespad=0.2)
     return figure

@@ -4,13 +4,13 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from .estimate import Estimate
 from .model import Input, Leaf, Reading, Scale
 
 
-@dataclass(frozen=True)
-class Line:
+class Line(NamedTuple):
     """In SI. An error whose size changes with the reading has its `u` at the reading that weighs most."""
 
     source: Input
@@ -24,8 +24,7 @@ class Line:
         return self.contribution / self.u
 
 
-@dataclass(frozen=True)
-class Group:
+class Group(NamedTuple):
     name: str
     lines: list[Line]
     u: float

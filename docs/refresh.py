@@ -1,4 +1,4 @@
-"""Writes the card's schema and the manual's pictures again, from the code and the example."""
+"""Writes the schemas and the manual's pictures again, from the code and the example."""
 
 import shutil
 from pathlib import Path
@@ -8,11 +8,13 @@ import pypdfium2
 
 from labreduce.cli import main
 from labreduce.protocol.card import card_schema
+from labreduce.protocol.editor_schema.assembly import protocol_schema
 
 DOCS = Path(__file__).parent
 
 if __name__ == "__main__":
     (DOCS / "card.schema.json").write_text(card_schema(), encoding="ascii", newline="\n")
+    (DOCS.parent / "labreduce" / "protocol.schema.json").write_text(protocol_schema(), encoding="ascii", newline="\n")
     with TemporaryDirectory() as scratch:
         main(["run", str(DOCS.parent / "protocols" / "example.toml"), "--out", scratch])
         report = Path(scratch, "example")

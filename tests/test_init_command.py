@@ -11,7 +11,7 @@ from labreduce.drafting.names import is_next_part, read_sample
 from labreduce.ingest.headers import parse_header
 from labreduce.protocol.load import load_protocol
 from tests.ingest.support import CELLS, HEADER, MASSES, START, TIMES, rows, text, workbook
-from tests.support import EXAMPLE, codes, csv_text, shared, value
+from tests.support import EXAMPLE, ROOT, codes, csv_text, shared, value
 
 
 def draft(folder, **files):
@@ -86,6 +86,25 @@ def test_init_never_overwrites(tmp_path, options):
     (tmp_path / "protocol.toml").write_text("mine")
     assert main(["init", str(tmp_path), *options]) == 2
     assert ((tmp_path / "protocol.toml").read_text(), len(list(tmp_path.iterdir()))) == ("mine", 2)
+
+
+@pytest.mark.parametrize("options", [[], ["--example"]])
+def test_an_editor_finds_the_schema_beside_the_protocol(tmp_path, options, capsys):
+    (tmp_path / "film.csv").write_text(text(), encoding="utf-8")
+    assert main(["init", str(tmp_path), *options]) == 0
+    assert (tmp_path / "protocol.toml").read_bytes().startswith(b"#:schema ./protocol.schema.json\n\n")
+    assert (tmp_path / "protocol.schema.json").read_bytes() == (ROOT / "labreduce/protocol.schema.json").read_bytes()
+    (tmp_path / "protocol.toml").unlink()
+    draft(tmp_path)
+    assert "schema" not in capsys.readouterr().out
+    assert main(["compare", str(tmp_path)]) == 2
+    assert "holds no report and no card" in capsys.readouterr().err
+
+
+def test_another_file_of_the_schemas_name_is_kept(tmp_path, capsys):
+    draft(tmp_path, **{"film.csv": text(), "protocol.schema.json": "mine"})
+    assert (tmp_path / "protocol.schema.json").read_bytes() == b"mine"
+    assert "protocol.schema.json was not written" in capsys.readouterr().out
 
 
 def test_a_folder_with_no_logs_gets_no_draft(tmp_path, capsys):

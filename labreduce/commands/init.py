@@ -1,7 +1,9 @@
 """labreduce init: drafts a protocol from a folder of logs, or writes the simulated example there."""
 
+import re
 import sys
 from argparse import Namespace
+from importlib.resources import files as package_files
 from itertools import islice
 from pathlib import Path
 
@@ -13,7 +15,8 @@ from ..protocol.marks import MARK
 from ..report.screen import Screen
 from . import DONE, WRONG_CALL
 
-PROTOCOL = "protocol.toml"
+PROTOCOL, SCHEMA = "protocol.toml", "protocol.schema.json"
+_FOR_EDITORS = f"#:schema ./{SCHEMA}\n\n".encode()
 
 
 def execute(options: Namespace) -> int:
@@ -35,9 +38,13 @@ def _is_there(path: Path) -> str:
     return f"{path} is there already, and init never overwrites. Rename it, or choose another folder."
 
 
+def _quoted(path: Path) -> str:
+    return f'"{path}"' if re.search(r"[\s&()',;]", str(path)) else str(path)
+
+
 def _run_command(protocol: Path) -> str:
     """Every draft has the same file name, so each needs its own place for reports."""
-    path, out = (f'"{each}"' if " " in str(each) else each for each in (protocol, protocol.with_name("reports")))
+    path, out = _quoted(protocol), _quoted(protocol.with_name("reports"))
     return f"labreduce run {path}" + f" --out {out}" * (protocol.parent != Path())
 
 
@@ -47,15 +54,28 @@ def _write_new(path: Path, content: bytes) -> None:
         file.write(content)
 
 
+def _write_protocol(folder: Path, content: bytes, screen: Screen) -> None:
+    """With a copy of the schema beside it, so that an editor finds one wherever the folder is moved."""
+    _write_new(folder / PROTOCOL, _FOR_EDITORS + content)
+    schema, copy = package_files("labreduce").joinpath(SCHEMA).read_bytes(), folder / SCHEMA
+    try:
+        if not (copy.is_file() and copy.read_bytes() == schema):
+            _write_new(copy, schema)
+    except OSError as error:  # the protocol works without it
+        screen.say(f"{copy} was not written ({error.strerror}), so an editor's hints may be wrong.", "yellow")
+
+
 def _write_example(folder: Path, screen: Screen) -> int:
     from ..simulate.example import example_files  # loads the models, which a draft does not need
 
     files = {folder / name: content for name, content in example_files(PROTOCOL).items()}
     if taken := [path for path in files if path.exists()]:
         return _refuse(_is_there(taken[0]))
+    protocol = files.pop(folder / PROTOCOL)
     for path, content in files.items():
         _write_new(path, content)
-    screen.say(f"Wrote {folder / PROTOCOL} and {counted(len(files) - 1, 'simulated log')}. Reduce them with:")
+    _write_protocol(folder, protocol, screen)
+    screen.say(f"Wrote {folder / PROTOCOL} and {counted(len(files), 'simulated log')}. Reduce them with:")
     screen.say(f"  {_run_command(folder / PROTOCOL)}")
     return DONE
 
@@ -82,7 +102,7 @@ def _write_draft(folder: Path, screen: Screen) -> int:
         advice = "To see a protocol that you can change by hand, run labreduce init with --example and a new folder."
         return _refuse(f"No file in {folder} looks like the log of a test.", *reasons, advice)
     text = draft_text(folder.resolve().name, runs, unused)
-    _write_new(target, text.encode(errors="replace"))
+    _write_protocol(folder, text.encode(errors="replace"), screen)
     rows = [
         [run.test, run.name, run.membrane or "(blank)" * ("blank" in run.settings), _files(run)]
         for run in sorted(runs, key=lambda run: run.test)

@@ -86,7 +86,8 @@ def _cards_at(path: Path, remarks: list[str]) -> Iterator[tuple[Card, Path]]:
     elif path.is_dir() and path.name != "cards" and (path / _RESULTS).exists():
         yield from ((card, path) for card in _of_campaign(path, remarks))
     elif path.is_dir():
-        within = [each.parent for each in sorted(path.glob(f"*/{_RESULTS}"))] or sorted(path.glob("*.json"))
+        cards = sorted(set(path.glob("*.json")) - set(path.glob("*.schema.json")))
+        within = [each.parent for each in sorted(path.glob(f"*/{_RESULTS}"))] or cards
         if not within:
             raise ComparisonError(f"{path} holds no report and no card. {_WHAT}")
         for each in within:

@@ -1,0 +1,1 @@
+"""Makes labreduce/protocol.schema.json, for editors. No command imports this."""

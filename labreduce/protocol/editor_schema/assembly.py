@@ -1,0 +1,102 @@
+"""The protocol's models as a JSON Schema of what a user writes.
+
+It checks keys and types. Units, and what one table needs of another, are left to `load_protocol`.
+"""
+
+from datetime import date
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from pydantic import PlainValidator
+from pydantic.fields import FieldInfo
+
+from ...errors import toml_value
+from ...units import unit_for
+from ..channels import Columns, FlowRatio, Mass
+from ..predictions import StatedFlow
+from ..runs import AnyRun
+from ..schema import Protocol
+from ..table import Table
+from .definitions import Definitions, Schema, as_text
+from .descriptions import entry, hover
+from .forms import DATE, MEASURED, PURE, TEXT, either, form_read_by, table_of
+
+_TYPES = {str: "string", bool: "boolean", int: "integer", float: "number"}
+_LIMITS = {"ge": "minimum", "le": "maximum", "min_length": "minItems", "max_length": "maxLength"}
+
+
+def protocol_schema() -> str:
+    """labreduce/protocol.schema.json. Tombi wants draft 7 and Taplo promises draft 4, so it keeps to both."""
+    definitions = Definitions()
+    head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "A protocol of labreduce"}
+    return as_text(definitions.added_to(head | _table(Protocol, definitions))) + "\n"
+
+
+def _table(model: type[Table], definitions: Definitions) -> Schema:
+    keys = _written_keys(model)
+    properties = {key: definitions.reference(f"{model.__name__}.{key}", _key(model, key, definitions)) for key in keys}
+    required = [key for key in keys if model.model_fields[key].is_required()]
+    if model in get_args(AnyRun):
+        required.remove("file")  # a plan has none
+    table = table_of(properties, ["value"] if model is StatedFlow else required)
+    return either(TEXT, table) if issubclass(model, Columns) else table
+
+
+def _written_keys(model: type[Table]) -> list[str]:
+    """Without those that it inherits and then refuses."""
+    if model is StatedFlow:
+        return ["value", "reference", "basis"]
+    return [key for key in model.model_fields if (model, key) != (Mass, "value")]
+
+
+def _key(model: type[Table], key: str, definitions: Definitions) -> Schema:
+    field = model.model_fields[key]
+    meaning, example = entry([each.__name__ for each in model.__mro__], key)
+    if issubclass(model, Columns) and key in ("unit", "value"):  # read by methods, in the channel's own kind
+        form = PURE if model is FlowRatio or (key == "unit" and _can_be_pure(model)) else TEXT
+        example = example or {"unit": model.kind.example_unit, "value": model.kind.example}[key]
+    else:
+        form = _form(field.annotation, field.metadata, definitions)
+    if len(choices := form.get("enum", ())) > 1:
+        meaning += f" One of {', '.join(f'`{toml_value(each)}`' for each in choices)}."
+    return hover(key, meaning, example, "Default" if _is_default(field, example) else "Example") | form
+
+
+def _can_be_pure(model: type[Columns]) -> bool:
+    """Then unit = 1 is read like unit = "1"."""
+    try:
+        return bool(unit_for("1", model.kind))
+    except ValueError:
+        return False
+
+
+def _is_default(field: FieldInfo, example: object) -> bool:
+    if field.is_required() or field.default is None:
+        return False
+    parsers: list[Any] = [each.func for each in field.metadata if isinstance(each, PlainValidator)]
+    return (parsers[0](example) if parsers else example) == field.default
+
+
+def _form(annotation: Any, metadata: list[Any], definitions: Definitions) -> Schema:
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if validators := [each for each in metadata if isinstance(each, PlainValidator)]:
+        form = form_read_by(validators[-1])
+        return definitions.reference("measured", form) if form is MEASURED else form
+    if origin is Annotated:
+        return _form(arguments[0], [*arguments[1:], *metadata], definitions)
+    if origin in (Union, UnionType):
+        forms = [_form(each, metadata, definitions) for each in arguments if each is not NoneType]
+        return either(*forms) if len(forms) > 1 else forms[0]
+    if origin is Literal:
+        return TEXT | {"enum": list(arguments)}
+    if origin is dict:
+        return {"type": "object", "additionalProperties": _form(arguments[1], [], definitions)}
+    if origin is list:
+        return {"type": "array", "items": _form(arguments[0], [], definitions)} | _limits(metadata)
+    if issubclass(annotation, Table):
+        return definitions.reference(annotation.__name__, _table(annotation, definitions))
+    return DATE if annotation is date else {"type": _TYPES[annotation]} | _limits(metadata)
+
+
+def _limits(metadata: list[Any]) -> Schema:
+    return {word: getattr(each, name) for each in metadata for name, word in _LIMITS.items() if hasattr(each, name)}

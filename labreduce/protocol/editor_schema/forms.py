@@ -1,0 +1,83 @@
+"""What a user writes for a value that has a parser of its own, since its annotation says only what comes out."""
+
+import inspect
+from collections.abc import Iterable
+
+from pydantic import PlainValidator
+
+from ...physics.core import LEWIS_FACTORS
+from ...physics.cup import SALTS
+from ...physics.effectiveness import ARRANGEMENTS
+from ...physics.nusselt import CORRELATIONS
+from ...trade_units import UNITS
+from ..schema import FORMAT
+from .definitions import Schema
+from .descriptions import described
+
+TEXT: Schema = {"type": "string"}
+PURE: Schema = {"type": ["number", "string"]}
+# Taplo takes TOML's bare dates and times for text. Tombi knows them by these formats.
+DATE: Schema = {"anyOf": [TEXT, TEXT | {"format": "date"}]}
+_MOMENT: Schema = {
+    "anyOf": [TEXT, *(TEXT | {"format": each} for each in ("date-time", "date-time-local", "time-local"))]
+}
+
+
+def table_of(keys: Schema, required: Iterable[str] = ()) -> Schema:
+    table = {"type": "object", "properties": keys, "additionalProperties": False}
+    return table | ({"required": needed} if (needed := list(required)) else {})
+
+
+def _inline(section: str, keys: Schema, required: Iterable[str] = ()) -> Schema:
+    return table_of({key: described([section], key) | form for key, form in keys.items()}, required)
+
+
+def _list_of(entry: Schema, fewest: int = 1, most: int | None = None) -> Schema:
+    return {"type": "array", "items": entry, "minItems": fewest} | ({"maxItems": most} if most else {})
+
+
+def either(*forms: Schema) -> Schema:
+    """Of forms whose types differ. With anyOf, an editor would mark the whole value, not the key that is wrong."""
+    merged = {word: entry for form in forms for word, entry in form.items()}
+    return merged | {"type": [form["type"] for form in forms]}
+
+
+def _offering(names: Iterable[str], form: Schema = TEXT) -> Schema:
+    """An editor offers the names, but other spellings are read too."""
+    return {"anyOf": [TEXT | {"enum": list(names)}, form]}
+
+
+_ROW = either(
+    _list_of(TEXT, 2, 2), _inline("calibration", {"reading": TEXT, "reference": TEXT}, ["reading", "reference"])
+)
+_SHARES = _inline("arrangement", {name: {"type": "number", "minimum": 0} for name in ARRANGEMENTS})
+_RANGE = _inline("sweep", {"from": TEXT, "to": TEXT, "steps": {"type": "integer", "minimum": 2}}, ["from", "to"])
+MEASURED = either(TEXT, _inline("measured", {"value": TEXT, "instrument": TEXT}, ["value"]))
+
+# By the parser's name. Any other reads text alone.
+_FORMS: dict[str, Schema] = {
+    "measured": MEASURED,
+    "parse_pure": PURE,
+    "_parse_gamma": PURE,
+    "_parse_format": {"type": "integer", "enum": [FORMAT]},
+    "_parse_date": DATE,
+    "_parse_files": either(TEXT, _list_of(TEXT)),
+    "_parse_rows": {"type": "object", "additionalProperties": PURE, "minProperties": 1},
+    "_parse_daylight_saving": {"type": ["boolean", "string"]},
+    "_parse_range": _list_of(TEXT, 2, 2),
+    "_parse_list": _list_of(TEXT),
+    "parse_correction": either(TEXT, _list_of(_ROW, 2)),
+    "parse_windows": _list_of(_list_of(_MOMENT, 2, 2)),
+    "parse_refills": _list_of(_MOMENT, 0),
+    "parse_inside": _offering(["water", "desiccant", *SALTS]),
+    "_name_or_number": _offering(CORRELATIONS, PURE),
+    "_parse_lewis_factor": _offering(LEWIS_FACTORS, PURE),
+    "_parse_arrangement": {"anyOf": [TEXT | {"enum": list(ARRANGEMENTS)}, _SHARES]},
+    "_parse_sweep": either(_list_of(TEXT, 2), _RANGE, {"type": "boolean", "not": {"enum": [True]}}),
+}
+
+
+def form_read_by(validator: PlainValidator) -> Schema:
+    enclosed = inspect.getclosurevars(validator.func).nonlocals  # `parsed_by` holds its parser there
+    name = enclosed.get("parse", validator.func).__qualname__.partition(".")[0]
+    return _offering(UNITS[enclosed["arguments"][0]]) if name == "known_unit" else _FORMS.get(name, TEXT)

@@ -1,7 +1,6 @@
 """The command line: arguments in, exit status out."""
 
 import argparse
-import io
 import os
 import re
 import sys
@@ -11,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .commands import INCOMPLETE, INTERRUPTED, WRONG_CALL
+from .console import ready_console
 from .decoding import known_encoding, known_separator
 from .errors import ProtocolError
 from .sampling import SEED, TRIALS
@@ -162,10 +162,7 @@ def _add_sampling(command: argparse.ArgumentParser, trials: int | None, seed: in
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a Windows console may lack a sign or a name's letters
-            stream.reconfigure(errors="replace")
-    options = _parser().parse_args(arguments)
+    options = _parser().parse_args(ready_console(arguments))
     if arguments is None:
         tune_process()
     try:

@@ -11,8 +11,9 @@ from tests.support import ROOT
 PACKAGE = ROOT / "labreduce"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 LAYERS = [
+    {"spelling"},
     {"physics", "uncertainty", "errors", "findings", "decoding", "units", "quantities", "version", "sampling"},
-    {"trade_units", "startup"},
+    {"trade_units", "startup", "console"},
     {"protocol", "ledger"},
     {"ingest", "simulate"},
     {"steady", "inspection"},

@@ -10,6 +10,7 @@ from rich.text import Text
 
 from ..errors import printable
 from ..findings import Finding
+from ..spelling import legible
 
 COLOURS = {"error": "red", "warning": "yellow"}
 
@@ -26,6 +27,10 @@ class Screen:
         """Whether it can show no more than ASCII."""
         return self._out.legacy_windows or self._out.options.ascii_only
 
+    def as_shown(self, text: str) -> str:
+        """A sign that the console lacks is spelled out, which takes more room in a table."""
+        return legible(printable(text), self._out.encoding)
+
     def say(self, text: str, style: str | None = None) -> None:
         self._out.print(printable(text), style=style, soft_wrap=True)
 
@@ -41,6 +46,7 @@ class Screen:
 
     def columns(self, headers: list[str], rows: list[list[str]]) -> None:
         """A table whose lines are never folded. A row of one cell is a heading."""
+        headers, *rows = ([self.as_shown(cell) for cell in row] for row in (headers, *rows))
         full = [row for row in (headers, *rows) if len(row) > 1]
         widths = [max(cell_len(row[place]) for row in full) for place in range(len(headers))]
         for row in (headers, *rows) if rows else ():

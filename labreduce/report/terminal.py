@@ -4,7 +4,7 @@ from rich import box
 from rich.table import Table
 
 from ..campaign import Campaign
-from ..errors import counted, printable
+from ..errors import counted
 from ..findings import point_name
 from ..ledger import Ledger
 from ..physics.exchanger import POTENTIALS
@@ -69,7 +69,7 @@ class Terminal(Screen):
         for header in headers:
             table.add_column(header, overflow="fold")
         for row in rows[:most]:
-            table.add_row(*map(printable, row))
+            table.add_row(*map(self.as_shown, row))
         self._out.print(table)
         if most and len(rows) > most:
             self.say(f"... and {len(rows) - most} more.")

@@ -109,7 +109,7 @@ def _in_detail(run: RunView, detail: Detail, now: float, place: int, spelt: Call
         yield Line(text, (_WARNING if count else _RESULT, place), COLOURS[finding.level])
     table = aligned([[spelt(cell) for cell in row] for row in channel_table(detail)])
     rank = (_MORE_TABLES if place else _TABLE, place)
-    yield from (Line(f"    {row}", rank, None if count else "dim") for count, row in enumerate(table))
+    yield from (Line(f"  {row}", rank, None if count else "dim") for count, row in enumerate(table))
 
 
 def _verdict(detail: Detail) -> tuple[str, str]:

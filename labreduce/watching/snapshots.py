@@ -57,9 +57,9 @@ class GrowingFolder(Folder):
         data = self._copy(file)
         if not (binary := is_workbook(data) or is_tdms(data)):
             data = self._finished_part(file, data, hints)
-        self._remember(file, data, only_grows=not binary)
-        if is_blank(data):
+        if is_blank(data):  # as it is for a moment whenever it is saved anew
             raise LogError(_NO_ROWS_YET)
+        self._remember(file, data, only_grows=not binary)
         try:
             return read_table(data, hints, wanted)
         except LogError as error:
@@ -103,6 +103,6 @@ class GrowingFolder(Folder):
         if differs:
             self.replaced[file] = self._now
         # A logger that writes its whole file anew may be halfway, and its old rows would pass for the latest.
-        if differs and 0 < len(data) < length:
+        if differs and len(data) < length:
             self.may_pass = True
             raise LogError("it has become shorter, and is read anew.")

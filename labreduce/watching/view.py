@@ -7,6 +7,7 @@ from ..findings import Finding
 from ..ingest.log import Log
 from ..ledger import Result
 from ..physics.exchanger import POTENTIALS
+from ..protocol.runs import AnyRun
 from ..steady.points import Point
 from .following import FollowedRun
 from .present import Present
@@ -18,6 +19,7 @@ _OF_A_POINT = {
     "rig": tuple(POTENTIALS),
     "sorption": ("uptake", "extrapolated"),
 }
+_OF_THE_CAMPAIGN = ("no-instrument", "no-isotherm", "no-blank", "no-prediction", "still-air")  # it is not whole yet
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,8 @@ class Detail:
 
     @property
     def is_doubted(self) -> bool:
-        """Whether a warning is about the present point itself."""
-        return any(self.present.point and each.where == self.present.point.id for each in self.warnings)
+        """Whether a warning may be about the test itself, which can still be put right."""
+        return any(each.code not in _OF_THE_CAMPAIGN for each in self.warnings)
 
 
 @dataclass(frozen=True)
@@ -128,6 +130,16 @@ def _result_ids(point: Point, campaign: Campaign) -> list[str]:
     return [f"{run.id}.dry_mass", *ids[1:]] if uptake and not uptake.value and not uptake.u else ids
 
 
+def _warnings(run: AnyRun, point: Point | None, campaign: Campaign) -> list[Finding]:
+    """The point's come first. That it has not settled is said by the verdict."""
+    serious = [each for each in campaign.ledger.findings if each.level != "info" and each.code != "not-steady"]
+    return [
+        *(each for each in serious if point and each.where == point.id),
+        *(each for each in serious if each.where == run.id),
+        *(each for each in serious if each.where == run.test and each.code == "no-instrument"),
+    ]
+
+
 def _run_view(followed: FollowedRun, active: bool, campaign: Campaign, stale: tuple[str, ...], now: float) -> RunView:
     run, reading, growing = followed.run, followed.reading, followed.is_growing(now)
     points = reading.steady.points if reading and reading.steady else []
@@ -136,14 +148,7 @@ def _run_view(followed: FollowedRun, active: bool, campaign: Campaign, stale: tu
         present = reading.present
         ids = _result_ids(present.point, campaign) if present.point else []
         advice = advice_on(present, ids, campaign) if growing and present.judged else None
-        places = (run.id, present.point.id if present.point else None)
-        # That it has not settled is said by the verdict.
-        warnings = [
-            each
-            for each in campaign.ledger.findings
-            if each.where in places and each.level != "info" and each.code != "not-steady"
-        ]
-        warnings.sort(key=lambda each: each.where == run.id)
+        warnings = _warnings(run, present.point, campaign)
         detail = Detail(reading.log, present, _provisional(ids, campaign, stale), advice, warnings)
     core = campaign.protocol.cores.get(getattr(run, "core", None) or "")
     return RunView(

@@ -13,7 +13,7 @@ from ..uncertainty.model import Input
 from .present import Present
 
 WORTH_WAITING = 0.05  # of u, gained in twice the time
-_CURED_BY_TIME = ("few-weighings", "small-change", "brief-point", "extrapolated")
+_CURED_BY_TIME = ("few-weighings", "small-change", "brief-point")
 # What twice the time leaves of a variance: a mean's u falls as t^-0.5, and a slope's as t^-1.5.
 _OF_A_MEAN, _OF_A_SLOPE = 1 / 2, 1 / 8
 _LEAST_HORIZON = 900.0  # s; a slow settling goes on for far longer than a young point has lasted

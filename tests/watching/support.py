@@ -1,6 +1,7 @@
 """Simulated loggers with known truth and noise, and a watch whose clock the test sets."""
 
 import os
+from pathlib import Path
 
 import numpy as np
 import psychrolib
@@ -21,6 +22,9 @@ TIMED_RIG = changed(
     RIG,
     ("averaged = true\n", ""),
     ("[rig.channels]\n", '[rig.channels]\ntime = "t"\n'),
+    ('= "T4"', '= { column = "T4", instrument = "t4" }'),
+    ('= "H4"', '= { column = "H4", instrument = "h4" }'),
+    ("[rig]\n", 't4 = { standard = "0.1 K" }\nh4 = { standard = "0.1 g/kg" }\n[rig]\n'),
     ('name = "r"\nfile = "rig.csv"\n', RUN),
 )
 CUP = f'{CUPS}[membranes.M]\n[[cup.runs]]\n{RUN}membrane = "M"\n'
@@ -105,3 +109,15 @@ def first_ready(bench, lines, every=3):
         if bench.view.all_steady:
             return run
     return None
+
+
+def lock(monkeypatch, name="a.csv"):
+    """As Windows does while another program holds the file: it can be listed, and not read."""
+    read = Path.read_bytes
+
+    def refusing(path):
+        if path.name == name:
+            raise PermissionError(13, "Permission denied")
+        return read(path)
+
+    monkeypatch.setattr(Path, "read_bytes", refusing)

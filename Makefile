@@ -2,8 +2,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+OLDEST ?= .venv-oldest
 
-.PHONY: demo test lint benchmark coverage example papers docs
+.PHONY: demo test lint wheel oldest benchmark coverage example papers docs
 
 demo: $(VENV)/has-product
 	$(BIN)/labreduce run protocols/example.toml
@@ -16,6 +17,14 @@ lint: $(VENV)/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+wheel:
+	PYTHON=$(PYTHON) .ci/wheel dist
+
+# The tests, with each dependency at its lower bound. PYTHON should be the oldest too: newer ones lack those wheels.
+oldest: $(OLDEST)/has-bounds
+	$(OLDEST)/bin/python -m hatchling build --target wheel --directory $(OLDEST)/dist
+	$(OLDEST)/bin/python -m pytest $(TESTS)
 
 benchmark: $(VENV)/has-test
 	$(BIN)/python benchmarks/whole_run.py $(PROTOCOL)
@@ -42,4 +51,10 @@ $(VENV)/has-product: pyproject.toml
 
 $(VENV)/has-test $(VENV)/has-lint: $(VENV)/has-%: $(VENV)/has-product
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	touch $@
+
+$(OLDEST)/has-bounds: pyproject.toml .ci/lower_bounds.py
+	$(PYTHON) -m venv $(OLDEST)
+	$(OLDEST)/bin/python .ci/lower_bounds.py > $(OLDEST)/bounds.txt
+	$(OLDEST)/bin/python -m pip install --quiet --disable-pip-version-check --requirement $(OLDEST)/bounds.txt
 	touch $@

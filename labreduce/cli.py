@@ -12,7 +12,7 @@ from typing import Any
 from .commands import INCOMPLETE, INTERRUPTED, WRONG_CALL
 from .console import ready_console
 from .decoding import known_encoding, known_separator
-from .errors import ProtocolError
+from .errors import LabreduceError, ProtocolError
 from .sampling import SEED, TRIALS
 from .startup import tune_process
 from .version import __version__
@@ -59,6 +59,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     run.add_argument("protocols", nargs="+", type=Path, metavar="PROTOCOL", help="a campaign's .toml file")
     _add_outputs(run)
+    about = "protocols to reduce at once, each in a process (default: as many as there are cores)"
+    run.add_argument("--jobs", type=_whole_number, default=0, metavar="N", help=about)
     _add_watch(commands)
     _add_inspect(commands)
     init = commands.add_parser(
@@ -170,6 +172,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return import_module(f".commands.{options.command}", __package__).execute(options)
     except ProtocolError as error:
         print(error, file=sys.stderr)
+        return WRONG_CALL
+    except LabreduceError as error:
+        print(error, "Nothing was written.", sep="\n", file=sys.stderr)
         return WRONG_CALL
     except BrokenPipeError:  # the reader of the output, such as head, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

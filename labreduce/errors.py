@@ -44,6 +44,10 @@ class NeedsTimeFormatError(LogError):
         self.reason, self.example = reason, example
 
 
+class OutputError(LabreduceError):
+    """A report cannot be written. What was in its folder is as it was."""
+
+
 class UnresolvedError(LabreduceError, KeyError):
     """The result is a bound or is unresolved, so there is no number to compute with."""
 

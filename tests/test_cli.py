@@ -83,20 +83,6 @@ def test_replacing_another_campaigns_report_is_told(campaign, capsys):
     assert capsys.readouterr().out.count('It replaces the report of "Test"') == 1
 
 
-def test_a_full_disk_leaves_the_last_report_whole(campaign, monkeypatch):
-    path = campaign()
-    main(["run", path, "--no-report"])
-    before = output()
-
-    def fail(self, *arguments, **options):
-        self.write_text("half")
-        raise OSError(28, "No space left on device")
-
-    monkeypatch.setattr(Path, "write_bytes", fail)
-    assert main(["run", path, "--no-report"]) == 2
-    assert (output(), written()) == (before, ["reports/test/results.json"])
-
-
 def test_a_console_that_lacks_the_users_letters(campaign):
     command = [sys.executable, "-m", "labreduce", "run", campaign(RIG.replace('"r"', '"[/b] 膜"')), "--no-report"]
     environment = os.environ | {"PYTHONIOENCODING": "cp437", "PYTHONPATH": str(ROOT)}

@@ -12,7 +12,18 @@ PACKAGE = ROOT / "labreduce"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 LAYERS = [
     {"spelling"},
-    {"physics", "uncertainty", "errors", "findings", "decoding", "units", "quantities", "version", "sampling"},
+    {
+        "physics",
+        "uncertainty",
+        "errors",
+        "findings",
+        "decoding",
+        "units",
+        "quantities",
+        "version",
+        "sampling",
+        "storage",
+    },
     {"trade_units", "startup", "console"},
     {"protocol", "ledger"},
     {"ingest", "simulate"},

@@ -1,15 +1,19 @@
 """What each command does, from its options to its exit status."""
 
-import sys
+import re
 from pathlib import Path
 
 DONE, INCOMPLETE, WRONG_CALL, INTERRUPTED = 0, 1, 2, 130
 
 
-def cannot_write(folder: Path, error: OSError) -> int:
-    advice = "Close its files in other programs, free some space, or choose another --out."
-    print(f"Cannot write to {folder} ({error.strerror}). {advice}", file=sys.stderr)
-    return WRONG_CALL
+def expanded(paths: list[Path]) -> list[Path]:
+    """A Windows console leaves a pattern such as *.toml to us."""
+
+    def matches(path: Path) -> list[Path]:
+        is_pattern = "*" in path.name and not path.exists()
+        return sorted(path.parent.glob(re.sub(r"\*+", "*", path.name))) if is_pattern else []
+
+    return [each for path in paths for each in matches(path) or [path]]
 
 
 def left_from_earlier(page: Path) -> str:

@@ -1,16 +1,16 @@
 """labreduce predict: each core's performance from its membrane's properties. It reads no logs."""
 
-import sys
 from argparse import Namespace
 
 from ..prediction.pipeline import predict
 from ..protocol.load import load_protocol
-from ..report.folder import REPORT, refusal, write_files
-from ..report.prediction_files import FOLDER, outdated_files, prediction_files
+from ..report.folder import REPORT
+from ..report.prediction_files import FOLDER, earlier_files, prediction_files
 from ..report.prediction_text import print_prediction
 from ..report.terminal import Terminal
+from ..report.writing import write_report
 from ..sampling import Sampling
-from . import DONE, INCOMPLETE, WRONG_CALL, cannot_write, left_from_earlier
+from . import DONE, INCOMPLETE, left_from_earlier
 
 
 def execute(options: Namespace) -> int:
@@ -20,15 +20,7 @@ def execute(options: Namespace) -> int:
     with terminal.progress() as progress:
         prediction = predict(path, protocol, Sampling(options.trials, options.seed), progress)
         contents = prediction_files(prediction, report, progress)
-    if reason := refusal(folder, contents):
-        print(reason, "Nothing was written.", sep="\n", file=sys.stderr)
-        return WRONG_CALL
-    try:
-        write_files(folder, contents)
-        for file in outdated_files(folder, contents) if report else ():
-            file.unlink()
-    except OSError as error:
-        return cannot_write(folder, error)
+    write_report(folder.parent, contents, part=FOLDER, earlier=earlier_files)
     print_prediction(terminal, prediction)
     terminal.say(
         f"Wrote {folder / next(reversed(contents))}" + (", with its tables and figures beside it" if report else "")

@@ -1,55 +1,132 @@
-"""labreduce run: reduces each campaign into its folder."""
+"""labreduce run: reduces each campaign into its folder, several at once in processes of their own."""
 
 import sys
 from argparse import Namespace
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import BrokenExecutor
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 
-from ..campaign import reduce_campaign
-from ..errors import ProtocolError, counted
+from ..campaign import Progress, reduce_campaign
+from ..errors import LabreduceError, OutputError, counted
 from ..protocol.load import load_protocol
 from ..report.campaign_files import campaign_files, expected_files
-from ..report.folder import REPORT, campaign_in, refusal, replace_files
+from ..report.folder import REPORT, campaign_in
+from ..report.summary import Part, summary_of
 from ..report.terminal import Terminal
+from ..report.writing import require_room, write_report
 from ..sampling import Sampling
-from . import DONE, INCOMPLETE, WRONG_CALL, cannot_write, left_from_earlier
+from ..storage.replacing import restore
+from . import DONE, INCOMPLETE, WRONG_CALL, expanded, left_from_earlier
+
+
+@dataclass(frozen=True)
+class _Reduced:
+    name: str
+    contents: dict[str, bytes]
+    logs: list[Path]
+    summary: list[Part]
+    cards: int
+    complete: bool
 
 
 def execute(options: Namespace) -> int:
-    paths, out, report = options.protocols, options.out, not options.no_report
-    protocols, complaints = [], list[str]()
-    for path in paths:
-        try:
-            protocols.append(load_protocol(path))
-            complaints += filter(None, [refusal(out / path.stem, expected_files(protocols[-1], report))])
-        except ProtocolError as error:
-            complaints.append(str(error))
-    stems = [path.stem.casefold() for path in paths]
-    if len(set(stems)) < len(stems):
-        complaints.append("Two protocols have the same file name, and would share a folder. Rename one.")
-    if complaints:
+    paths, out, report = expanded(options.protocols), options.out, not options.no_report
+    if complaints := list(_complaints(paths, out, report)):
         print("\n\n".join(complaints), "Nothing was written.", sep="\n", file=sys.stderr)
         return WRONG_CALL
+    terminal, statuses = Terminal(), []
+    reduce = partial(_reduce, sampling=Sampling(options.trials, options.seed), report=report)
+    with closing(_results(reduce, paths, options.jobs, terminal)) as results:
+        for path, result in results:
+            try:
+                statuses.append(_write(result(), out / path.stem, terminal))
+            except LabreduceError as error:
+                print(error, f"Nothing was written for {path}.", sep="\n", file=sys.stderr)
+                statuses.append(WRONG_CALL)
+    if report and min(statuses) < WRONG_CALL:
+        _write_index(out, len(paths) > 1, terminal)
+    return max(statuses)
 
-    terminal, status = Terminal(), DONE
-    for path, protocol in zip(paths, protocols, strict=True):
-        folder = out / path.stem
+
+def _complaints(paths: list[Path], out: Path, report: bool) -> Iterator[str]:
+    for path in paths:
+        restore(out / path.stem)
         try:
-            with terminal.progress() as progress:
-                campaign = reduce_campaign(path, protocol, Sampling(options.trials, options.seed), progress)
-                contents = campaign_files(campaign, report, progress)
-            if reason := refusal(folder, contents):
-                print(reason, f"Nothing was written for {path}.", sep="\n", file=sys.stderr)
-                return WRONG_CALL
-            earlier = campaign_in(folder)
-            replace_files(folder, contents, kept=[path.parent / name for name in campaign.provenance.logs])
-        except OSError as error:
-            return cannot_write(folder, error)
-        terminal.summary(campaign)
-        cards = f", {counted(len(campaign.membranes), 'card')}" * bool(campaign.membranes)
-        beside = f", with results.xlsx{cards} and the other files beside it"
-        terminal.say(f"Wrote {folder / next(reversed(contents))}" + beside * report)
-        if earlier not in (None, protocol.name):
-            terminal.say(f'It replaces the report of "{earlier}". To keep both, give each its own --out.', "yellow")
-        if not report and (folder / REPORT).exists():
-            terminal.say(left_from_earlier(folder / REPORT))
-        status = status if campaign.ledger.complete else INCOMPLETE
-    return status
+            require_room(out / path.stem, expected_files(load_protocol(path), report))
+        except LabreduceError as error:
+            yield str(error)
+    stems = [path.stem.casefold() for path in paths]
+    if len(set(stems)) < len(stems):
+        yield "Two protocols have the same file name, and would share a folder. Rename one."
+
+
+def _reduce(path: Path, progress: Progress = lambda step: None, *, sampling: Sampling, report: bool) -> _Reduced:
+    """It writes nothing, so that a worker which outlives the run can do no harm."""
+    campaign = reduce_campaign(path, load_protocol(path), sampling, progress)
+    return _Reduced(
+        campaign.protocol.name,
+        campaign_files(campaign, report, progress),
+        [path.parent / name for name in campaign.provenance.logs],
+        list(summary_of(campaign)),
+        len(campaign.membranes),
+        campaign.ledger.complete,
+    )
+
+
+def _results(
+    reduce: Callable[..., _Reduced], paths: list[Path], jobs: int, terminal: Terminal
+) -> Generator[tuple[Path, Callable[[], _Reduced]], None, None]:
+    """In their order, each with the function that waits for it."""
+
+    def here(path: Path) -> _Reduced:
+        with terminal.progress() as progress:
+            return reduce(path, progress)
+
+    def elsewhere(path: Path) -> _Reduced:
+        with terminal.progress() as progress:
+            progress(f"Reducing {path} ({paths.index(path) + 1} of {len(paths)}, {count} at a time)")
+            try:
+                return started.pop(path).result()
+            except BrokenExecutor:
+                raise OutputError("A process was ended, perhaps for lack of memory. Try --jobs 1.") from None
+
+    if len(paths) > 1:
+        from .processes import cores, workers
+
+        if (count := min(jobs or cores(), len(paths))) > 1:
+            with workers(count) as start:
+                started = {path: start(reduce, path) for path in paths}
+                yield from ((path, partial(elsewhere, path)) for path in paths)
+            return
+    yield from ((path, partial(here, path)) for path in paths)
+
+
+def _write(reduced: _Reduced, folder: Path, terminal: Terminal) -> int:
+    earlier, report = campaign_in(folder), REPORT in reduced.contents
+    write_report(folder, reduced.contents, reduced.logs)
+    terminal.show(reduced.summary)
+    cards = f", {counted(reduced.cards, 'card')}" * bool(reduced.cards)
+    beside = f", with results.xlsx{cards} and the other files beside it"
+    terminal.say(f"Wrote {folder / next(reversed(reduced.contents))}" + beside * report)
+    if earlier not in (None, reduced.name):
+        terminal.say(f'It replaces the report of "{earlier}". To keep both, give each its own --out.', "yellow")
+    if not report and (folder / REPORT).exists():
+        terminal.say(left_from_earlier(folder / REPORT))
+    return DONE if reduced.complete else INCOMPLETE
+
+
+def _write_index(out: Path, wanted: bool, terminal: Terminal) -> None:
+    """One that is there is kept up to date, even by a run of one protocol."""
+    from ..report.index_page import is_index, write_index
+
+    if not (wanted or is_index(out / REPORT)):
+        return
+    try:
+        write_index(out)
+    except OutputError as error:
+        terminal.say(f"The reports are written, but no index of them: {error}", "yellow")
+    else:
+        terminal.say(f"Wrote {out / REPORT}, the index of the reports there")

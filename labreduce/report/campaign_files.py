@@ -7,8 +7,9 @@ from . import tables
 from .budgets import Sheet
 from .budgets_csv import budgets_csv
 from .card_files import CARD_SUFFIXES, card_files, card_stems
-from .folder import BUDGETS, REPORT, RESULTS, TABLE, WORKBOOK, sealed
+from .folder import BUDGETS, REPORT, RESULTS, TABLE, WORKBOOK
 from .results_json import results_json
+from .seal import sealed
 
 
 def expected_files(protocol: Protocol, report: bool) -> list[str]:
@@ -18,7 +19,7 @@ def expected_files(protocol: Protocol, report: bool) -> list[str]:
 
 
 def campaign_files(campaign: Campaign, report: bool, progress: Progress) -> dict[str, bytes]:
-    """By name. Those that another program may hold open come first, so that then nothing has been replaced yet."""
+    """By name. The last is the one to open."""
     results = results_json(campaign).encode()
     if not report:
         return {RESULTS: results}

@@ -8,7 +8,8 @@ from .card_text import conditions_in_words, state_in_words
 from .comparison_figures import drift_figure, side_by_side
 from .drawing import as_data_url, as_svg, styled
 from .file_names import file_names
-from .folder import REPORT, sealed
+from .folder import REPORT
+from .seal import sealed
 from .tables import as_csv
 from .templating import plain_environment
 

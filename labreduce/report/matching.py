@@ -8,8 +8,9 @@ from typing import Any
 
 from ..campaign import Campaign
 from ..errors import counted, listed
-from .folder import REPORT, RESULTS, unsealed_files
+from .folder import REPORT, RESULTS
 from .results_json import RESULTS_FORMAT, results_json
+from .seal import unsealed_files
 
 _SAME = 1e-3  # of u; another machine may round differently
 _UNSEALED = {

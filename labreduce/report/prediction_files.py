@@ -2,14 +2,15 @@
 
 import csv
 import io
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from ..prediction.pipeline import CorePrediction, Prediction
 from ..prediction.sweeps import SWEPT
 from ..quantities import definition_of
-from .folder import REPORT, RESULTS, is_ours
+from .folder import REPORT, RESULTS
 from .results_json import as_json, common_keys
+from .seal import lists_files, sealed, unedited_files
 from .tables import MARK, as_text
 
 FOLDER = "prediction"
@@ -26,22 +27,26 @@ _SWEEP_COLUMNS = (
 def prediction_files(prediction: Prediction, report: bool, progress: Callable[[str], None]) -> dict[str, bytes]:
     """By name. The last is the one to open."""
     document = common_keys(prediction.protocol, prediction.provenance, prediction.ledger) | {"points": {}}
-    texts = {RESULTS: as_json(document)}
-    if report:
-        from .prediction_page import prediction_page  # matplotlib is slow to import
+    results = as_json(document)
+    if not report:
+        return {RESULTS: results.encode()}
+    from .prediction_page import prediction_page  # matplotlib is slow to import
 
-        progress("Drawing the report")
-        page, figures = prediction_page(prediction)
-        tables = {f"sweep-{name}.csv": _sweep_rows(prediction, name) for name in SWEPT}
-        tables["hourly.csv"] = [row for core in prediction.cores for row in _hourly_rows(core)]
-        texts = {name: _csv(rows) for name, rows in tables.items() if rows} | figures | texts | {REPORT: page}
-    return {name: text.encode(errors="replace") for name, text in texts.items()}
+    progress("Drawing the report")
+    page, figures = prediction_page(prediction)
+    tables = {f"sweep-{name}.csv": _sweep_rows(prediction, name) for name in SWEPT}
+    tables["hourly.csv"] = [row for core in prediction.cores for row in _hourly_rows(core)]
+    texts = {name: _csv(rows) for name, rows in tables.items() if rows} | figures | {RESULTS: results}
+    files = {name: text.encode(errors="replace") for name, text in texts.items()}
+    return files | {REPORT: sealed(page.encode(errors="replace"), files)}
 
 
-def outdated_files(folder: Path, written: Collection[str]) -> list[Path]:
-    """Those of an earlier prediction that this one has not replaced."""
+def earlier_files(folder: Path) -> list[str]:
+    """Those of an earlier prediction that were not edited. Up to version 0.4, its page did not list them."""
+    if lists_files(folder):
+        return unedited_files(folder)
     files = (each for pattern in ("sweep-*.csv", "hourly.csv", "figures/*.svg") for each in folder.glob(pattern))
-    return [each for each in files if not any(each.samefile(folder / name) for name in written) and is_ours(each)]
+    return [each.relative_to(folder).as_posix() for each in files]
 
 
 def _csv(rows: Iterable[dict[str, str]]) -> str:

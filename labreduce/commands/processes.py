@@ -1,0 +1,44 @@
+"""Jobs in processes of their own, which end with ours however that ends."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ProcessPoolExecutor
+from contextlib import contextmanager
+from typing import Any
+
+from ..startup import tune_process
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def workers(count: int) -> Iterator[Callable[..., Future[Any]]]:
+    """Gives the function that starts a job. They are spawned, as on Windows, so that all systems take one path."""
+    others = set(multiprocessing.active_children())
+    # Windows can wait for no more than 61 processes.
+    pool = ProcessPoolExecutor(min(count, 60), multiprocessing.get_context("spawn"), _start_worker)
+    try:
+        yield pool.submit
+    except BaseException:
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.terminate()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C reaches all of a console's processes, and one should answer
+    tune_process()
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

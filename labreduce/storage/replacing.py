@@ -1,0 +1,133 @@
+"""The new files are written aside, the old ones are kept, and a journal lets a change that did not finish be undone."""
+
+import hashlib
+import json
+import shutil
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from .twin import out_of_sight, rescue
+from .workroom import LOCK, occupied, workroom_of
+
+_JOURNAL, _TWIN = "journal.json", "twin"
+Replace = Callable[[Mapping[str, bytes], Sequence[str]], None]
+
+
+class FileHeldError(OSError):
+    """The system would not let go of the file of this name."""
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+@contextmanager
+def turn_at(folder: Path) -> Iterator[Replace]:
+    """Waits for other processes, and gives the function that writes some files and removes others, by name."""
+    room = workroom_of(folder := folder.resolve())
+    with occupied(room):
+        _settle(folder, room)
+        try:
+            yield partial(_replace, folder, room)
+        finally:
+            _settle(folder, room)
+
+
+def restore(folder: Path) -> None:
+    """Undoes what a process that died has left half done."""
+    with suppress(OSError):
+        if workroom_of(folder.resolve()).exists():
+            with turn_at(folder):
+                pass
+
+
+@contextmanager
+def turn_at_file(path: Path) -> Iterator[Callable[[bytes], None]]:
+    def write(content: bytes) -> None:
+        draft.write_bytes(content)
+        draft.replace(path)
+
+    draft = workroom_of(path) / "new"
+    with occupied(draft.parent):
+        try:
+            yield write
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+class _Change(NamedTuple):
+    name: str
+    written: str  # the digest of the new file; empty for one that is removed
+    existed: bool
+
+
+def _replace(folder: Path, room: Path, contents: Mapping[str, bytes], removed: Sequence[str]) -> None:
+    # Removals go first: where case does not count, a file to remove may be one to write.
+    digests = dict.fromkeys(removed, "") | {name: digest(content) for name, content in contents.items()}
+    changes = [_Change(name, written, (folder / name).exists()) for name, written in digests.items()]
+    for place, change in enumerate(changes):
+        if change.written:
+            (room / f"new{place}").write_bytes(contents[change.name])
+        if change.existed:
+            _keep(folder / change.name, room / f"old{place}")
+    (room / "draft").write_text(json.dumps(changes), encoding="ascii")
+    (room / "draft").replace(room / _JOURNAL)
+    folder.mkdir(exist_ok=True)
+    with out_of_sight(folder, room / _TWIN) as at:
+        try:
+            _apply(at, room, changes)
+        except BaseException:
+            _undo(at, room, changes)
+            raise
+    _close(folder, room, changes)
+
+
+def _apply(folder: Path, room: Path, changes: list[_Change]) -> None:
+    for place, change in enumerate(changes):
+        file = folder / change.name
+        try:
+            if change.written:
+                file.parent.mkdir(parents=True, exist_ok=True)
+                (room / f"new{place}").replace(file)
+            else:
+                file.unlink(missing_ok=True)
+        except PermissionError as error:
+            raise FileHeldError(change.name) from error
+
+
+def _keep(file: Path, copy: Path) -> None:
+    try:
+        copy.hardlink_to(file)
+    except OSError:  # as on a memory stick
+        shutil.copy2(file, copy)
+
+
+def _undo(folder: Path, room: Path, changes: list[_Change]) -> None:
+    """A file that is no longer as it was written has been saved by someone since, and stays."""
+    for place, change in reversed(list(enumerate(changes))):
+        file, old, new = folder / change.name, room / f"old{place}", room / f"new{place}"
+        if new.exists() or (file.exists() and digest(file.read_bytes()) != change.written):
+            continue
+        if not change.existed:
+            file.unlink(missing_ok=True)
+        elif old.exists() and file.parent.exists():
+            old.replace(file)
+
+
+def _close(folder: Path, room: Path, changes: list[_Change]) -> None:
+    rescue(room / _TWIN, folder, {change.name for change in changes})
+    (room / _JOURNAL).unlink()
+
+
+def _settle(folder: Path, room: Path) -> None:
+    if (room / _JOURNAL).exists():
+        changes = [_Change(*each) for each in json.loads((room / _JOURNAL).read_bytes())]
+        _undo(folder, room, changes)
+        _close(folder, room, changes)
+    for entry in room.iterdir():
+        if entry.name != LOCK:
+            with suppress(OSError):  # the next turn tries again
+                shutil.rmtree(entry) if entry.is_dir() else entry.unlink()

@@ -1,0 +1,126 @@
+"""What can go wrong while a report is written, through the command line."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from labreduce.cli import main
+from labreduce.report.seal import unsealed_files
+from labreduce.storage import in_use
+from tests.support import RIG, RIG_HEADER, ROOT, SUMMER, csv_text, write_campaign
+
+FOLDER = Path("reports/test")
+RUN = ["run", "test.toml", "--trials", "0"]
+
+
+def everything():
+    return {path: path.read_bytes() for path in Path("reports").rglob("*") if path.is_file()}
+
+
+def started(*arguments, **options):
+    command, environment = [sys.executable, "-m", "labreduce", *arguments], os.environ | {"PYTHONPATH": str(ROOT)}
+    return subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True, **options)
+
+
+@pytest.fixture
+def before(tmp_path, monkeypatch):
+    """A report, a file of the user's in it, and a protocol that has changed since."""
+    monkeypatch.chdir(tmp_path)
+    protocol = write_campaign(tmp_path, RIG, rig=csv_text(RIG_HEADER, [SUMMER]))
+    assert main(RUN) == 0
+    (FOLDER / "figures" / "photo.svg").write_text("mine")
+    protocol.write_text(protocol.read_text().replace('"Test"', '"Changed"'))
+    return everything()
+
+
+def test_a_killed_run_leaves_the_report(before):
+    with started(*RUN) as run:
+        assert any("Drawing the report" in line for line in run.stderr)
+        run.kill()
+    assert everything() == before
+
+
+def test_a_full_disk_leaves_the_report(before):
+    resource = pytest.importorskip("resource", reason="only POSIX can limit a process's files")
+    most = len(before[FOLDER / "index.html"]) - 1000  # the page is written last, and is the largest
+    with started(*RUN, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (most, most))) as run:
+        assert "The disk is too full" in run.stderr.read()
+    assert (run.returncode, everything()) == (2, before)
+
+
+def test_two_runs_at_once_leave_one_report(before):
+    Path("other").mkdir()
+    write_campaign(Path("other"), RIG.replace('"Test"', '"Other"'), rig=csv_text(RIG_HEADER, [SUMMER, SUMMER]))
+    with started(*RUN) as one, started("run", "other/test.toml", "--trials", "0") as other:
+        assert [one.wait(), other.wait()] == [0, 0]
+    assert unsealed_files(FOLDER) == []
+    assert json.loads((FOLDER / "results.json").read_bytes())["name"] in ("Changed", "Other")
+    assert everything().keys() == before.keys()
+
+
+@pytest.mark.parametrize("mark", ["~$results.xlsx", ".~lock.results.xlsx#"])
+def test_an_open_workbook_is_told_before_any_work(before, mark, capsys):
+    if sys.platform == "win32":
+        pytest.skip("Windows locks the file itself")
+    (FOLDER / mark).write_bytes(b"")
+    capsys.readouterr()
+    assert main(RUN) == 2
+    assert capsys.readouterr().err.startswith(f"{FOLDER / 'results.xlsx'} is open in a spreadsheet program. Close it")
+    assert everything() == before | {FOLDER / mark: b""}
+
+
+def test_a_workbook_that_windows_has_locked(before, monkeypatch):
+    real = Path.open
+
+    def locked(self, mode="r", *rest, **options):
+        if self.suffix == ".xlsx" and "+" in mode:
+            raise PermissionError(13, "Permission denied")
+        return real(self, mode, *rest, **options)
+
+    with monkeypatch.context() as windows:
+        windows.setattr(Path, "open", locked)
+        windows.setattr(sys, "platform", "win32")
+        told = [in_use.in_use(FOLDER / name) for name in ("results.xlsx", "results.csv")]
+    assert "results.xlsx is open in Excel" in told[0]
+    assert told[1] is None
+
+
+def test_a_file_that_is_opened_at_the_last_moment(before, monkeypatch, capsys):
+    real = Path.replace
+
+    def held(self, target):
+        if target.name == "budgets.csv":
+            raise PermissionError(13, "Access is denied")
+        return real(self, target)
+
+    monkeypatch.setattr(Path, "replace", held)
+    assert main(RUN) == 2
+    assert f"{FOLDER / 'budgets.csv'} is open in Excel" in capsys.readouterr().err
+    assert everything() == before
+
+
+def test_a_log_that_a_spreadsheet_program_holds(before, monkeypatch, capsys):
+    real = Path.read_bytes
+
+    def held(self):
+        if self.name == "rig.csv":
+            raise PermissionError(13, "Permission denied")
+        return real(self)
+
+    monkeypatch.setattr(Path, "read_bytes", held)
+    assert main(RUN) == 1
+    assert "rig.csv: it cannot be opened (Permission denied). Close it in other programs" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("edited", [False, True])
+def test_a_figure_that_is_no_longer_drawn_goes_unless_it_was_edited(before, edited):
+    figure = FOLDER / "figures" / "effectiveness.svg"
+    figure.write_bytes(figure.read_bytes() + b"<!-- for the paper -->" * edited)
+    Path("rig.csv").unlink()
+    assert main(RUN) == 1
+    assert figure.exists() == edited
+    assert (FOLDER / "figures" / "photo.svg").read_text() == "mine"

@@ -1,0 +1,75 @@
+import json
+import os
+import re
+import time
+from pathlib import Path
+from urllib.parse import unquote
+
+import pytest
+
+from labreduce.cli import main
+from labreduce.commands.processes import workers
+from tests.support import RIG, RIG_HEADER, SUMMER, csv_text, write_campaign
+
+INDEX = Path("reports/index.html")
+QUICK = ["--trials", "2000"]
+
+
+@pytest.fixture(autouse=True)
+def protocols(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = write_campaign(tmp_path, RIG, rig=csv_text(RIG_HEADER, [SUMMER])).read_text()
+    Path("test.toml").unlink()
+    film = '[membranes.film]\nresistance = "80 ± 4 m^2 s/kg"\n'
+    Path("März #1.toml").write_text(text.replace('"Test"', '"<b>March"') + film, encoding="utf-8")
+    Path("april.toml").write_text(text.replace('"Test"', '"April"').replace("rig.csv", "lost.csv"), encoding="utf-8")
+
+
+def results_in(out):
+    return {each.parent.name: json.loads(each.read_bytes()) for each in Path(out).glob("*/results.json")}
+
+
+def test_processes_give_what_one_gives_and_in_order(capsys):
+    printed = []
+    for jobs in "12":
+        assert main(["run", "März #1.toml", "april.toml", "--out", jobs, "--jobs", jobs, "--no-report", *QUICK]) == 1
+        printed.append(capsys.readouterr().out.replace(f"Wrote {jobs}", "Wrote "))
+    assert results_in("1") == results_in("2")
+    assert len(results_in("2")) == 2
+    assert printed[0] == printed[1]
+    assert not Path("2/index.html").exists()
+
+
+def test_jobs_run_in_other_processes_and_end_with_a_fault():
+    with pytest.raises(KeyboardInterrupt), workers(2) as start:
+        assert start(os.getpid).result() != os.getpid()
+        endless = start(time.sleep, 3600)
+        raise KeyboardInterrupt
+    assert endless.done()
+
+
+def test_the_index_leads_to_each_report_and_card_and_follows_later_runs():
+    assert main(["run", "*.toml", "--jobs", "2", *QUICK]) == 1
+    page = INDEX.read_text(encoding="utf-8")
+    links = {unquote(each) for each in re.findall(r'<a href="(.*?)"', page)}
+    assert links == {"april/index.html", "März #1/index.html", "März #1/cards/film.html"}
+    assert all((INDEX.parent / each).exists() for each in links)
+    assert ("&lt;b&gt;March" in page, "<b>80.0" in page, "could not be reduced" in page) == (True, True, True)
+
+    Path("lost.csv").write_bytes(Path("rig.csv").read_bytes())
+    assert main(["run", "april.toml", *QUICK]) == 0
+    page = INDEX.read_text(encoding="utf-8")
+    assert ("March" in page, "could not be reduced" in page) == (True, False)
+
+
+def test_a_strangers_index_stays(capsys):
+    INDEX.parent.mkdir()
+    INDEX.write_text("mine")
+    assert main(["run", "*.toml", "--jobs", "1", *QUICK]) == 1
+    assert INDEX.read_text() == "mine"
+    assert "no index of them" in capsys.readouterr().out
+
+
+def test_one_protocol_has_no_index():
+    assert main(["run", "april.toml", *QUICK]) == 1
+    assert [each.name for each in INDEX.parent.iterdir()] == ["april"]

@@ -54,11 +54,12 @@ def test_a_full_disk_leaves_the_report(before):
 
 def test_two_runs_at_once_leave_one_report(before):
     Path("other").mkdir()
-    write_campaign(Path("other"), RIG.replace('"Test"', '"Other"'), rig=csv_text(RIG_HEADER, [SUMMER, SUMMER]))
+    write_campaign(Path("other"), RIG, rig=csv_text(RIG_HEADER, [SUMMER, SUMMER]))
     with started(*RUN) as one, started("run", "other/test.toml", "--trials", "0") as other:
         assert [one.wait(), other.wait()] == [0, 0]
     assert unsealed_files(FOLDER) == []
-    assert json.loads((FOLDER / "results.json").read_bytes())["name"] in ("Changed", "Other")
+    stored = json.loads((FOLDER / "results.json").read_bytes())
+    assert (stored["name"], len(stored["points"])) in [("Changed", 1), ("Test", 2)]
     assert everything().keys() == before.keys()
 
 

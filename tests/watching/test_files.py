@@ -48,7 +48,7 @@ def test_half_a_number_is_never_read(tmp_path, codec, end):
     bench.look()
     before = bench.look(whole).detail
     for length in range(len(whole) + 1, len(longer) - 3, 4):
-        run = bench.look(longer[:length])
+        run = bench.look(longer[:length], after=1)
         assert (rows(run), run.notices) == (50, [])
         assert (run.detail.results, run.detail.warnings) == (before.results, before.warnings)
     assert rows(bench.look(longer)) == 51

@@ -1,14 +1,13 @@
 """The table finder: where, among a file's first rows, the names, the units and the readings stand."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ..errors import LogError
 from .cells import is_value, kind_of
 from .header_rows import Row, completed_names, is_units, trimmed, unit_text
-from .headers import Header, folded, numbered, parse_header, with_units
+from .headers import Header, numbered, parse_header, with_units
 from .limits import HEAD_LINES, require_few_columns
 from .preamble import numbered_names, with_likely_units
 from .table import NO_ROWS
@@ -16,7 +15,6 @@ from .time_names import names_time
 
 _ROWS_ABOVE_DATA = 8
 _COLUMNS_WEIGHED = 100
-_SUMMARY_HEADING = re.compile(r"summ|statisti|zusammen|result", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -35,47 +33,6 @@ class Layout:
     @property
     def first_name(self) -> str:
         return next(filter(None, self.header_rows[0])) if self.header_rows and any(self.header_rows[0]) else ""
-
-    def is_header_again(self, row: Row, line: int) -> bool:
-        """A restarted logger writes its header again; the columns below it must not have moved."""
-        cells = trimmed(row)
-        if cells in self.header_rows or (self.header_rows and cells == [header.name for header in self.headers]):
-            return True
-        if any(map(is_value, cells[:1])):
-            return False
-        self._require_same_likely_units(cells, line)
-        if self._starts_like_header(cells) and not any(map(is_value, cells)):
-            names = {folded(header.name) for header in self.headers}
-            shared = sum(folded(parse_header(cell).name) in names for cell in cells)
-            if shared > 1 or len(cells) == len(self.headers) > 2:
-                raise LogError(_changed("header", line))
-        return False
-
-    def _starts_like_header(self, cells: list[str]) -> bool:
-        """And not like the heading of a summary, which has a column for its labels."""
-        if not self.first_name or self.first_name not in cells:
-            return False
-        moved = cells.index(self.first_name) != self.header_rows[0].index(self.first_name)
-        return not moved or (
-            len(cells) >= len(self.headers) and bool(cells[0]) and not _SUMMARY_HEADING.match(cells[0])
-        )
-
-    def _require_same_likely_units(self, cells: list[str], line: int) -> None:
-        """The preamble is written again too."""
-        if any(header.likely_from.startswith("line") for header in self.headers):
-            bare = [replace(header, likely_unit=None, likely_from="") for header in self.headers]
-            for was, now in zip(self.headers, with_likely_units(bare, self.valued, [cells], []), strict=True):
-                if was.likely_unit and now.likely_unit and not was.likely_unit.same_size(now.likely_unit):
-                    raise LogError(_changed(f'unit for "{was.text}"', line))
-
-    def require_same_units(self, row: Row, line: int) -> None:
-        """`row` follows a header that was written again."""
-        if len(self.header_rows) > 1 and is_units(row) and trimmed(row) not in self.header_rows:
-            raise LogError(_changed("row of units", line))
-
-
-def _changed(what: str, line: int) -> str:
-    return f'a different {what} follows in line {line}. Save each part as its own file: file = ["a.csv", "b.csv"].'
 
 
 def find_layout(rows: Sequence[Row], header_line: int | None = None) -> Layout:

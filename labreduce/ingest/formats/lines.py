@@ -12,6 +12,7 @@ from ..cells import is_summary_label, is_value, kind_of
 from ..column import Rows
 from ..header_rows import Row, trimmed
 from ..layout import Layout
+from ..repeated_headers import RepeatedHeaders
 from ..table import BLANK, DAMAGED, HEADER_AGAIN, NO_ROWS, SUMMARY, SUMMARY_HEADING, WORDS
 from .separators import cells_of
 from .text import QUOTE, line_ends
@@ -37,7 +38,7 @@ class LineSorter:
         self._worded = {place for place in range(self.width) if not any(is_value(_at(row, place)) for row in usual)}
         self._kinds = Counter(tuple(map(kind_of, row)) for row in usual).most_common(1)[0][0]
         self._pointed = {place for row in usual for place, cell in enumerate(row) if "." in cell}
-        self._header_ends = 0  # the last line of the header that was most recently repeated
+        self._headers = RepeatedHeaders(layout)
 
     def _fits(self, row: Row) -> bool:
         return not any(map(is_value, row[self.width :]))
@@ -58,12 +59,12 @@ class LineSorter:
         odd, leading = self._odd(block, starts, ends), np.zeros(len(ends), dtype=bool)
         for place in self._naming_lines(block, ends):  # a restart writes the preamble again too
             odd[place : place + len(self.layout.header_rows)] = True
-            leading[max(0, place - (self.layout.names_row or 0)) : place] = True
+            leading[self._headers.preamble_above(place).start : place] = True
         odd |= leading
         kept, pieces, done = np.ones(len(ends), dtype=bool), [], 0
         cut_off = not block.endswith(b"\n") and self._is_cut_off(block[starts[-_COMPARED:][0] :].decode())
         odd[-1] |= cut_off
-        odd[: max(0, self._header_ends + 1 - first_line)] = True
+        odd[: max(0, self._headers.last_line + 1 - first_line)] = True
         for place in np.flatnonzero(odd).tolist():
             line, number = block[starts[place] : ends[place]].decode(), first_line + place
             last = cut_off and place == len(ends) - 1
@@ -122,12 +123,7 @@ class LineSorter:
         cells = cells_of(text, self.separator)
         if not any(cells):
             return self._skip(BLANK, line)
-        if line <= self._header_ends:
-            self.layout.require_same_units(cells, line)
-        if self.layout.is_header_again(cells, line):
-            self._header_ends = max(self._header_ends, line + len(self.layout.header_rows) - 1)
-            return self._skip(HEADER_AGAIN, line)
-        if before_header and cells[0] in self.layout.labels:
+        if self._headers.includes(cells, line) or (before_header and self._headers.opens_like_preamble(cells[0])):
             return self._skip(HEADER_AGAIN, line)
         if is_summary_label(cells[0]) and not any(cells[1:]):
             return self._skip(SUMMARY_HEADING, line)

@@ -20,6 +20,7 @@ from ..hints import Hints
 from ..layout import Layout, find_layout
 from ..limits import HEAD_LINES
 from ..numbers import decimal_of
+from ..repeated_headers import RepeatedHeaders
 from ..table import BLANK, HEADER_AGAIN, NO_ROWS, Table, skipped_lines
 from .archives import ZIP, require_modest_workbook
 from .delimited import read_delimited
@@ -93,19 +94,18 @@ def _is_unparted(head: list[list[Cell]]) -> bool:
 def _body(rows: list[list[Any]], layout: Layout) -> tuple[dict[int, list[Cell]], dict[str, list[int]]]:
     """The rows by their lines, and the lines that are skipped."""
     width, body, skipped = len(layout.headers), dict[int, list[Cell]](), defaultdict[str, list[int]](list)
+    headers = RepeatedHeaders(layout)
     for line, row in enumerate(rows[layout.first_row :], layout.first_row + 1):
         body[line] = [cell if type(cell) is float else _plain(cell) for cell in row[:width]]
         if any(isinstance(cell, float) for cell in body[line]):
             continue
         texts = [_text(_plain(cell)) for cell in row]
-        if line - 1 in skipped[HEADER_AGAIN][-1:]:
-            layout.require_same_units(texts, line)
         if not any(texts[:width]):
             skipped[BLANK].append(line)
             del body[line]
-        elif layout.is_header_again(texts, line):
-            above = range(line - (layout.names_row or 0), line)
-            for again in (*(each for each in above if each in body and _text(body[each][0]) in layout.labels), line):
+        elif headers.includes(texts, line):
+            above = filter(body.__contains__, headers.preamble_above(line))
+            for again in (*(each for each in above if headers.opens_like_preamble(_text(body[each][0]))), line):
                 skipped[HEADER_AGAIN].append(again)
                 del body[again]
     return body, skipped

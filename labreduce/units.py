@@ -204,9 +204,10 @@ def _through_pint(text: str, spelled: str, standard: bool) -> Unit | None:
         family = "mass ratio" if _is_mass_ratio(spelled) else None
     else:
         family = next((name for name, si in SI_UNITS.items() if si != "1" and one.check(si)), None)
-    if family is None:
+    scale = float(one.magnitude - zero.magnitude)
+    if family is None or not 1e-30 <= scale <= 1e30:  # powers of prefixes can run to zero or infinity
         return None
-    return Unit(text, family, float(one.magnitude - zero.magnitude), float(zero.magnitude), standard)
+    return Unit(text, family, scale, float(zero.magnitude), standard)
 
 
 def is_any_unit(text: str) -> bool:

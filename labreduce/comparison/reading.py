@@ -10,9 +10,11 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from ..cards.restated import with_a_method
+from ..decoding import decode
 from ..errors import LabreduceError
-from ..protocol.card import CARD_FORMAT, Card, open_card
+from ..protocol.card import CARD_FORMAT, Card, changed_card, open_card
 from ..protocol.card_parts import Correlation, Method, MethodName, Value
+from .soundness import fault_of
 
 MOST_CARDS = 200
 _RESULTS = "results.json"
@@ -98,18 +100,27 @@ def _cards_at(path: Path, remarks: list[str]) -> Iterator[tuple[Card, Path]]:
         raise ComparisonError(f"{path} is a protocol. Run it first, and name its folder, like reports/{path.stem}.")
     else:
         file = path.with_suffix(".json") if path.suffix.lower() in (".html", ".pdf") else path
-        yield open_card(file, str(file)), path.parent.parent if path.parent.name == "cards" else path.parent
+        yield _opened(file), path.parent.parent if path.parent.name == "cards" else path.parent
+
+
+def _opened(path: Path) -> Card:
+    card = open_card(path, str(path))
+    if fault := fault_of(card):
+        raise changed_card(str(path), fault)
+    return card
 
 
 def _of_campaign(folder: Path, remarks: list[str]) -> list[Card]:
     try:
-        stored = _Stored.model_validate_json((folder / _RESULTS).read_bytes())
+        stored = _Stored.model_validate_json(decode((folder / _RESULTS).read_bytes())[0])
         if stored.format > 1:
             raise ComparisonError(f"{folder} is from a newer labreduce. Upgrade it.")
         bare = _from_results(stored)
     except ValidationError:
         raise ComparisonError(f"{folder / _RESULTS} cannot be read as results. Run its protocol again.") from None
-    cards = [open_card(path, str(path)) for path in sorted(folder.glob("cards/*.json"))]
+    if fault := next(filter(None, map(fault_of, bare.values())), None):
+        raise ComparisonError(f"{folder / _RESULTS} has been changed ({fault}). Run its protocol again.")
+    cards = [_opened(path) for path in sorted(folder.glob("cards/*.json"))]
     current = {card.membrane: card for card in cards if _is_current(card, stored)}
     usable = {name: _filled(card, bare.get(name)) for name, card in current.items()}
     usable = {name: card for name, card in usable.items() if card.methods}

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import LogError
-from .dates import Seconds, as_moment, since_1970
+from .dates import CALENDAR, Seconds, as_moment, since_1970
 from .table import Lines, Note, remark
 
 HOUR = 3600.0
@@ -133,7 +133,8 @@ def _by_steps(
 
 def _changeovers(low: float, high: float) -> Iterator[tuple[float, float]]:
     """The midnight that opens each Sunday between two times on which clocks change somewhere, and the change."""
-    for year in range(as_moment(low).year, min(as_moment(high).year, as_moment(low).year + 50) + 1):
+    first, last = (as_moment(float(np.clip(each, *CALENDAR))).year for each in (low, high))
+    for year in range(first, min(last, first + 50) + 1):
         for jump, days in _SUNDAYS.items():
             for earliest in (datetime(year, month, day) for month, day in days):
                 midnight = since_1970(earliest + timedelta(days=6 - earliest.weekday()))

@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import LogError
 from .alignment import lags
 from .clock_changes import HOUR, Pause, across_pause
-from .dates import DAY
+from .dates import CALENDAR, DAY
 from .table import Note
 from .timebase import Timeline
 
@@ -34,6 +34,9 @@ def join(
 ) -> Joined:
     """`offsets` are added to each file's times."""
     timelines = [_moved(each, offset) for each, offset in zip(timelines, offsets, strict=True)]
+    for file, each in zip(files, timelines, strict=True):
+        if each.dated and not CALENDAR[0] <= (each.start or 0.0) <= CALENDAR[1] - each.elapsed[-1]:
+            raise LogError(f"the clock_offset of {file} moves it by thousands of years. Check its number and unit.")
     if len(files) == 1:
         return Joined([Part(0, 0)], timelines[0], [])
     if not any(each.elapsed.any() or each.start is not None for each in timelines):

@@ -7,6 +7,7 @@ LARGEST_UNPACKED = 2_000_000_000  # bytes of a workbook
 MOST_CELLS = 100_000_000  # in the rectangle that holds a sheet's filled cells
 LONGEST_LINE = 100_000  # characters
 MOST_COLUMNS = 2_000
+LONGEST_TIME = 1e13  # s of elapsed time; over Unix time in milliseconds, taken for seconds
 HEAD_LINES = 1_000  # searched for the header, unless header_line says where it is
 
 

@@ -13,7 +13,7 @@ from ..errors import LogError, NeedsDecimalError, counted
 from ..units import Unit, parse_unit
 from .cells import LONGEST_VALUE, QUANTITY, WEIGHING, stamp_in, with_leading_sign
 from .codes import without_codes
-from .column import Column, Rows, Texts, Values, as_codes, as_text
+from .column import LONGEST_CELL, Column, Rows, Texts, Values, as_codes, as_text
 from .headers import Header
 from .preamble import unit_column_of
 from .table import Lines, Note, Table, listed_lines
@@ -121,6 +121,8 @@ def _fill_plain(values: Values, cells: Texts, decimal: str | None) -> Rows:
     codes = as_codes(cells)
     plain = np.isin(codes, list(b"0123456789+-eE \0" + (decimal or ".").encode())).all(axis=1)
     plain &= ((codes >= ord("0")) & (codes <= ord("9"))).any(axis=1)
+    if cells.itemsize >= LONGEST_CELL:
+        plain &= np.strings.str_len(cells) < LONGEST_CELL
     pointed = np.where(codes[plain] == ord(","), np.uint8(ord(".")), codes[plain])
     try:
         with np.errstate(over="ignore"):
@@ -131,7 +133,9 @@ def _fill_plain(values: Values, cells: Texts, decimal: str | None) -> Rows:
 
 
 def _read_cell(text: str, decimal: str | None) -> _Cell:
-    text = with_leading_sign(text[:LONGEST_VALUE])
+    if len(text) > LONGEST_VALUE:  # its exponent or its unit may have been cut off
+        return _Cell()
+    text = with_leading_sign(text)
     if (match := QUANTITY.fullmatch(text)) and (not match["unit"] or parse_unit(match["unit"])):
         number, unit = re.sub("[ '’]", "", match["number"]), match["unit"]
     elif weighing := WEIGHING.fullmatch(text):

@@ -12,10 +12,12 @@ from .time_names import names_time
 Rows: TypeAlias = Sequence[Sequence[str]]
 Found: TypeAlias = Iterator[tuple[Unit | None, str]]
 
+_SEARCHED = 2000  # characters of a line
 _UNIT_WORD = r"(?:units?|einheit(?:en)?|unités?)"
 _LABEL = re.compile(rf"#?\s*(?:eng\.? ?)?{_UNIT_WORD}\s*:?", re.IGNORECASE)
 _AFTER_LABEL = re.compile(rf"{_UNIT_WORD}\s*[:=\t]\s*([^\t,;]+)", re.IGNORECASE)
 _PIECES = re.compile(r"[\t,;:=()\[\]]|\s-\s|\bin\s(?=\S)")
+_NUMBERED_NAME = re.compile(r"\W*(?:sig|col(?:umn)?) ?(\d{1,9})\W*[\t:=](.+)", re.IGNORECASE)
 _ENDING = re.compile(
     r"(?:^|[ _])((?i:deg_?[cf]|celsius|fahrenheit|kelvin|pct|percent|seconds|minutes|hours|days|secs?|grams?|s?lpm"
     r"|slm|sccm|cfm|[hk]pa|mbar|torr|millis))$|_(C|F|K|[mk]?g|m?s|min|h|Pa)$"
@@ -30,8 +32,12 @@ _QUANTITIES = {
 }
 
 
+def _line(row: Sequence[str]) -> str:
+    return "\t".join(row).rstrip("\t")[:_SEARCHED]
+
+
 def with_likely_units(headers: list[Header], valued: frozenset[int], preamble: Rows, body: Rows) -> list[Header]:
-    lines = ["\t".join(row).rstrip("\t")[:2000] for row in preamble]
+    lines = list(map(_line, preamble))
     names = sorted({header.name for header in headers if header.name}, key=len, reverse=True)
     any_name = re.compile(rf"(?<![\w°%/*])(?:{'|'.join(map(re.escape, names))})(?![\w/])", re.IGNORECASE)
     beside_names = list(_beside_names(any_name, preamble, lines))
@@ -58,8 +64,8 @@ def with_likely_units(headers: list[Header], valued: frozenset[int], preamble: R
 
 def numbered_names(preamble: Rows, width: int) -> list[str] | None:
     """From lines such as "Sig1, Time (min)", where there is one for each column."""
-    lines = (re.fullmatch(r"(?i)\W*(?:sig|col(?:umn)?) ?(\d+)\W*[\t:=]\s*(.+?)\s*", "\t".join(row)) for row in preamble)
-    names = {int(line[1]): line[2] for line in lines if line}
+    lines = (_NUMBERED_NAME.fullmatch(_line(row)) for row in preamble)
+    names = {int(line[1]): line[2].strip() for line in lines if line}
     return [names[place] for place in range(1, width + 1)] if sorted(names) == list(range(1, width + 1)) else None
 
 
@@ -131,7 +137,7 @@ def _from_quantity(name: str, lines: list[str], alone: bool) -> Found:
     about = [subject for subject, column in _QUANTITIES.values() if re.search(column, name, re.IGNORECASE)][:1]
     for number, line in enumerate(lines, 1):
         for subject in about:
-            pattern = rf"(?:{subject})\w*\s*(?:{_UNIT_WORD}\s*)?(?:[:=\t]|\bin\b)\s*([^\t,;]+)"
+            pattern = rf"(?:{subject})\w{{0,40}}\s*(?:{_UNIT_WORD}\s*)?(?:[:=\t]|\bin\b)\s*([^\t,;]+)"
             for match in re.finditer(pattern, line, re.IGNORECASE):
                 yield parse_unit(match[1].strip(" .")), f"line {number}"
         if alone and (label := re.match(rf"\W*{_UNIT_WORD}\s*[:=\t]\s*([^\t,;]+)$", line, re.IGNORECASE)):

@@ -63,7 +63,8 @@ def open_source(files: Files, run: AnyRun, protocol: Protocol, folder: Folder) -
                 note = Note("info", "header-doubtful", f"It has no header, so that of {files.names[0]} is taken.")
                 table = replace(table, headers=bases[0].table.headers).noting(note)
             if run.rows and files == run.file:
-                table = chosen_rows(table, run.rows)
+                taken = [label for other in protocol.runs for label in (other.rows or {}).values()]
+                table = chosen_rows(table, run.rows, taken)
             source = time and _time_source(own.time or time, table, named=bool(own.time) or files == run.file)
             bases.append(read_timebase(table, source, each) if source else untimed(table))
     offsets = [own.clock_offset.value if own.clock_offset else 0.0 for own in options]

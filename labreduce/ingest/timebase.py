@@ -8,9 +8,10 @@ import numpy as np
 from ..errors import LogError, NeedsTimeFormatError
 from ..units import Unit
 from .clock_changes import Jumps, clock_changes
-from .dates import DAY, Seconds
+from .dates import CALENDAR, DAY, Seconds
 from .headers import find_column
 from .hints import Hints
+from .limits import LONGEST_TIME
 from .repeats import fresh_rows
 from .stamps import holds
 from .table import DAMAGED, HEADER_AGAIN, Note, Table, listed_lines, remark
@@ -75,8 +76,11 @@ def read_timebase(table: Table, source: TimeSource, hints: Hints) -> Timebase:
     rows = len(timed) - int(np.argmax(timed[::-1])) if not table.cell(places[-1], len(timed) - 1) else len(timed)
     if timed.sum() < rows / 2:
         row = int(np.argmin(timed))
+        if not table.cell(places[-1], row):
+            raise LogError(f"line {table.lines[row]} has no time, like most of its rows. Give each row its time.")
         reason = f'"{table.cell(places[-1], row)[:40]}" in line {table.lines[row]} is not understood as a time'
         raise NeedsTimeFormatError(reason, "%d.%m.%Y %H:%M:%S", which=" that fits")
+    _require_possible(table, places[-1], times)
     table = table.keep(timed, "they have no time").noting(*times.notes)
     table, seconds, jumps = _in_order(table, times.seconds if timed.all() else times.seconds[timed], times, hints)
     first = float(seconds[0])
@@ -84,6 +88,16 @@ def read_timebase(table: Table, source: TimeSource, hints: Hints) -> Timebase:
     jumps = tuple((moment - first, jump) for moment, jump in jumps)
     timeline = Timeline(seconds - first, start, times.dated, first_time, table.origin, times.zone, times.shifts, jumps)
     return Timebase(table, timeline, tuple(places), times.form)
+
+
+def _require_possible(table: Table, place: int, times: Times) -> None:
+    low, high = CALENDAR if times.dated else (-LONGEST_TIME, LONGEST_TIME)
+    if (beyond := (times.seconds < low) | (times.seconds > high)).any():
+        row = int(np.argmax(beyond))
+        raise LogError(
+            f'the time "{table.cell(place, row)}" in line {table.lines[row]} lies thousands of years off. '
+            "Check the column's unit, or correct the time in a copy of the log."
+        )
 
 
 def _at_intervals(table: Table, interval: float) -> Timebase:

@@ -51,6 +51,10 @@ def stamped_times(table: Table, places: Sequence[int]) -> Times:
     counted = len(places) == 2 and not holds(table.columns[places[0]])
     if len(places) == 2 and not counted:
         stamps = stamps.with_dates_of(read_stamps(table, places[0]))
+    if table.chosen_from and not counted and (undated := (stamps.codes < 0) & np.isfinite(stamps.clock)).any():
+        codes = read_stamps(table.chosen_from, places[0]).codes
+        above = np.nan_to_num(_filled_down(table, np.where(codes < 0, np.nan, codes)), nan=-1)
+        stamps = replace(stamps, codes=np.where(undated, above, stamps.codes).astype(np.int32))
     if (wrong := np.isinf(stamps.clock)).any():
         line = table.lines[np.argmax(wrong)]
         raise LogError(f"the time in line {line} does not exist. Correct it in a copy of the log.")
@@ -72,6 +76,12 @@ def stamped_times(table: Table, places: Sequence[int]) -> Times:
     else:
         times = _undated(clock, stamps.written, in_minutes=bool(_MINUTES_AND_SECONDS.search(names)))
     return replace(times, zone=zone, fixed=stamps.ahead is not None)
+
+
+def _filled_down(table: Table, days: Seconds) -> Seconds:
+    """`days` are those of the whole sheet. A typed one gives each day once, perhaps in another specimen's row."""
+    filled = pd.Series(days).ffill().to_numpy()
+    return filled[np.searchsorted(table.chosen_from.lines, table.lines)] if table.chosen_from else filled
 
 
 def _zone_in(header: str) -> float | None:
@@ -107,8 +117,8 @@ def _are_serial_dates(days: Seconds) -> bool:
 
 
 def _on_counted_days(table: Table, place: int, clock: Seconds) -> Times:
-    """The days are a spreadsheet's dates, or count from the start. A typed sheet gives each once."""
-    days = np.floor(pd.Series(read_numbers(table, place).values).ffill().to_numpy())
+    """The days are a spreadsheet's dates, or count from the start."""
+    days = np.floor(_filled_down(table, read_numbers(table.chosen_from or table, place).values))
     if _are_serial_dates(days):
         return Times((days - _SERIAL_1970) * DAY + clock, "a spreadsheet's dates, and clock times", dated=True)
     return Times((days - np.fmin.reduce(days)) * DAY + clock, "numbered days, and clock times")

@@ -46,6 +46,8 @@ CARD_UNITS = {
 _PROPERTY = re.compile(r"(RH|share)_[1-9]\d*")  # of an interpolated isotherm's points
 _LARGEST_CARD = 5_000_000  # bytes
 _ROUNDING = 1e-6
+_FEWEST_DOF = 0.1  # below this, the coverage factor overflows
+_ADVICE = "Name a .json file from a report's cards folder."
 
 
 def unit_of(name: str) -> str:
@@ -135,7 +137,9 @@ def read_card(raw: object, info: ValidationInfo) -> Card:
 
 def open_card(path: Path, name: str) -> Card:
     with path.open("rb") as file:
-        data = file.read(_LARGEST_CARD)
+        data = file.read(_LARGEST_CARD + 1)
+    if len(data) > _LARGEST_CARD:
+        raise ValueError(f'"{name}" is over 5 MB, so it is no card. {_ADVICE}')
     text = decode(data)[0]
     try:
         if _Version.model_validate_json(text).format > CARD_FORMAT:
@@ -144,11 +148,22 @@ def open_card(path: Path, name: str) -> Card:
     except ValidationError as invalid:
         first = invalid.errors()[0]
         fault = f"{'.'.join(map(str, first['loc']))}: {first['msg']}".removeprefix(": ").removeprefix("Value error, ")
-        raise ValueError(
-            f'"{name}" is no card, or has been changed ({fault}). Name a .json file from a report\'s cards folder.'
-        ) from None
+        raise changed_card(name, fault) from None
+    if fault := _impossible_dof(card.model_dump()):
+        raise changed_card(name, f"{fault} degrees of freedom are impossible")
     card._source = name, sha256(data).hexdigest()
     return card
+
+
+def _impossible_dof(node: object, key: object = "") -> float | None:
+    if isinstance(node, dict | list):
+        children = node.items() if isinstance(node, dict) else enumerate(node)
+        return next(filter(None, (_impossible_dof(child, name) for name, child in children)), None)
+    return node if key in ("dof", "own_dof") and isinstance(node, float) and node < _FEWEST_DOF else None
+
+
+def changed_card(name: str, fault: str) -> ValueError:
+    return ValueError(f'"{name}" is no card, or has been changed ({fault[:200]}). {_ADVICE}')
 
 
 def card_schema() -> str:

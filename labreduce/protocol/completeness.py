@@ -59,7 +59,7 @@ def no_tests(protocol: Raw) -> Iterator[Problem]:
 
 
 def _problems(protocol: Raw) -> Iterator[Problem]:
-    names: list[str] = []
+    names: set[str] = set()
     for test in TESTS:
         settings = table(protocol, test)
         runs = settings.get("runs", [])
@@ -69,9 +69,9 @@ def _problems(protocol: Raw) -> Iterator[Problem]:
             if not isinstance(run, dict):
                 continue
             key = run_key(test, place, run)
-            if "name" in run and run["name"] in names:
+            if "name" in run and repr(run["name"]) in names:
                 yield f"{key}.name", "Another run has this name. Give each run its own, across all tests."
-            names.append(run.get("name", ""))
+            names.add(repr(run.get("name", "")))
             yield from _run_problems(test, key, settings | run, run)
             yield from _channel_problems(test, settings, run)
     yield from _unlike_choices(table(protocol, "sorption"))

@@ -2,31 +2,33 @@
 
 import re
 import tomllib
+from collections.abc import Iterable
 from hashlib import sha256
+from itertools import chain
 from pathlib import Path
 
 from pydantic import ValidationError
 
 from ..decoding import decode
 from ..errors import ProtocolError
-from .completeness import Raw, missing_pieces, no_tests, table
+from .completeness import Problem, Raw, missing_pieces, no_tests, table
 from .instruments import Instrument
+from .limits import LARGEST_PROTOCOL, MOST_MISTAKES, beyond_limits, endless_keys
 from .marks import remaining_marks
 from .messages import explain, unknown_keys
 from .placeholders import stand_in_for_logs
 from .schema import Protocol
 from .table import Defined
 
-LARGEST_PROTOCOL = 5_000_000  # bytes
-
 
 def load_protocol(path: Path, with_logs: bool = True, with_tests: bool = True) -> Protocol:
     """Without logs, as for a plan, it need name no files and no columns. A prediction needs no tests either."""
     data = _read(path)
     text = decode(data)[0]
+    _require_none(path, endless_keys(text))
     raw = _parse_toml(path, text)
-    if marks := remaining_marks(raw, text):
-        raise ProtocolError(path, marks)
+    _require_none(path, beyond_limits(raw))
+    _require_none(path, remaining_marks(raw, text))
     if not with_logs:
         stand_in_for_logs(raw)
     instruments = {name: _instrument(entry) for name, entry in table(raw, "instruments").items()}
@@ -37,13 +39,20 @@ def load_protocol(path: Path, with_logs: bool = True, with_tests: bool = True) -
         protocol = Protocol.model_validate(raw, context=defined)
     except ValidationError as invalid:
         errors = invalid.errors()
-    if problems := [
-        *explain(errors, raw),
-        *missing_pieces(raw, unknown_keys(errors)),
-        *(no_tests(raw) if with_tests else ()),
-    ]:
-        raise ProtocolError(path, list(dict.fromkeys(problems)))
+    missing = chain(missing_pieces(raw, unknown_keys(errors)), no_tests(raw) if with_tests else ())
+    _require_none(path, chain(explain(errors, raw), missing))
     return protocol
+
+
+def _require_none(path: Path, problems: Iterable[Problem]) -> None:
+    listed: dict[Problem, None] = {}
+    for problem in problems:
+        if len(listed) == MOST_MISTAKES and problem not in listed:
+            listed["", "There are more mistakes. Correct these first."] = None
+            break
+        listed[problem] = None
+    if listed:
+        raise ProtocolError(path, list(listed))
 
 
 def _instrument(raw: object) -> Instrument | None:
@@ -69,14 +78,19 @@ def _read(path: Path) -> bytes:
 def _parse_toml(path: Path, text: str) -> Raw:
     try:
         return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise ProtocolError(path, [_syntax_problem(str(error), text)]) from None
+    except tomllib.TOMLDecodeError as error:
+        problem = _syntax_problem(str(error), text)
+    except RecursionError:
+        problem = "", "Hundreds of brackets are open at once. Close each one."
+    except ValueError:  # from Python's limit on the digits of a whole number
+        problem = "", "A number has thousands of digits. Shorten it."
+    raise ProtocolError(path, [problem])
 
 
 def _syntax_problem(error: str, text: str) -> tuple[str, str]:
     place = re.search(r" \(at line (\d+), column \d+\)", error)
     if not place:
-        return "end of the file", f"This is not valid TOML ({error}). Close every quote and bracket."
+        return "end of the file", f"This is not valid TOML ({error[:200]}). Close every quote and bracket."
     line = text.split("\n")[int(place[1]) - 1].strip()
     if "\\" in line:
         advice = "Write paths with forward slashes."
@@ -84,7 +98,7 @@ def _syntax_problem(error: str, text: str) -> tuple[str, str]:
         advice = 'Use straight quotes ("), and edit the file in a plain text editor.'
     elif "\xa0" in line:
         advice = "Retype the spaces: one of them is a no-break space."
-    elif ".runs]" in line and re.search(r"(?m)^\s*\[\w+\.runs\]", text):
+    elif ".runs]" in line and re.search(r"(?m)^[ \t]*\[\w+\.runs\]", text):
         advice = "Start every run with double brackets, like [[flec.runs]]."
     elif re.search(r"=\s*(true|false|yes|no)\b", line, re.IGNORECASE) and "Invalid value" in error:
         advice = "Write true or false, in small letters."
@@ -93,4 +107,4 @@ def _syntax_problem(error: str, text: str) -> tuple[str, str]:
     else:
         advice = 'Write key = value, with text and values with a unit in quotes, like gap = "4 mm".'
     shown = "".join(character for character in line[:80] if character.isprintable())
-    return f"line {place[1]}", f"This is not valid TOML ({error[: place.start()]}): {shown}  {advice}"
+    return f"line {place[1]}", f"This is not valid TOML ({error[: place.start()][:200]}): {shown}  {advice}"

@@ -6,7 +6,7 @@ from .completeness import Problem, Raw, texts_in
 
 MARK = "FILL IN"
 _MARKED = re.compile(rf"\s*{MARK}\b")
-_IN_LINE = re.compile(rf"""([\w.-]+)\s*=\s*["']\s*{MARK}\b[:,]?\s*([^"]*)""")
+_IN_LINE = re.compile(rf"""(?<![\w.-])([\w.-]+)\s*=\s*["']\s*{MARK}\b[:,]?\s*([^"]*)""")
 
 
 def mark(advice: str) -> str:

@@ -47,7 +47,7 @@ def _parse_moment(raw: object) -> Moment:
     try:
         return _parse_moment(datetime.fromisoformat(text) if "-" in text[:5] else time.fromisoformat(text))
     except ValueError:
-        raise ValueError(f'"{raw}" is no clock time. Write it like "14:05" or "2026-03-16 14:05:30".') from None
+        raise ValueError(f'"{raw[:40]}" is no clock time. Write it like "14:05" or "2026-03-16 14:05:30".') from None
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ NUMBER = r"[-+−]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+−]?\d+)?"
 PLUS_MINUS = r"±|\+/-|\+-"
 _AMOUNT = re.compile(rf"({NUMBER})\s*(.*)", re.DOTALL)
 _LONGEST_TEXT = 200
+LARGEST_NUMBER = 1e30
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,8 @@ def parse_number(text: str) -> float:
         decimal, thousands = text.replace(",", "."), text.replace(",", "")
         raise ValueError(f'"{text}" could mean {decimal} or {thousands}. Write the one that you mean.')
     number = float(text.replace(",", ".").replace("−", "-"))
-    if not math.isfinite(number) or abs(number) > 1e30 or 0 < abs(number) < 1e-30:
+    not_zero = number or re.match(r"[^eE]*[1-9]", text)  # 1e-999 is read as zero
+    if not math.isfinite(number) or abs(number) > LARGEST_NUMBER or (abs(number) < 1e-30 and not_zero):
         raise ValueError(f'"{text}" is out of range. Check its exponent.')
     return number
 
@@ -89,8 +91,9 @@ def parse_pure(raw: object, example: str) -> Typed:
     advice = f'Write a number above zero with no unit, like {example}, or "{example} ± 0.02".'
     if isinstance(raw, bool) or not isinstance(raw, int | float | str):
         raise ValueError(advice)
-    match = re.fullmatch(rf"\s*({NUMBER})\s*(?:(?:{PLUS_MINUS})\s*({NUMBER})\s*)?", str(raw)[:_LONGEST_TEXT])
-    if not match:
+    text = " ".join(str(raw).split())
+    match = re.fullmatch(rf"({NUMBER}) ?(?:(?:{PLUS_MINUS}) ?({NUMBER}))?", text)
+    if not match or len(text) > _LONGEST_TEXT:
         raise ValueError(advice)
     value, u = parse_number(match[1]), parse_number(match[2] or "0")
     if value <= 0 or u < 0:

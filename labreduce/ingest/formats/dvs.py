@@ -54,7 +54,7 @@ def _points(
     points: list[tuple[int, int, int, Cell, Cell, Cell, str]] = []
     cycle = 1
     for line, row in enumerate(rows[first:], first + 1):
-        label = re.fullmatch(r"cycle (\d+)", str(row[target - 1]).strip().lower())
+        label = re.fullmatch(r"cycle (\d{1,9})", str(row[target - 1]).strip().lower())
         cycle = int(label[1]) if label else cycle
         for order, (branch, column) in enumerate(branches.items()):
             change, reached = row[column], row[column - 1] if names[column - 1].startswith("actual") else ""

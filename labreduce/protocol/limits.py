@@ -1,0 +1,51 @@
+"""The sizes past which a protocol is refused before its meaning is looked at. Each is far above any real one."""
+
+import re
+from collections.abc import Iterator
+
+from .completeness import Problem, Raw
+from .values import LARGEST_NUMBER
+
+LARGEST_PROTOCOL = 5_000_000  # bytes
+MOST_VALUES = 100_000
+DEEPEST = 20  # tables and lists within one another
+LONGEST_TEXT = 2_000  # characters of a key or a value; a formula has a limit of its own
+MOST_MISTAKES = 200  # listed at once
+
+_TOO_DEEP = f"Tables and lists lie more than {DEEPEST} deep here. Check its brackets and dots."
+# The time and memory that tomllib takes go with the square of a key's parts.
+_ENDLESS_KEY = re.compile(r"""(?:\.[ \t]*(?:[\w-]+|"[^"\n]*"|'[^'\n]*')[ \t]*){100}""")
+
+
+def endless_keys(text: str) -> list[Problem]:
+    lines = enumerate(text.split("\n"), 1)
+    return [(f"line {number}", _TOO_DEEP) for number, line in lines if _ENDLESS_KEY.search(line)]
+
+
+def beyond_limits(raw: Raw) -> Iterator[Problem]:
+    for count, (place, node) in enumerate(_nodes(raw, ())):
+        if count > MOST_VALUES:
+            yield "", f"The protocol has over {MOST_VALUES} values. Split the campaign."
+            return
+        if problem := _excess(place, node):
+            parts = (f"[{part + 1}]" if isinstance(part, int) else f".{part[:40]}" for part in place)
+            yield "".join(parts).lstrip("."), problem
+
+
+def _excess(place: tuple[str | int, ...], node: object) -> str | None:
+    if len(place) > DEEPEST:
+        return _TOO_DEEP
+    if place and len(str(place[-1])) > LONGEST_TEXT:
+        return f"This key is longer than {LONGEST_TEXT} characters. Shorten it."
+    if isinstance(node, str) and len(node) > LONGEST_TEXT and place[-1] != "formula":
+        return f"This is longer than {LONGEST_TEXT} characters. Shorten it, or close its quotes."
+    if isinstance(node, int) and abs(node) > LARGEST_NUMBER:
+        return "This number is out of range. Check its digits."
+    return None
+
+
+def _nodes(node: object, place: tuple[str | int, ...]) -> Iterator[tuple[tuple[str | int, ...], object]]:
+    yield place, node
+    if isinstance(node, dict | list) and len(place) <= DEEPEST:
+        for key, child in node.items() if isinstance(node, dict) else enumerate(node):
+            yield from _nodes(child, (*place, key))

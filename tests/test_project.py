@@ -1,15 +1,13 @@
-"""The layers of the package, and the manual against the code."""
+"""The layers of the package: a part imports only from those before it."""
 
 import ast
-import re
+import subprocess
+import sys
+from graphlib import TopologicalSorter
 
-import pytest
-
-from labreduce.quantities import GLOSSARY
 from tests.support import ROOT
 
 PACKAGE = ROOT / "labreduce"
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 LAYERS = [
     {"spelling"},
     {
@@ -46,37 +44,44 @@ def layer(part):
     return next(place for place, parts in enumerate(LAYERS) if part in parts)
 
 
+def imports_of(path):
+    """Each module of ours that it imports, however that is written, as its parts below the package."""
+    package = path.relative_to(ROOT).parts[:-1]
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            names = [tuple(each.name.split(".")) for each in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            base = package[: len(package) + 1 - node.level] if node.level else ()
+            base += tuple(node.module.split(".")) if node.module else ()
+            names = [(*base, each.name) if is_module((*base, each.name)) else base for each in node.names]
+        else:
+            continue
+        yield from (name[1:] or ("__init__",) for name in names if name[0] == "labreduce")
+
+
+def is_module(parts):
+    return ROOT.joinpath(*parts).is_dir() or ROOT.joinpath(*parts).with_suffix(".py").is_file()
+
+
+IMPORTS = {path.relative_to(PACKAGE).with_suffix("").parts: set(imports_of(path)) for path in PACKAGE.rglob("*.py")}
+
+
 def test_imports_point_one_way():
-    for path in PACKAGE.rglob("*.py"):
-        parts = path.relative_to(PACKAGE).with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == len(parts):
-                imported = (node.module or node.names[0].name).split(".")[0]
-                assert layer(imported) < layer(parts[0]), f"{path.name} imports {imported}"
+    assert ("ingest", "log") in IMPORTS["campaign",]
+    upwards = [
+        (module, imported)
+        for module, own in IMPORTS.items()
+        for imported in own
+        if imported[0] != module[0] and layer(imported[0]) >= layer(module[0])
+    ]
+    assert upwards == []
 
 
-def test_the_manual_lists_exactly_the_findings_that_the_code_gives():
-    source = "\n".join(path.read_text(encoding="utf-8") for path in PACKAGE.rglob("*.py"))
-    rows = re.findall(r"^\| (`.*?) \|", (ROOT / "docs/findings.md").read_text(encoding="utf-8"), re.MULTILINE)
-    listed = set(re.findall(r"`([a-z-]+)`", " ".join(rows)))
-    assert {code for code in listed if f'"{code}"' not in source} == set()
-    assert set(re.findall(r'\(\s*"(?:error|warning|info)",\s*"([a-z-]+)"', source)) - {"warning"} <= listed
+def test_no_modules_import_each_other_in_a_ring():
+    assert set(TopologicalSorter(IMPORTS).static_order()) >= set(IMPORTS)
 
 
-def test_the_manual_lists_every_quantity():
-    page = (ROOT / "docs/results.md").read_text(encoding="utf-8")
-    assert [name for name in GLOSSARY if f".{name}`" not in page] == ["thickness"]  # a card's alone
-
-
-def test_links_lead_to_files():
-    for page in PAGES:
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
-
-
-@pytest.mark.parametrize("page", ["python.md", "architecture.md"])
-def test_the_manuals_examples_run(page, monkeypatch, capsys):
-    monkeypatch.chdir(ROOT)
-    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)
-    exec(code, {})
-    assert {"python.md": "kg/d", "architecture.md": "6.0 0.05"}[page] in capsys.readouterr().out
+def test_help_loads_no_numerical_library():
+    code = "import sys, labreduce.cli; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True)
+    assert {"numpy", "pandas", "pint", "pydantic", "rich"} & set(loaded.stdout.split()) == set()

@@ -21,6 +21,7 @@ from .limits import HEAD_LINES, LARGEST_FILE
 from .summaries import without_summary
 from .table import NO_ROWS, Table
 
+READERS = [(is_workbook, read_workbook), (is_tdms, read_tdms)]  # what none of them takes is read as text
 _OTHER_FILES = {
     b"%PDF": "a PDF",
     b"\x1f\x8b": "a packed file",
@@ -56,10 +57,9 @@ def read_table(data: bytes, hints: Hints, wanted: Sequence[str] = ()) -> Table:
 
 
 def _by_content(data: bytes, hints: Hints, wanted: Sequence[str]) -> Table:
-    if is_workbook(data):
-        return read_workbook(data, hints, wanted)
-    if is_tdms(data):
-        return read_tdms(data, hints, wanted)
+    for recognises, read in READERS:
+        if recognises(data):
+            return read(data, hints, wanted)
     if kind := next((name for opening, name in _OTHER_FILES.items() if data.startswith(opening)), None):
         raise LogError(f"it is {kind}, neither text nor a workbook. Export the log as CSV or xlsx.")
     text = Text(data, hints.encoding or detect_encoding(data), HEAD_LINES + (hints.header_line or 0))

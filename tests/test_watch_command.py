@@ -127,10 +127,9 @@ def test_a_pipe_gets_plain_pages_for_news_and_once_a_minute(watched, capsys):
 def test_a_console_that_is_not_utf8(watched, monkeypatch, encoding, result):
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(written := io.BytesIO(), encoding, write_through=True))
     assert watched([LINES]) == 0
-    pages, summary = written.getvalue().decode(encoding).split("standard uncertainty")
-    assert result in pages
-    assert "?" not in pages.rpartition("After")[0]
-    assert "0.16)e-3" in summary
+    output = written.getvalue().decode(encoding)
+    assert output.count(result) == 2  # while watching, and in the summary
+    assert "?" not in output.replace("each row?", "")
 
 
 def test_a_terminal_is_redrawn_in_place_and_given_back_after_ctrl_c(watched, monkeypatch, capsys):
@@ -164,3 +163,9 @@ def test_a_small_window_keeps_the_verdict_and_cuts_no_number(tmp_path, width, he
         assert verdict in " ".join(" ".join(rows).split())
         words = " ".join(line.whole for line in watch_lines(view)).split()
         assert {word for row in rows[:-1] for word in row.split()} <= set(words)
+
+
+def test_a_folded_result_stays_with_its_uncertainty_and_unit():
+    rows = on_screen(Watcher(EXAMPLE).look(2 * START), 80, 50)
+    assert any(re.fullmatch(r"  R_m [\d.]+ ± [\d.]+ m2s/kg", row) for row in rows)
+    assert not [row for row in rows if row.lstrip().startswith(("±", "m2s/kg", "kg/", "g/"))]

@@ -53,7 +53,7 @@ def shift_words(forecast: Forecast) -> str:
 
 def channel_table(detail: Detail) -> list[list[str]]:
     present = detail.present
-    per, seconds = ("h", 3600) if detail.log.run.test == "cup" else ("min", 60)
+    per, seconds = ("h", 3600) if detail.log.run.test == "cup" or present.drift_span >= 7200 else ("min", 60)
     drift = f"Drift/{per}, last {duration(present.drift_span)}" if present.drift_span else ""
     rows = [[each.name, _latest(each), _drift(each, seconds), _tolerance(each)] for each in present.channels]
     return [["Channel", "Latest", drift, "Tolerance" * any(row[-1] for row in rows)], *rows]

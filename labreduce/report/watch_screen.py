@@ -1,8 +1,10 @@
 """Puts a watch's lines on a terminal, in place and fitted to it, or into a pipe, when they change."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from rich.cells import cell_len
 from rich.console import Console
 from rich.live import Live
 from rich.text import Text
@@ -13,7 +15,6 @@ from .screen import Screen
 from .watch_text import Line, watch_lines
 
 _BETWEEN_PAGES = 60.0  # s
-_SPELT = {"±": "+/-", "°": "deg", "²": "2", "³": "3", "µ": "u", "μ": "u", "ε": "eps", "℃": "degC"}
 
 
 class WatchScreen(Screen):
@@ -27,7 +28,7 @@ class WatchScreen(Screen):
         def show(view: View) -> None:
             seen[:] = [view]
             if in_place:
-                live.update(fitted(watch_lines(view, self._spelt), self._out), refresh=True)
+                live.update(fitted(watch_lines(view, self.as_shown), self._out), refresh=True)
             elif self._is_due(view):
                 self._print(view)
 
@@ -45,17 +46,12 @@ class WatchScreen(Screen):
         return not last or view.state != last.state or abs(view.now - last.now) >= _BETWEEN_PAGES
 
     def _print(self, view: View) -> None:
-        lines = watch_lines(view, self._spelt)
+        lines = watch_lines(view, self.as_shown)
         if not self._printed or lines != self._printed[1]:
             self.say("")
             for line in lines:
                 self.say(line.whole, line.style)
             self._printed = view, lines
-
-    def _spelt(self, text: str) -> str:
-        """A question mark for ± would leave two numbers side by side."""
-        lacking = (sign for sign in _SPELT if not sign.encode(self._out.encoding, errors="ignore"))
-        return text.translate({ord(sign): _SPELT[sign] for sign in lacking})
 
 
 def fitted(lines: list[Line], console: Console) -> Text:
@@ -77,11 +73,21 @@ def fitted(lines: list[Line], console: Console) -> Text:
 def _rows(line: Line, console: Console) -> list[Text]:
     """Folded, never cut: half a number would look like a whole one."""
     whole = printable(line.whole)
-    if Text(whole).cell_len <= console.width:
+    if cell_len(whole) <= console.width:
         return [Text(whole, line.style or "")]
     indent = len(whole) - len(whole.lstrip())
-    parts = Text(whole.lstrip()).wrap(console, max(console.width - indent - 2, 10))
-    return [
-        Text(" " * (indent + 2 * bool(place)) + part.plain.rstrip(), line.style or "")
-        for place, part in enumerate(parts)
-    ]
+    width = max(console.width - indent - 2, 10)
+    pieces = _whole_items(whole.lstrip(), width) if line.is_list else [whole.lstrip()]
+    parts = [part.plain.rstrip() for piece in pieces for part in Text(piece).wrap(console, width)]
+    return [Text(" " * (indent + 2 * bool(place)) + part, line.style or "") for place, part in enumerate(parts)]
+
+
+def _whole_items(text: str, width: int) -> list[str]:
+    """Rows that end at commas, so that a value stays with its uncertainty and its unit."""
+    rows: list[str] = []
+    for item in re.split(r"(?<=,) ", text):
+        if rows and cell_len(f"{rows[-1]} {item}") <= width:
+            rows[-1] += f" {item}"
+        else:
+            rows.append(item)
+    return rows

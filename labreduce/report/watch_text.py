@@ -37,6 +37,7 @@ class Line:
     rank: tuple[int, int]
     style: str | None = None
     passing: str = field(default="", compare=False)  # the end that moves with the clock alone, and so is no change
+    is_list: bool = False  # of results
 
     @property
     def whole(self) -> str:
@@ -52,6 +53,8 @@ def watch_lines(view: View, spelt: Callable[[str], str] = str) -> list[Line]:
         lines.append(Line(text, (_VERDICT, 0), "red"))
         for place, mistake in enumerate(view.mistakes):
             lines.append(Line(f"  {': '.join(filter(None, mistake))}", (_REST if place else _VERDICT, 0), "red"))
+    if not any(run.growing for run in view.runs):
+        lines.append(Line("No log is growing. Is the logger running, and does it save each row?", (_VERDICT, 0), _WAIT))
     active = [run for place, run in enumerate(view.runs) if run.detail or (run.trouble and not place)]
     for place, run in enumerate(active):
         lines += _in_detail(run, run.detail, view.now, place, spelt) if run.detail else _in_brief(run, view.now, 0)
@@ -77,7 +80,8 @@ def _in_brief(run: RunView, now: float, place: int) -> Iterator[Line]:
         yield Line(f"{run.name}: {run.trouble}", rank, "yellow" if urgent else None)
         if run.last_results and run.good_at is not None:
             results = ", ".join(result_words(replace(each, stale=False)) for each in run.last_results)
-            yield Line(f"  Stale, from {time_of_day(run.good_at)}: point {run.points} had {results}", rank, "dim")
+            text = f"  Stale, from {time_of_day(run.good_at)}: point {run.points} had {results}"
+            yield Line(text, rank, "dim", is_list=True)
         return
     growth, age = _growth(run, now)
     found = counted(run.points, "point") if run.points else "no point"
@@ -103,7 +107,7 @@ def _in_detail(run: RunView, detail: Detail, now: float, place: int, spelt: Call
         yield Line(f"  {_advice(detail.advice, detail)}", (_RESULT, place))
     if present.point and detail.results:
         results = ", ".join(map(result_words, detail.results))
-        yield Line(f"  Point {present.point.number}: {results}", (_RESULT, place))
+        yield Line(f"  Point {present.point.number}: {results}", (_RESULT, place), is_list=True)
     for count, finding in enumerate(detail.warnings):
         text = f"  {finding.level}: {finding.message}"
         yield Line(text, (_WARNING if count else _RESULT, place), COLOURS[finding.level])
@@ -142,7 +146,8 @@ def _advice(advice: Advice, detail: Detail) -> str:
         whose = point_name(owner) if owner.startswith("runs.") else owner.removeprefix("membranes.")
         name += f" ({whose.replace('_', ' ').replace('.', ', ')})"
     if advice.reason == "drift":
-        return f"Waiting still helps: {name} drifts by {shift_words(forecast)} in {duration(forecast.horizon)}."
+        change = f"{shift_words(forecast)} in {duration(forecast.horizon)}"
+        return f"Waiting still helps: at this drift, {name} would move by {change}."
     verdict = "Waiting no longer helps" if advice.reason == "enough" else "Waiting still helps"
     if forecast.gain < 0.01:
         return f"{verdict}: twice as long would take less than 1 % off any u."
@@ -151,4 +156,5 @@ def _advice(advice: Advice, detail: Detail) -> str:
 
 def _of_membrane(name: str, results: list[Provisional], rank: int) -> Iterator[Line]:
     for method, own in groupby(results, lambda each: method_of(each.id, name)):
-        yield Line(f"{name} so far, {method}: {', '.join(map(result_words, own))}", (rank, 0), "cyan")
+        text = f"{name} so far, {method}: {', '.join(map(result_words, own))}"
+        yield Line(text, (rank, 0), "cyan", is_list=True)

@@ -1,5 +1,6 @@
 """Looks at a protocol and its logs, again and again."""
 
+import gc
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -64,6 +65,7 @@ class Watcher:
             ledger.findings += [finding for each in readings for finding in each.log.findings]
             ledger.findings += [finding for each in runs for finding in each.findings]
             self._reduced = readings, reduce_runs(self._path, self._protocol, runs, ledger, {}, Sampling(trials=0))
+            gc.collect()  # cycles keep whole logs of earlier looks alive, and a watch may run for days
         return self._reduced[1]
 
 

@@ -103,7 +103,7 @@ def test_a_drift_within_the_tolerance_is_measured_and_waited_for(tmp_path):
     assert drift.value == pytest.approx(1e-4 / 60, abs=3 * drift.u)
     assert drift.u < 0.05 * drift.value
     assert advice.reason == "drift"
-    assert re.search(r"WAIT: steady since .*\n.*k drifts by", bench.text)
+    assert re.search(r"WAIT: steady since .*\n.*k would move by", bench.text)
     later = bench.look(lines[:271])
     before, after = (each.detail.present.point for each in (run, later))
     rate = (first_result(later).value - first_result(run).value) / (after.start + after.end - before.start - before.end)
@@ -132,6 +132,7 @@ def test_a_logger_that_has_stopped_gets_no_advice(tmp_path):
     bench.look(flec_lines(59))
     bench.look(flec_lines(60))
     assert bench.look(after=300).detail.advice is None
+    assert "No log is growing" in bench.text
     assert "has not grown for 5 min" in bench.text
     assert "At its last row: steady" in bench.text
     assert not bench.view.all_steady

@@ -1,6 +1,8 @@
 """Logs and protocols in every state that another program can leave them in."""
 
+import gc
 import io
+import weakref
 from pathlib import Path
 
 import openpyxl
@@ -225,3 +227,13 @@ def test_a_protocol_that_no_longer_fits_its_log_leaves_no_old_numbers(tmp_path):
     run = bench.look()
     assert "Bath" in run.trouble
     assert run.last_results == []
+
+
+def test_the_logs_of_earlier_looks_are_let_go(tmp_path):
+    bench = Bench(tmp_path)
+    gc.disable()  # the command line collects seldom
+    try:
+        logs = [weakref.ref(bench.look(LINES[:count]).detail.log) for count in range(55, 60)]
+        assert [log() for log in logs[:3]] == [None] * 3
+    finally:
+        gc.enable()

@@ -12,20 +12,26 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
+
+import psutil
 
 ROOT = Path(__file__).resolve().parents[1]
 ACCEPTANCE = ROOT.parent / "shared" / "acceptance" / "simulated" / "simulated.toml"
 BASELINE = "import pandas, scipy.optimize, statsmodels.api, matplotlib.pyplot, pint; pint.UnitRegistry()"
 BARE = ["--no-report", "--trials", "0"]
 ROUNDS = 5
+# An installed package has its bytecode, as the baseline's libraries do.
+ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 
 
 class Cost(NamedTuple):
     seconds: float
-    megabytes: float  # at the peak, of the largest process
+    megabytes: float  # at the peak, of all its processes together
 
 
 class Job(NamedTuple):
@@ -37,13 +43,22 @@ class Job(NamedTuple):
     once: bool = False
 
 
+def follow_memory(process: psutil.Process, sums: list[int]) -> None:
+    while process.is_running():
+        with suppress(psutil.Error):
+            sums.append(sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
+        time.sleep(0.1)
+
+
 def measure(arguments: list[str]) -> Cost:
-    start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    start, sums, nowhere = time.perf_counter(), [], subprocess.DEVNULL
+    process = psutil.Popen([sys.executable, *arguments], stdout=nowhere, stderr=nowhere, env=ENVIRONMENT)
+    threading.Thread(target=follow_memory, args=(process, sums), daemon=True).start()
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(f"This failed: python {' '.join(arguments)}")
-    return Cost(time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6)
+    largest = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return Cost(time.perf_counter() - start, max([largest, *sums]) / 1e6)
 
 
 def repeated(protocol: Path, target: Path, times: int) -> str:
@@ -76,6 +91,7 @@ def jobs_for(protocol: Path, scratch: Path) -> dict[str, Job]:
         "run --no-report --trials 0": Job([*run, str(protocol), *BARE], most_time=1.5),
         "run --no-report": Job([*run, str(protocol), "--no-report"]),
         "run": Job([*run, str(protocol)], most_time=4, most_megabytes=500),
+        "run --jobs 1": Job([*run, str(protocol), "--jobs", "1"]),
         "run --trials 1e6": Job([*run, str(protocol), "--trials", "1e6"], most_megabytes=500, once=True),
         "ten times the runs, bare": Job([*run, tenfold, *BARE], "run --no-report --trials 0", 12, 12, once=True),
         "ten times the runs": Job([*run, tenfold], "run", 12, 12, once=True),

@@ -59,7 +59,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     run.add_argument("protocols", nargs="+", type=Path, metavar="PROTOCOL", help="a campaign's .toml file")
     _add_outputs(run)
-    about = "protocols to reduce at once, each in a process (default: as many as there are cores)"
+    about = "the most processes to work in (default: as many as there are cores)"
     run.add_argument("--jobs", type=_whole_number, default=0, metavar="N", help=about)
     _add_watch(commands)
     _add_inspect(commands)
@@ -165,7 +165,8 @@ def _add_sampling(command: argparse.ArgumentParser, trials: int | None, seed: in
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(ready_console(arguments))
-    if arguments is None:
+    options.own_process = arguments is None  # else it is the caller's, to tune and to give children
+    if options.own_process:
         tune_process()
     try:
         # The numerical libraries load here, so that --help answers at once.

@@ -5,8 +5,9 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from typing import Any
 
 from ..startup import tune_process
@@ -30,6 +31,32 @@ def workers(count: int) -> Iterator[Callable[..., Future[Any]]]:
         raise
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def assistant(prepare: Callable[[], None]) -> Iterator[Callable[..., Callable[[], Any]]]:
+    """Like `partial`, but another process starts on the call at once. Where there can be none, ours does it."""
+
+    def aside(function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
+        here = partial(function, *arguments)
+        try:
+            return partial(_result, start(here), here)
+        except BrokenExecutor:
+            return here
+
+    with ExitStack() as stack:
+        try:
+            (start := stack.enter_context(workers(1)))(prepare)
+        except (OSError, NotImplementedError):
+            yield partial
+        else:
+            yield aside
+
+
+def _result(job: Future[Any], here: Callable[[], Any]) -> Any:
+    with suppress(BrokenExecutor):
+        return job.result()
+    return here()
 
 
 def _start_worker() -> None:

@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import BrokenExecutor
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -12,7 +12,8 @@ from pathlib import Path
 from ..campaign import Progress, reduce_campaign
 from ..errors import LabreduceError, OutputError, counted
 from ..protocol.load import load_protocol
-from ..report.campaign_files import campaign_files, expected_files
+from ..report.campaign_files import Aside, campaign_files, expected_files
+from ..report.card_files import load_card_libraries
 from ..report.folder import REPORT, campaign_in
 from ..report.summary import Part, summary_of
 from ..report.terminal import Terminal
@@ -20,6 +21,7 @@ from ..report.writing import require_room, write_report
 from ..sampling import Sampling
 from ..storage.replacing import restore
 from . import DONE, INCOMPLETE, WRONG_CALL, expanded, left_from_earlier
+from .processes import assistant, cores, workers
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,9 @@ def execute(options: Namespace) -> int:
         return WRONG_CALL
     terminal, statuses = Terminal(), []
     reduce = partial(_reduce, sampling=Sampling(options.trials, options.seed), report=report)
-    with closing(_results(reduce, paths, options.jobs, terminal)) as results:
+    jobs = options.jobs or cores()
+    assisted = report and options.own_process and jobs > 1
+    with closing(_results(reduce, paths, jobs, assisted, terminal)) as results:
         for path, result in results:
             try:
                 statuses.append(_write(result(), out / path.stem, terminal))
@@ -63,12 +67,14 @@ def _complaints(paths: list[Path], out: Path, report: bool) -> Iterator[str]:
         yield "Two protocols have the same file name, and would share a folder. Rename one."
 
 
-def _reduce(path: Path, progress: Progress = lambda step: None, *, sampling: Sampling, report: bool) -> _Reduced:
+def _reduce(
+    path: Path, progress: Progress = lambda step: None, aside: Aside = partial, *, sampling: Sampling, report: bool
+) -> _Reduced:
     """It writes nothing, so that a worker which outlives the run can do no harm."""
     campaign = reduce_campaign(path, load_protocol(path), sampling, progress)
     return _Reduced(
         campaign.protocol.name,
-        campaign_files(campaign, report, progress),
+        campaign_files(campaign, report, progress, aside),
         [path.parent / name for name in campaign.provenance.logs],
         list(summary_of(campaign)),
         len(campaign.membranes),
@@ -77,13 +83,16 @@ def _reduce(path: Path, progress: Progress = lambda step: None, *, sampling: Sam
 
 
 def _results(
-    reduce: Callable[..., _Reduced], paths: list[Path], jobs: int, terminal: Terminal
+    reduce: Callable[..., _Reduced], paths: list[Path], jobs: int, assisted: bool, terminal: Terminal
 ) -> Generator[tuple[Path, Callable[[], _Reduced]], None, None]:
     """In their order, each with the function that waits for it."""
 
     def here(path: Path) -> _Reduced:
-        with terminal.progress() as progress:
-            return reduce(path, progress)
+        with (
+            assistant(load_card_libraries) if assisted else nullcontext(partial) as aside,
+            terminal.progress() as progress,
+        ):
+            return reduce(path, progress, aside)
 
     def elsewhere(path: Path) -> _Reduced:
         with terminal.progress() as progress:
@@ -93,15 +102,12 @@ def _results(
             except BrokenExecutor:
                 raise OutputError("A process was ended, perhaps for lack of memory. Try --jobs 1.") from None
 
-    if len(paths) > 1:
-        from .processes import cores, workers
-
-        if (count := min(jobs or cores(), len(paths))) > 1:
-            with workers(count) as start:
-                started = {path: start(reduce, path) for path in paths}
-                yield from ((path, partial(elsewhere, path)) for path in paths)
-            return
-    yield from ((path, partial(here, path)) for path in paths)
+    if (count := min(jobs, len(paths))) > 1:
+        with workers(count) as start:
+            started = {path: start(reduce, path) for path in paths}
+            yield from ((path, partial(elsewhere, path)) for path in paths)
+    else:
+        yield from ((path, partial(here, path)) for path in paths)
 
 
 def _write(reduced: _Reduced, folder: Path, terminal: Terminal) -> int:

@@ -149,8 +149,8 @@ def open_card(path: Path, name: str) -> Card:
         first = invalid.errors()[0]
         fault = f"{'.'.join(map(str, first['loc']))}: {first['msg']}".removeprefix(": ").removeprefix("Value error, ")
         raise changed_card(name, fault) from None
-    if fault := _impossible_dof(card.model_dump()):
-        raise changed_card(name, f"{fault} degrees of freedom are impossible")
+    if dof := _impossible_dof(card.model_dump()):
+        raise changed_card(name, f"{dof} degrees of freedom are impossible")
     card._source = name, sha256(data).hexdigest()
     return card
 

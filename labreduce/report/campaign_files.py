@@ -1,5 +1,9 @@
 """The files of a campaign's folder."""
 
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
 from ..campaign import Campaign, Progress
 from ..cards.assembly import cards_of
 from ..protocol.schema import Protocol
@@ -11,6 +15,9 @@ from .folder import BUDGETS, REPORT, RESULTS, TABLE, WORKBOOK
 from .results_json import results_json
 from .seal import sealed
 
+# Takes a function and its arguments, which may go to another process, and gives the function that waits for the result.
+Aside = Callable[..., Callable[[], Any]]
+
 
 def expected_files(protocol: Protocol, report: bool) -> list[str]:
     """Those whose names are known before the campaign is reduced."""
@@ -18,15 +25,17 @@ def expected_files(protocol: Protocol, report: bool) -> list[str]:
     return [RESULTS, REPORT, BUDGETS, TABLE, WORKBOOK, *cards] if report else [RESULTS]
 
 
-def campaign_files(campaign: Campaign, report: bool, progress: Progress) -> dict[str, bytes]:
+def campaign_files(campaign: Campaign, report: bool, progress: Progress, aside: Aside = partial) -> dict[str, bytes]:
     """By name. The last is the one to open."""
     results = results_json(campaign).encode()
     if not report:
         return {RESULTS: results}
+    cards, stems, logo = cards_of(campaign), card_stems(campaign.membranes), campaign.protocol.lab.logo
+    drawn = [aside(card_files, card, stems[name], logo) for name, card in cards.items()]
+    progress("Writing the tables")
     from .page import report_page  # matplotlib is slow to import
     from .workbook import as_xlsx
 
-    progress("Writing the tables")
     sheets = {result_id: Sheet(campaign, result_id) for result_id in campaign.ledger.measurands}
     rows = list(tables.result_rows(campaign))
     book = {
@@ -37,16 +46,13 @@ def campaign_files(campaign: Campaign, report: bool, progress: Progress) -> dict
         "Findings": tables.finding_rows(campaign),
         "Provenance": tables.provenance_rows(campaign),
     }
-    files = {WORKBOOK: as_xlsx(book, campaign.protocol.name)}
-    files |= {
-        TABLE: tables.as_csv(rows).encode(errors="replace"),
-        BUDGETS: budgets_csv(sheets.values()),
-    }
-    cards, stems = cards_of(campaign), card_stems(campaign.membranes)
-    for place, (name, card) in enumerate(cards.items()):
-        progress(f"Drawing the cards ({100 * place // len(cards)}%)")
-        files |= card_files(card, stems[name], campaign.protocol.lab.logo)
+    workbook = aside(as_xlsx, {name: list(own) for name, own in book.items()}, campaign.protocol.name)
+    files = {TABLE: tables.as_csv(rows).encode(errors="replace"), BUDGETS: budgets_csv(sheets.values())}
     progress("Drawing the report")
     page, figures = report_page(campaign, sheets)
-    files |= {name: svg.encode(errors="replace") for name, svg in figures.items()} | {RESULTS: results}
+    for place, card in enumerate(drawn):
+        progress(f"Drawing the cards ({100 * place // len(drawn)}%)")
+        files |= card()
+    files |= {name: svg.encode(errors="replace") for name, svg in figures.items()}
+    files |= {WORKBOOK: workbook(), RESULTS: results}
     return files | {REPORT: sealed(page.encode(errors="replace"), files)}

@@ -1,6 +1,7 @@
 """Each membrane's card as JSON, as a page and as a PDF."""
 
 from collections.abc import Iterable
+from importlib import import_module
 
 from ..protocol.card import Card
 from .file_names import file_names
@@ -15,6 +16,12 @@ def card_stems(membranes: Iterable[str]) -> dict[str, str]:
 
 def card_json(card: Card) -> str:
     return as_json(card.model_dump(mode="json"))
+
+
+def load_card_libraries() -> None:
+    """So that a process which waits for cards can use the time."""
+    for name in (".card_figure", ".card_pdf", ".templating", "matplotlib.backends.backend_pdf"):
+        import_module(name, __package__)
 
 
 def card_files(card: Card, stem: str, logo: bytes | None) -> dict[str, bytes]:

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from labreduce.cli import main
-from labreduce.report.seal import unsealed_files
+from labreduce.report.folder.seal import unsealed_files
 from labreduce.storage import in_use
 from tests.support import RIG, RIG_HEADER, ROOT, SUMMER, csv_text, write_campaign
 

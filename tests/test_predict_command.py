@@ -7,7 +7,7 @@ import pytest
 
 from labreduce import ProtocolError
 from labreduce.cli import main
-from labreduce.report.file_names import file_names
+from labreduce.report.folder.stems import file_names
 from tests.support import (
     EXAMPLE,
     NO_SWEEPS,

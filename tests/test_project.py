@@ -9,7 +9,7 @@ from tests.support import ROOT
 
 PACKAGE = ROOT / "labreduce"
 LAYERS = [
-    {"spelling"},
+    {"spelling", "kinds"},
     {
         "physics",
         "uncertainty",
@@ -22,7 +22,7 @@ LAYERS = [
         "sampling",
         "storage",
     },
-    {"trade_units", "startup", "console"},
+    {"trade_units", "startup", "console", "arguments"},
     {"protocol", "ledger"},
     {"ingest", "simulate"},
     {"steady", "inspection"},

@@ -10,8 +10,8 @@ from rich.console import Console
 
 from labreduce.cli import main
 from labreduce.commands import watch
-from labreduce.report.watch_screen import fitted
-from labreduce.report.watch_text import watch_lines
+from labreduce.report.terminal.watch_screen import fitted
+from labreduce.report.terminal.watch_text import watch_lines
 from labreduce.watching.watcher import Watcher, views
 from tests.support import EXAMPLE
 from tests.watching.support import (

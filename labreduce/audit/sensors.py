@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from ..errors import listed
 from ..ingest.column import Values
 from ..ingest.log import Series
+from ..kinds import RELATIVE_HUMIDITY
 from ..ledger import Ledger
 from ..protocol.instruments import Instrument
 from ..protocol.schema import Protocol
 from ..steady.points import Point, SteadyRun
 from ..steady.selection import stretches
-from ..units import RELATIVE_HUMIDITY
 
 Marks = NDArray[np.bool_]
 _FROZEN = 20  # equal readings in a row

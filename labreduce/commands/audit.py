@@ -7,9 +7,9 @@ from ..campaign import reduce_campaign
 from ..errors import nearest
 from ..protocol.load import load_protocol
 from ..quantities import GLOSSARY
-from ..report.audit_text import print_budgets, print_overview
-from ..report.matching import match_report, stored_sampling
-from ..report.terminal import Terminal
+from ..report.folder.matching import match_report, stored_sampling
+from ..report.terminal.audit import print_budgets, print_overview
+from ..report.terminal.printing import Terminal
 from ..sampling import Sampling
 from . import DONE, INCOMPLETE, WRONG_CALL
 

@@ -12,7 +12,7 @@ from ..drafting.runs import DraftRun, propose_runs
 from ..drafting.text import draft_text
 from ..errors import counted, printable
 from ..protocol.marks import MARK
-from ..report.screen import Screen
+from ..report.terminal.screen import Screen
 from . import DONE, WRONG_CALL
 
 PROTOCOL, SCHEMA = "protocol.toml", "protocol.schema.json"

@@ -6,8 +6,8 @@ from argparse import Namespace
 from ..errors import LogError, printable
 from ..ingest.hints import hints_from
 from ..inspection import inspect_log
-from ..report.inspection_text import as_json, show_inspection
-from ..report.screen import Screen
+from ..report.terminal.inspection import as_json, show_inspection
+from ..report.terminal.screen import Screen
 from . import DONE, INCOMPLETE, WRONG_CALL
 
 

@@ -4,8 +4,8 @@ from argparse import Namespace
 
 from ..planning.forecast import forecast
 from ..protocol.load import load_protocol
-from ..report.plan_text import print_forecast
-from ..report.terminal import Terminal
+from ..report.terminal.plan import print_forecast
+from ..report.terminal.printing import Terminal
 from . import DONE
 
 

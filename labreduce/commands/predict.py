@@ -4,11 +4,11 @@ from argparse import Namespace
 
 from ..prediction.pipeline import predict
 from ..protocol.load import load_protocol
-from ..report.folder import REPORT
-from ..report.prediction_files import FOLDER, earlier_files, prediction_files
-from ..report.prediction_text import print_prediction
-from ..report.terminal import Terminal
-from ..report.writing import write_report
+from ..report.folder.names import REPORT
+from ..report.folder.writing import write_report
+from ..report.prediction.files import FOLDER, earlier_files, prediction_files
+from ..report.prediction.text import print_prediction
+from ..report.terminal.printing import Terminal
 from ..sampling import Sampling
 from . import DONE, INCOMPLETE, left_from_earlier
 

@@ -12,12 +12,12 @@ from pathlib import Path
 from ..campaign import Progress, reduce_campaign
 from ..errors import LabreduceError, OutputError, counted
 from ..protocol.load import load_protocol
-from ..report.campaign_files import Aside, campaign_files, expected_files
-from ..report.card_files import load_card_libraries
-from ..report.folder import REPORT, campaign_in
-from ..report.summary import Part, summary_of
-from ..report.terminal import Terminal
-from ..report.writing import require_room, write_report
+from ..report.campaign.files import Aside, campaign_files, expected_files
+from ..report.card.files import load_card_libraries
+from ..report.folder.names import REPORT, campaign_in
+from ..report.folder.writing import require_room, write_report
+from ..report.terminal.printing import Terminal
+from ..report.terminal.summary import Part, summary_of
 from ..sampling import Sampling
 from ..storage.replacing import restore
 from . import DONE, INCOMPLETE, WRONG_CALL, expanded, left_from_earlier
@@ -126,7 +126,7 @@ def _write(reduced: _Reduced, folder: Path, terminal: Terminal) -> int:
 
 def _write_index(out: Path, wanted: bool, terminal: Terminal) -> None:
     """One that is there is kept up to date, even by a run of one protocol."""
-    from ..report.index_page import is_index, write_index
+    from ..report.folder.index_page import is_index, write_index
 
     if not (wanted or is_index(out / REPORT)):
         return

@@ -5,8 +5,8 @@ from contextlib import suppress
 
 from ..campaign import reduce_campaign
 from ..protocol.load import load_protocol
-from ..report.terminal import Terminal
-from ..report.watch_screen import WatchScreen
+from ..report.terminal.printing import Terminal
+from ..report.terminal.watch_screen import WatchScreen
 from ..sampling import Sampling
 from ..watching.watcher import Pace, Watcher, views
 from . import DONE, INCOMPLETE

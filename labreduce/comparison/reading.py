@@ -1,33 +1,22 @@
 """Finds the cards that the paths of a call stand for."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
-from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
 from ..cards.restated import with_a_method
 from ..decoding import decode
 from ..errors import LabreduceError
-from ..protocol.card import CARD_FORMAT, Card, changed_card, open_card
-from ..protocol.card_parts import Correlation, Method, MethodName, Value
+from ..protocol.card import Card, changed_card, open_card
 from .soundness import fault_of
+from .stored_results import StoredResults, cards_from_results, filled, is_current
 
 MOST_CARDS = 200
 _RESULTS = "results.json"
 _WHAT = "Name a report's folder, like reports/march, or a card in it, like reports/march/cards/film.json."
-_IDS: tuple[tuple[MethodName, str, str], ...] = (
-    ("flec", "D_wm", "flec_joint.D_wm"),
-    ("flec", "D_wm", "flec.D_wm"),
-    ("flec", "tested_resistance", "flec.R_m"),
-    ("cup", "D_wm", "cup.D_wm"),
-    ("cup", "tested_resistance", "cup.R_paper"),
-    ("cup", "tested_permeance", "cup.membrane_permeance"),
-    ("rig", "D_wm", "rig.D_wm"),
-)
 
 
 class ComparisonError(LabreduceError):
@@ -49,14 +38,6 @@ class Entry:
     @property
     def day(self) -> date | None:
         return self.card.provenance.dates[0] if self.card.provenance and self.card.provenance.dates else None
-
-
-class _Stored(BaseModel):
-    format: int
-    labreduce: str
-    name: str
-    results: dict[str, dict[str, Any]]
-    provenance: dict[str, Any] = {}
 
 
 def read_entries(paths: Sequence[Path]) -> tuple[list[Entry], list[str]]:
@@ -82,10 +63,7 @@ def read_entries(paths: Sequence[Path]) -> tuple[list[Entry], list[str]]:
 
 
 def _cards_at(path: Path, remarks: list[str]) -> Iterator[tuple[Card, Path]]:
-    if not path.exists() and "*" in path.name and (matches := sorted(path.parent.glob(path.name))):
-        for each in matches:  # a Windows console leaves the pattern to us
-            yield from _cards_at(each, remarks)
-    elif path.is_dir() and path.name != "cards" and (path / _RESULTS).exists():
+    if path.is_dir() and path.name != "cards" and (path / _RESULTS).exists():
         yield from ((card, path) for card in _of_campaign(path, remarks))
     elif path.is_dir():
         cards = sorted(set(path.glob("*.json")) - set(path.glob("*.schema.json")))
@@ -112,17 +90,17 @@ def _opened(path: Path) -> Card:
 
 def _of_campaign(folder: Path, remarks: list[str]) -> list[Card]:
     try:
-        stored = _Stored.model_validate_json(decode((folder / _RESULTS).read_bytes())[0])
+        stored = StoredResults.model_validate_json(decode((folder / _RESULTS).read_bytes())[0])
         if stored.format > 1:
             raise ComparisonError(f"{folder} is from a newer labreduce. Upgrade it.")
-        bare = _from_results(stored)
+        bare = cards_from_results(stored)
     except ValidationError:
         raise ComparisonError(f"{folder / _RESULTS} cannot be read as results. Run its protocol again.") from None
     if fault := next(filter(None, map(fault_of, bare.values())), None):
         raise ComparisonError(f"{folder / _RESULTS} has been changed ({fault}). Run its protocol again.")
     cards = [_opened(path) for path in sorted(folder.glob("cards/*.json"))]
-    current = {card.membrane: card for card in cards if _is_current(card, stored)}
-    usable = {name: _filled(card, bare.get(name)) for name, card in current.items()}
+    current = {card.membrane: card for card in cards if is_current(card, stored)}
+    usable = {name: filled(card, bare.get(name)) for name, card in current.items()}
     usable = {name: card for name, card in usable.items() if card.methods}
     if bare.keys() - usable.keys():
         remarks.append(
@@ -132,48 +110,6 @@ def _of_campaign(folder: Path, remarks: list[str]) -> list[Card]:
     elif any(not card.provenance for card in current.values()):
         remarks.append(f"The cards in {folder} are from an early labreduce, and do not say what errors they share.")
     return list((current | bare | usable).values())
-
-
-def _filled(card: Card, bare: Card | None) -> Card:
-    """An early card holds one method, and its results.json has all, with their own intervals."""
-    if card.provenance or not bare:
-        return with_a_method(card)
-    restated = {each.name: each.results for each in with_a_method(card).methods}
-    methods = [each.model_copy(update={"results": restated.get(each.name, {}) | each.results}) for each in bare.methods]
-    return card.model_copy(update={"methods": sorted(methods, key=lambda each: each.name not in restated)})
-
-
-def _is_current(card: Card, stored: _Stored) -> bool:
-    logs = card.provenance.logs if card.provenance else {}
-    return (card.protocol, card.labreduce) == (stored.provenance.get("protocol"), stored.labreduce) and all(
-        stored.provenance.get("logs", {}).get(name) == digest for name, digest in logs.items()
-    )
-
-
-def _from_results(stored: _Stored) -> dict[str, Card]:
-    methods: dict[str, dict[MethodName, dict[str, Value]]] = defaultdict(lambda: defaultdict(dict))
-    for name, key, end in _IDS:
-        for result_id in (
-            each for each in stored.results if each.startswith("membranes.") and each.endswith(f".{end}")
-        ):
-            value = Value.model_validate(stored.results[result_id] | {"id": result_id})
-            methods[result_id.removeprefix("membranes.").removesuffix(f".{end}")][name].setdefault(key, value)
-    return {
-        membrane: Card(
-            format=CARD_FORMAT,
-            labreduce=stored.labreduce,
-            membrane=membrane,
-            campaign=stored.name,
-            protocol={},
-            isotherm=None,
-            properties={},
-            correlation=Correlation(names=[], matrix=[]),
-            fitted_to=[],
-            warnings=[],
-            methods=[Method(name=name, conditions=None, results=results) for name, results in own.items()],
-        )
-        for membrane, own in methods.items()
-    }
 
 
 def _named_apart(entries: list[Entry]) -> list[Entry]:

@@ -4,21 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from .. import units
+from .. import kinds
 from ..physics.moist_air import HUMIDITY_MEASURES
-from ..protocol.channels import STATIONS
+from ..protocol.channel_sets import STATIONS
 from ..protocol.marks import mark
 from .vocabulary import Role
 
 _HEAVIEST_SAMPLE, _STEPPED = 5e-3, 0.25  # kg; RH
 _KINDS = {
-    "RH": units.RELATIVE_HUMIDITY,
-    "humidity_ratio": units.HUMIDITY_RATIO,
-    "flow": units.FLOW,
-    "mass": units.MASS,
-    "uptake": units.UPTAKE,
-    "pressure": units.PRESSURE,
-    "drop": units.PRESSURE_DROP,
+    "RH": kinds.RELATIVE_HUMIDITY,
+    "humidity_ratio": kinds.HUMIDITY_RATIO,
+    "flow": kinds.FLOW,
+    "mass": kinds.MASS,
+    "uptake": kinds.UPTAKE,
+    "pressure": kinds.PRESSURE,
+    "drop": kinds.PRESSURE_DROP,
 }  # any other quantity is a temperature
 
 
@@ -138,7 +138,7 @@ def _optional(name: str, quantity: str, roles: Sequence[Role]) -> Channels:
 
 def _example(quantity: str) -> tuple[str, str]:
     """A value, and its unit."""
-    kind = _KINDS.get(quantity, units.TEMPERATURE)
+    kind = _KINDS.get(quantity, kinds.TEMPERATURE)
     return kind.example, kind.example_unit
 
 

@@ -1,7 +1,8 @@
 """The unit of a column: the protocol's or the file's, and never one against the other."""
 
 from ..errors import LogError, MissingUnitError
-from ..units import Kind, Unit
+from ..kinds import Kind
+from ..units import Unit
 from .headers import Header, parse_header
 from .numbers import Numbers
 from .table import Note

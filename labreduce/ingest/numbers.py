@@ -1,8 +1,6 @@
 """Cells to numbers, whatever the decimal mark."""
 
 import re
-from collections import Counter
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -11,16 +9,13 @@ from numpy.typing import NDArray
 
 from ..errors import LogError, NeedsDecimalError, counted
 from ..units import Unit, parse_unit
-from .cells import LONGEST_VALUE, QUANTITY, WEIGHING, stamp_in, with_leading_sign
+from .cells import LONGEST_VALUE, QUANTITY, WEIGHING, with_leading_sign
 from .codes import without_codes
 from .column import LONGEST_CELL, Column, Rows, Texts, Values, as_codes, as_text
-from .headers import Header
+from .decimals import GROUPED
 from .preamble import unit_column_of
 from .table import Lines, Note, Table, listed_lines
 
-_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
-_LIKE_DIGITS = str.maketrans("23456789", "11111111")  # only a zero bears on what a mark can be
-_BELOW_1000 = ("temperature", "relative humidity", "fraction")
 _QUALIFIED = re.compile(r"[(<>≤≥~≈] ?-?[\d.,]+\)?|-?[\d.,]+ ?[*!]")
 _STATUSES = {"ST", "US", "OL", "QT", "S S", "S D", "S", "D"}
 _UNSTABLE = [b"US", b"OL", b"S D", b"D"]
@@ -62,31 +57,6 @@ class _Cell(NamedTuple):
     divisible: bool = False  # a doubtful one that could be a decimal
     unstable: bool = False
     qualified: bool = False
-
-
-def detect_decimal(cells: Iterable[str], separator: str | None = None) -> str | None:
-    """The mark that most numbers can only have as a decimal mark; None where "1,234" is all there is."""
-    certain: Counter[str] = Counter()
-    doubtful: Counter[str] = Counter()
-    for cell, count in Counter(cell.translate(_LIKE_DIGITS) for cell in cells).items():
-        if (match := QUANTITY.fullmatch(cell)) and (not match["unit"] or not stamp_in(cell)):
-            number = match["number"]
-            if (marks := re.findall("[.,]", number)) and (len(marks) == 1 or not stamp_in(cell)):
-                (doubtful if _GROUPED[marks[-1]].fullmatch(number) else certain)[marks[-1]] += count
-    if certain:
-        return max(certain, key=lambda mark: certain[mark] + doubtful[mark])
-    if doubtful[","] <= doubtful["."]:
-        return "."
-    return "," if separator == ";" else None
-
-
-def decimal_of(headers: Sequence[Header], rows: Sequence[Sequence[str]], separator: str | None = None) -> str | None:
-    """Of a table's first rows. No temperature or share runs into thousands, so 23,125 there settles it."""
-    if mark := detect_decimal((cell for row in rows[:500] for cell in row[:100]), separator):
-        return mark
-    small = [place for place, each in enumerate(headers) if each.unit and each.unit.family in _BELOW_1000]
-    cells = (row[place] for row in rows[:500] for place in small if place < len(row))
-    return "," if any(re.fullmatch(r"[-+]?\d\d+,\d{3}", cell) for cell in cells) else None
 
 
 def read_numbers(table: Table, place: int, decimal_is_set: bool = False) -> Numbers:
@@ -147,7 +117,7 @@ def _read_cell(text: str, decimal: str | None) -> _Cell:
         return _Cell(qualified=bool(_QUALIFIED.fullmatch(text)))
     marks = re.findall("[.,]", number)
     mark = (marks or [decimal])[-1]
-    if mark and mark != decimal and _GROUPED[mark].fullmatch(number):
+    if mark and mark != decimal and GROUPED[mark].fullmatch(number):
         return _Cell(float(re.sub("[.,]", "", number)), unit, doubtful=True, divisible=len(marks) == 1)
     value = _to_float(number, mark or ".")
     return _Cell(value, unit, other_mark=mark != decimal and bool(np.isfinite(value)))
@@ -156,7 +126,7 @@ def _read_cell(text: str, decimal: str | None) -> _Cell:
 def _to_float(number: str, mark: str) -> float:
     grouping = "," if mark == "." else "."
     whole = number.split(mark)[0]
-    if grouping in whole and not _GROUPED[grouping].fullmatch(whole):
+    if grouping in whole and not GROUPED[grouping].fullmatch(whole):
         return np.nan
     try:
         return float(number.replace(grouping, "").replace(mark, "."))

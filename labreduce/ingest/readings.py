@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..errors import LogError, counted
+from ..kinds import RELATIVE_HUMIDITY
 from ..protocol.channels import Channel
-from ..units import RELATIVE_HUMIDITY, Unit
+from ..units import Unit
 from .column import Values
 from .column_units import column_unit
 from .headers import find_column

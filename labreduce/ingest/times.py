@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ..errors import LogError
-from ..units import TIME, Unit
+from ..kinds import TIME
+from ..units import Unit
 from .cells import stamp_in
 from .column_units import column_unit
 from .dates import DAY, Seconds, dated_seconds

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..protocol.channels import RIG_EXTRAS
+from ..protocol.channel_sets import RIG_EXTRAS
 from ..protocol.completeness import Problem
 from ..protocol.runs import AnyRun
 from ..protocol.schema import Protocol

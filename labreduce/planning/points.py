@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..ingest.log import Log, Series
+from ..kinds import MASS
 from ..protocol.channels import Channel, Flow
 from ..protocol.runs import AnyRun, SorptionRun
 from ..protocol.schema import Protocol
@@ -12,7 +13,7 @@ from ..protocol.terms import parse_terms
 from ..steady.cups import Slope
 from ..steady.means import Statistic
 from ..steady.points import Point
-from ..units import MASS, Unit, unit_for
+from ..units import Unit, unit_for
 from .intentions import intended_flows
 from .states import State, expected_states
 

@@ -20,7 +20,8 @@ from ..physics.moist_air import (
     still_air_diffusivity,
     vapour_pressure,
 )
-from ..protocol.channels import STATIONS, Channel, Flow
+from ..protocol.channel_sets import STATIONS
+from ..protocol.channels import Channel, Flow
 from ..protocol.runs import AnyRun, CupRun, FlecRun, RigRun, SorptionRun
 from ..protocol.schema import Protocol
 from ..protocol.values import Typed

@@ -1,6 +1,6 @@
 """What a prediction lacks, and geometry or air that cannot be."""
 
-from .. import units
+from .. import kinds
 from ..cores.geometry import core_problems
 from ..cores.model import CoreModel
 from ..ledger import Ledger
@@ -43,7 +43,7 @@ def _air_fault(stated: StatedAir, inputs: Inputs) -> str | None:
         return f"This air is wetter than saturation. {advice}"
     if stated.wet_bulb and ratio < 0:
         return f"No air is dry enough for a wet bulb this far below its temperature. {advice}"
-    if not 0 <= ratio <= units.HUMIDITY_RATIO.high:
+    if not 0 <= ratio <= kinds.HUMIDITY_RATIO.high:
         return f"This air would hold over 300 g/kg, which is more steam than air for these models. {advice}"
     return None
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from .. import units
+from .. import kinds, units
 from ..cores.checks import doubts, report_doubts
 from ..cores.geometry import core_problems
 from ..cores.grid_model import GridModel, grid_models
@@ -72,7 +72,7 @@ def impossible(name: str, value: float, core: CoreModel, design: Conditions) -> 
         return f"{1e3 * value:g} mm is more than the spacing of {core.id}. Check the unit."
     if name == "humidity":
         ratio = nominal(partial(_at_humidity, design.supply, value)).humidity_ratio[0]
-        if not 0 <= ratio <= units.HUMIDITY_RATIO.high:
+        if not 0 <= ratio <= kinds.HUMIDITY_RATIO.high:
             return f"Supply air this hot holds over 300 g/kg at {100 * value:g} %RH. End the sweep lower."
     return None
 
@@ -88,9 +88,9 @@ def _design_value(name: str, core: CoreModel, design: Conditions, settings: Pred
     if name == "spacing":
         return core.settings.spacing.value, core.settings.spacing.unit
     if name == "humidity":
-        return float(nominal(design.supply).relative_humidity[0]), units.unit_for("%RH", units.RELATIVE_HUMIDITY)
+        return float(nominal(design.supply).relative_humidity[0]), units.unit_for("%RH", kinds.RELATIVE_HUMIDITY)
     assert core.membrane.thickness
-    return value_of(core.membrane.thickness), units.unit_for("µm", units.THICKNESS)
+    return value_of(core.membrane.thickness), units.unit_for("µm", kinds.THICKNESS)
 
 
 def _usual(name: str, middle: float) -> list[float]:

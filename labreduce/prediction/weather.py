@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import units
+from .. import kinds
 from ..errors import LogError, counted
 from ..ingest.files import Folder
 from ..ingest.log import read_log
@@ -43,7 +43,7 @@ def read_weather(weather: Weather, protocol: Protocol, folder: Folder, ledger: L
     ratio = humidity_ratio_from(
         measure, humidity.values, temperature, pressure, getattr(humidity.channel, "over", None)
     )
-    usable = (temperature >= AIR.low) & (temperature <= AIR.high) & (ratio >= 0) & (ratio <= units.HUMIDITY_RATIO.high)
+    usable = (temperature >= AIR.low) & (temperature <= AIR.high) & (ratio >= 0) & (ratio <= kinds.HUMIDITY_RATIO.high)
     usable &= Air(temperature, ratio, pressure).relative_humidity <= _WETTEST
     if usable.mean() < 0.5:
         raise LogError(f"{weather.file}: most rows hold no air that can be. Check the columns and their units.")

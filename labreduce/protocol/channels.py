@@ -6,15 +6,14 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from .. import units
-from ..units import Kind, Unit, unit_for
+from .. import kinds
+from ..kinds import Kind
+from ..units import Unit, unit_for
 from .formula import Formula, parse_formula
 from .instruments import require_instrument
 from .table import FileNames, Table, parsed_by
 from .values import Typed, parse_exact, parse_pure, parse_typed
 
-STATIONS = ("supply_in", "supply_out", "exhaust_in", "exhaust_out")
-RIG_EXTRAS = ("supply_pressure_drop", "exhaust_pressure_drop", "EATR", "OACF")
 NEEDS_REFERENCE = (
     "Standard litres need their reference state: 0 degC against 20 degC is 7 %. Look up that of "
     'your meter and add it, like reference = "0 degC, 101.325 kPa".'
@@ -47,13 +46,13 @@ class Columns(Table):
 
 
 def _parse_interval(raw: object) -> Typed:
-    if (interval := parse_exact(raw, units.TIME)).value <= 0:
+    if (interval := parse_exact(raw, kinds.TIME)).value <= 0:
         raise ValueError('This is the time from one row to the next, so it is above zero. Write it like "10 s".')
     return interval
 
 
 class TimeChannel(Columns):
-    kind = units.TIME
+    kind = kinds.TIME
     interval: Annotated[Typed | None, parsed_by(_parse_interval)] = None
 
     @model_validator(mode="after")
@@ -101,7 +100,7 @@ class Channel(Columns):
 
 
 class Temperature(Channel):
-    kind = units.TEMPERATURE
+    kind = kinds.TEMPERATURE
 
 
 class DewOrWetBulb(Temperature):
@@ -109,28 +108,28 @@ class DewOrWetBulb(Temperature):
 
 
 class RelativeHumidity(Channel):
-    kind = units.RELATIVE_HUMIDITY
+    kind = kinds.RELATIVE_HUMIDITY
     over: Literal["water", "ice"] | None = None
 
 
 class HumidityRatio(Channel):
-    kind = units.HUMIDITY_RATIO
+    kind = kinds.HUMIDITY_RATIO
 
 
 class Pressure(Channel):
-    kind = units.PRESSURE
+    kind = kinds.PRESSURE
 
 
 class PressureDrop(Channel):
-    kind = units.PRESSURE_DROP
+    kind = kinds.PRESSURE_DROP
 
 
 class LeakShare(Channel):
-    kind = units.LEAK_SHARE
+    kind = kinds.LEAK_SHARE
 
 
 class FlowRatio(Channel):
-    kind = units.FLOW_RATIO
+    kind = kinds.FLOW_RATIO
 
     @field_validator("value", mode="plain")
     @classmethod
@@ -141,7 +140,7 @@ class FlowRatio(Channel):
 
 
 class Mass(Channel):
-    kind = units.MASS
+    kind = kinds.MASS
 
     @field_validator("value", mode="plain")
     @classmethod
@@ -150,7 +149,7 @@ class Mass(Channel):
 
 
 class Uptake(Channel):
-    kind = units.UPTAKE
+    kind = kinds.UPTAKE
 
 
 @dataclass(frozen=True)
@@ -163,12 +162,12 @@ def _parse_reference(raw: object) -> ReferenceState:
     parts = re.split(r"(?<=[A-Za-z℃])\s*[,;]", raw) if isinstance(raw, str) else []
     if len(parts) != 2:
         raise ValueError('Write a temperature and a pressure, like "0 degC, 101.325 kPa".')
-    temperature, pressure = parse_exact(parts[0], units.TEMPERATURE), parse_exact(parts[1], units.PRESSURE)
+    temperature, pressure = parse_exact(parts[0], kinds.TEMPERATURE), parse_exact(parts[1], kinds.PRESSURE)
     return ReferenceState(temperature.value, pressure.value)
 
 
 class Flow(Channel):
-    kind = units.FLOW
+    kind = kinds.FLOW
     reference: Annotated[ReferenceState | None, parsed_by(_parse_reference)] = None
     basis: Literal["moist", "dry"] = "moist"
 
@@ -187,70 +186,3 @@ class Flow(Channel):
             raise ValueError(f"A mass flow ({unit.text}) has no reference state. Remove reference.")
         if unit.family == "volume flow" and not self.reference and self.basis == "dry":
             raise ValueError('An actual volume flow is of moist air. Remove basis = "dry", or add a reference.')
-
-
-class ChannelSet(Table):
-    def flat(self) -> dict[str, Channel]:
-        """The measured channels that are given, under names such as "supply_in.T"."""
-        found: dict[str, Channel] = {}
-        for name, entry in self:
-            if isinstance(entry, ChannelSet):
-                found |= {f"{name}.{inner}": channel for inner, channel in entry.flat().items()}
-            elif isinstance(entry, Channel):
-                found[name] = entry
-        return found
-
-
-class TimedChannels(ChannelSet):
-    time: TimeChannel | None = None
-
-
-class FlecChannels(TimedChannels):
-    T_in: Temperature | None = None
-    RH_in: RelativeHumidity | None = None
-    T_out: Temperature | None = None
-    RH_out: RelativeHumidity | None = None
-    T_water: Temperature | None = None
-    flow: Flow | None = None
-    pressure: Pressure | None = None
-
-
-class CupChannels(TimedChannels):
-    mass: Mass | None = None
-    T: Temperature | None = None
-    RH: RelativeHumidity | None = None
-    T_water: Temperature | None = None
-    pressure: Pressure | None = None
-
-
-class AirState(ChannelSet):
-    T: Temperature | None = None
-    RH: RelativeHumidity | None = None
-    dew_point: DewOrWetBulb | None = None
-    wet_bulb: DewOrWetBulb | None = None
-    humidity_ratio: HumidityRatio | None = None
-
-
-class Station(AirState):
-    probe_T: Temperature | None = None
-    flow: Flow | None = None
-    pressure: Pressure | None = None
-
-
-class RigChannels(TimedChannels):
-    supply_in: Station | None = None
-    supply_out: Station | None = None
-    exhaust_in: Station | None = None
-    exhaust_out: Station | None = None
-    pressure: Pressure | None = None
-    supply_pressure_drop: PressureDrop | None = None
-    exhaust_pressure_drop: PressureDrop | None = None
-    EATR: LeakShare | None = None
-    OACF: FlowRatio | None = None
-
-
-class SorptionChannels(TimedChannels):
-    RH: RelativeHumidity | None = None
-    uptake: Uptake | None = None
-    mass: Mass | None = None
-    T: Temperature | None = None

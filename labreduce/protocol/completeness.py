@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from ..errors import nearest, suggestion
 from ..physics.moist_air import HUMIDITY_MEASURES
-from .channels import STATIONS
+from .channel_sets import STATIONS
 from .schema import TESTS
 from .table import plain_path
 

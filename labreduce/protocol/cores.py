@@ -6,7 +6,7 @@ from typing import Annotated, Literal, TypeAlias
 
 from pydantic import Field
 
-from .. import units
+from .. import kinds
 from ..errors import suggestion
 from ..physics.core import LEWIS_FACTORS
 from ..physics.effectiveness import ARRANGEMENTS
@@ -15,8 +15,8 @@ from .settings import Decisive
 from .table import MembraneName, Table, parsed_by
 from .values import Typed, parse_positive, parse_pure
 
-_Length: TypeAlias = Annotated[Typed | None, measured(units.LENGTH)]
-_Area: TypeAlias = Annotated[Typed | None, measured(units.AREA)]
+_Length: TypeAlias = Annotated[Typed | None, measured(kinds.LENGTH)]
+_Area: TypeAlias = Annotated[Typed | None, measured(kinds.AREA)]
 
 
 def _parse_arrangement(raw: object) -> dict[str, float]:
@@ -42,8 +42,8 @@ def _parse_lewis_factor(raw: object) -> Typed | str:
 
 
 class Fin(Table):
-    thickness: Annotated[Typed, measured(units.THICKNESS)] = Field(examples=['"0.1 mm"'])
-    conductivity: Annotated[Typed, measured(units.CONDUCTIVITY)] = Field(examples=['"200 W/(m K)"'])
+    thickness: Annotated[Typed, measured(kinds.THICKNESS)] = Field(examples=['"0.1 mm"'])
+    conductivity: Annotated[Typed, measured(kinds.CONDUCTIVITY)] = Field(examples=['"200 W/(m K)"'])
 
 
 class CoreSettings(Table):
@@ -51,7 +51,7 @@ class CoreSettings(Table):
     arrangement: Annotated[dict[str, float], parsed_by(_parse_arrangement)] = Field(examples=['"cross"'])
     cross_formula: Literal["approximate", "exact"] = "approximate"
     duct: Literal["plates", "rectangle", "triangle", "sine"] = Field(examples=['"plates"'])
-    spacing: Annotated[Typed, measured(units.LENGTH)] = Field(examples=['"5 mm"'])
+    spacing: Annotated[Typed, measured(kinds.LENGTH)] = Field(examples=['"5 mm"'])
     length: _Length = None
     width: _Length = None
     channels: int | None = Field(None, ge=1, le=100_000)
@@ -66,7 +66,7 @@ class CoreSettings(Table):
     nusselt_factor: Annotated[Typed | None, parsed_by(parse_pure, "1")] = None
     lewis_factor: Annotated[Typed | str, parsed_by(_parse_lewis_factor)] = "usual"
     loss_coefficient: Annotated[Typed | None, parsed_by(parse_pure, "1.5")] = None
-    fit_flow: Annotated[Typed | None, parsed_by(parse_positive, units.FLOW)] = None
+    fit_flow: Annotated[Typed | None, parsed_by(parse_positive, kinds.FLOW)] = None
     decisive: Decisive = Decisive()
 
     @property

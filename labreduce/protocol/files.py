@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field
 
-from .. import units
+from .. import kinds
 from ..decoding import known_encoding, known_separator
 from .channels import TimeChannel
 from .table import Table, parsed_by
@@ -38,4 +38,4 @@ class FileOptions(FileSettings):
     """An entry of [files], which holds for that file in every run."""
 
     time: TimeChannel | None = None
-    clock_offset: Annotated[Typed | None, parsed_by(parse_exact, units.TIME)] = None
+    clock_offset: Annotated[Typed | None, parsed_by(parse_exact, kinds.TIME)] = None

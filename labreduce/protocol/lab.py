@@ -5,9 +5,9 @@ from typing import Annotated, Any, TypeAlias
 
 from pydantic import Field, PlainValidator, ValidationInfo
 
-from .. import units
+from .. import kinds
+from ..kinds import Kind
 from ..trade_units import known_unit
-from ..units import Kind
 from .table import Table, file_name, parsed_by
 from .values import Typed, parse_exact
 
@@ -15,7 +15,7 @@ Line: TypeAlias = Annotated[str, Field(max_length=200)]
 _LARGEST_LOGO, _MOST_PIXELS = 10_000_000, 40_000_000  # bytes; pixels
 _LOGO_SIZE = (700, 240)  # pixels, enough for print
 _AIR = Kind("temperature", ("temperature",), "23 degC", 273.15, 343.15)
-_HUMIDITY = Kind("relative humidity", units.RELATIVE_HUMIDITY.families, "50 %RH", 0.02, 0.98)
+_HUMIDITY = Kind("relative humidity", kinds.RELATIVE_HUMIDITY.families, "50 %RH", 0.02, 0.98)
 
 
 def _read_logo(raw: object, info: ValidationInfo) -> bytes:

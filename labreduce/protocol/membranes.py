@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
-from .. import units
+from .. import kinds
 from ..physics.isotherms import CONSTANTS
 from .card import Card, read_card
 from .instruments import measured
@@ -44,8 +44,8 @@ class TypedIsotherm(Table):
 
 class Transfer(Table):
     isotherm: TypedIsotherm | None = None
-    D_wm: Annotated[Typed | None, measured(units.DIFFUSIVITY)] = None
-    resistance: Annotated[Typed | None, measured(units.RESISTANCE)] = None
+    D_wm: Annotated[Typed | None, measured(kinds.DIFFUSIVITY)] = None
+    resistance: Annotated[Typed | None, measured(kinds.RESISTANCE)] = None
 
 
 class Membrane(Transfer):
@@ -53,9 +53,9 @@ class Membrane(Transfer):
     supplier: Line = ""
     lot: Line = ""
     note: Annotated[str, Field(max_length=600)] = ""
-    thickness: Annotated[Typed | None, measured(units.THICKNESS)] = None
-    density: Annotated[Typed | None, measured(units.DENSITY)] = None
-    conductivity: Annotated[Typed | None, measured(units.CONDUCTIVITY)] = None
-    heat_of_sorption: Annotated[Typed | None, measured(units.HEAT_OF_SORPTION)] = None
+    thickness: Annotated[Typed | None, measured(kinds.THICKNESS)] = None
+    density: Annotated[Typed | None, measured(kinds.DENSITY)] = None
+    conductivity: Annotated[Typed | None, measured(kinds.CONDUCTIVITY)] = None
+    heat_of_sorption: Annotated[Typed | None, measured(kinds.HEAT_OF_SORPTION)] = None
     card: Annotated[Card | None, PlainValidator(read_card)] = None
     expected: Transfer = Transfer()  # for a plan alone

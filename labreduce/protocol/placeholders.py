@@ -1,6 +1,6 @@
 """Fills in the files and columns that a protocol with no logs yet cannot name."""
 
-from .channels import STATIONS
+from .channel_sets import STATIONS
 from .completeness import NEEDED_CHANNELS, Raw, table
 from .schema import TESTS
 

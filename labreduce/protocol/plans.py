@@ -2,8 +2,8 @@
 
 from typing import Annotated, TypeAlias
 
-from .. import units
-from ..units import Kind
+from .. import kinds
+from ..kinds import Kind
 from .table import Table, parsed_by
 from .values import Typed, parse_exact, parse_pure
 
@@ -25,16 +25,16 @@ def _parse_share(raw: object, kind: Kind) -> Typed:
 def _parse_list(raw: object, kind: Kind) -> list[Typed]:
     if not isinstance(raw, list) or not 0 < len(raw) <= _MOST_SETTINGS:
         raise ValueError(f'Write a list of 1 to {_MOST_SETTINGS} values, like ["{kind.example}"].')
-    return [(_parse_above_zero if kind is units.FLOW else _parse_share)(each, kind) for each in raw]
+    return [(_parse_above_zero if kind is kinds.FLOW else _parse_share)(each, kind) for each in raw]
 
 
 _AIR = Kind("temperature", ("temperature",), "23 degC", 233.15, 353.15)
 _Temperature: TypeAlias = Annotated[Typed | None, parsed_by(parse_exact, _AIR)]
-_Humidity: TypeAlias = Annotated[Typed | None, parsed_by(_parse_share, units.RELATIVE_HUMIDITY)]
-_Effectiveness: TypeAlias = Annotated[Typed | None, parsed_by(_parse_share, units.FRACTION)]
-_Flux: TypeAlias = Annotated[Typed | None, parsed_by(_parse_above_zero, units.FLUX)]
-_Flows: TypeAlias = Annotated[list[Typed] | None, parsed_by(_parse_list, units.FLOW)]
-_Time: TypeAlias = Annotated[Typed | None, parsed_by(_parse_above_zero, units.TIME)]
+_Humidity: TypeAlias = Annotated[Typed | None, parsed_by(_parse_share, kinds.RELATIVE_HUMIDITY)]
+_Effectiveness: TypeAlias = Annotated[Typed | None, parsed_by(_parse_share, kinds.FRACTION)]
+_Flux: TypeAlias = Annotated[Typed | None, parsed_by(_parse_above_zero, kinds.FLUX)]
+_Flows: TypeAlias = Annotated[list[Typed] | None, parsed_by(_parse_list, kinds.FLOW)]
+_Time: TypeAlias = Annotated[Typed | None, parsed_by(_parse_above_zero, kinds.TIME)]
 
 
 class TimedPlan(Table):
@@ -48,7 +48,7 @@ class FlecPlan(TimedPlan):
     RH: _Humidity = None
     k_a: _Flux = None
     k_b: Annotated[Typed | None, parsed_by(parse_pure, "0.6")] = None
-    D_va: Annotated[Typed | None, parsed_by(parse_exact, units.AIR_DIFFUSIVITY)] = None
+    D_va: Annotated[Typed | None, parsed_by(parse_exact, kinds.AIR_DIFFUSIVITY)] = None
 
 
 class CupPlan(TimedPlan):
@@ -69,4 +69,4 @@ class RigPlan(TimedPlan):
 
 
 class SorptionPlan(Table):
-    humidities: Annotated[list[Typed] | None, parsed_by(_parse_list, units.RELATIVE_HUMIDITY)] = None
+    humidities: Annotated[list[Typed] | None, parsed_by(_parse_list, kinds.RELATIVE_HUMIDITY)] = None

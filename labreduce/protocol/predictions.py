@@ -6,21 +6,22 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 import numpy as np
 from pydantic import Field, model_validator
 
-from .. import units
+from .. import kinds, units
 from ..errors import suggestion
+from ..kinds import Kind
 from ..physics.moist_air import HUMIDITY_MEASURES
-from ..units import Kind
-from .channels import AirState, Flow, Pressure, Temperature
+from .channel_sets import AirState
+from .channels import Flow, Pressure, Temperature
 from .runs import Run
 from .settings import Fans, parse_share
 from .table import CoreName, Table, parsed_by
 from .values import Typed, parse_exact, parse_positive, parse_typed
 
 AIR = Kind("temperature", ("temperature",), "35 degC", 213.15, 363.15)
-_RH = Kind("relative humidity", units.RELATIVE_HUMIDITY.families, "50 %RH", 0.0, 1.0)
-_RATIO = Kind("humidity ratio", units.HUMIDITY_RATIO.families, "8 g/kg", 0.0, units.HUMIDITY_RATIO.high)
+_RH = Kind("relative humidity", kinds.RELATIVE_HUMIDITY.families, "50 %RH", 0.0, 1.0)
+_RATIO = Kind("humidity ratio", kinds.HUMIDITY_RATIO.families, "8 g/kg", 0.0, kinds.HUMIDITY_RATIO.high)
 SWEEP_STEPS, _MOST_STEPS = 11, 50
-_Humidity: TypeAlias = Annotated[Typed | None, parsed_by(parse_typed, units.TEMPERATURE)]
+_Humidity: TypeAlias = Annotated[Typed | None, parsed_by(parse_typed, kinds.TEMPERATURE)]
 
 
 def _require_one_measure(table: Table, example: str) -> None:
@@ -35,7 +36,7 @@ class StatedAir(Table):
     wet_bulb: _Humidity = None
     humidity_ratio: Annotated[Typed | None, parsed_by(parse_typed, _RATIO)] = None
     over: Literal["water", "ice"] | None = None
-    pressure: Annotated[Typed | None, parsed_by(parse_typed, units.PRESSURE)] = None
+    pressure: Annotated[Typed | None, parsed_by(parse_typed, kinds.PRESSURE)] = None
 
     @model_validator(mode="after")
     def _one_measure(self) -> Self:
@@ -101,9 +102,9 @@ def _parse_sweep(raw: object, kind: Kind) -> Sweep | Literal[False]:
 class Sweeps(Table):
     """None takes a range about the design, and False gives no sweep."""
 
-    flow: Annotated[Sweep | Literal[False] | None, parsed_by(_parse_sweep, units.CORE_FLOW)] = None
-    spacing: Annotated[Sweep | Literal[False] | None, parsed_by(_parse_sweep, units.LENGTH)] = None
-    thickness: Annotated[Sweep | Literal[False] | None, parsed_by(_parse_sweep, units.THICKNESS)] = None
+    flow: Annotated[Sweep | Literal[False] | None, parsed_by(_parse_sweep, kinds.CORE_FLOW)] = None
+    spacing: Annotated[Sweep | Literal[False] | None, parsed_by(_parse_sweep, kinds.LENGTH)] = None
+    thickness: Annotated[Sweep | Literal[False] | None, parsed_by(_parse_sweep, kinds.THICKNESS)] = None
     humidity: Annotated[Sweep | Literal[False] | None, parsed_by(_parse_sweep, _RH)] = None
     keep: Literal["height", "channels"] = "height"
 
@@ -131,7 +132,7 @@ class Weather(Run):
     test = "predict"
     name: Literal["hourly"] = "hourly"
     channels: WeatherChannels = Field(examples=['{ T = "Dry bulb", RH = "Relative humidity" }'])
-    step: Annotated[Typed | None, parsed_by(parse_positive, units.TIME)] = None
+    step: Annotated[Typed | None, parsed_by(parse_positive, kinds.TIME)] = None
 
     @property
     def id(self) -> str:

@@ -4,9 +4,10 @@ from typing import Annotated, Any, ClassVar, Literal, TypeAlias, TypeVar
 
 from pydantic import AfterValidator, Field
 
-from .. import units
+from .. import kinds
 from ..physics.moist_air import HUMIDITY_MEASURES
-from .channels import Columns, CupChannels, FlecChannels, RigChannels, SorptionChannels, Station
+from .channel_sets import CupChannels, FlecChannels, RigChannels, SorptionChannels, Station
+from .channels import Columns
 from .files import FileSettings
 from .instruments import measured
 from .plans import CupPlan, FlecPlan, RigPlan, SorptionPlan
@@ -25,8 +26,8 @@ from .settings import (
 from .table import CoreName, FileNames, MembraneName, Table, parsed_by
 from .values import Typed, parse_typed
 
-_Area: TypeAlias = Annotated[Typed | None, measured(units.AREA)]
-_Gap: TypeAlias = Annotated[Typed | None, measured(units.LENGTH)]
+_Area: TypeAlias = Annotated[Typed | None, measured(kinds.AREA)]
+_Gap: TypeAlias = Annotated[Typed | None, measured(kinds.LENGTH)]
 _T = TypeVar("_T", bound=Table)
 _DRIEST_SOLUTION = 0.05  # RH
 
@@ -73,12 +74,12 @@ class CupSettings(Windowed):
     gap: _Gap = None
     membrane: MembraneName | None = None
     inside: Annotated[str | Typed | None, parsed_by(parse_inside)] = None
-    contents_mass: Annotated[Typed | None, measured(units.MASS)] = None
+    contents_mass: Annotated[Typed | None, measured(kinds.MASS)] = None
     refills: Annotated[list[Moment] | None, parsed_by(parse_refills)] = None
-    volume: Annotated[Typed | None, measured(units.VOLUME)] = None
+    volume: Annotated[Typed | None, measured(kinds.VOLUME)] = None
     masked_width: _Gap = None
     perimeter: _Gap = None
-    surface_resistance: Annotated[Typed | None, parsed_by(parse_typed, units.SURFACE_RESISTANCE)] = None
+    surface_resistance: Annotated[Typed | None, parsed_by(parse_typed, kinds.SURFACE_RESISTANCE)] = None
     steady: CupSteady = CupSteady()
     channels: CupChannels = CupChannels()
     plan: CupPlan = CupPlan()
@@ -100,7 +101,7 @@ class SorptionSettings(FileSettings):
     model: Literal["one-constant", "gab", "dubinin-radushkevich", "interpolated", "best"] = "one-constant"
     use: Literal["sorption", "desorption", "both"] = "sorption"
     branch: Literal["sorption", "desorption"] | None = None
-    dry_mass: Annotated[Typed | None, measured(units.MASS)] = None
+    dry_mass: Annotated[Typed | None, measured(kinds.MASS)] = None
     steady: SorptionSteady = SorptionSteady()
     channels: SorptionChannels = SorptionChannels()
     plan: SorptionPlan = SorptionPlan()

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, PrivateAttr
 
-from .. import units
+from .. import kinds
 from .channels import Channel
 from .cores import CoreSettings
 from .files import FileOptions
@@ -40,7 +40,7 @@ def _parse_date(raw: object) -> datetime.date:
 class Protocol(Table):
     format: Annotated[int, parsed_by(_parse_format)] = Field(examples=[str(FORMAT)])
     name: str = Field(examples=['"Membrane tests, March"'])
-    pressure: Annotated[Typed, measured(units.PRESSURE)] = Field(examples=['"101.3 ± 0.2 kPa"'])
+    pressure: Annotated[Typed, measured(kinds.PRESSURE)] = Field(examples=['"101.3 ± 0.2 kPa"'])
     date: Annotated[datetime.date | None, parsed_by(_parse_date)] = None
     lab: Lab = Lab()
     instruments: dict[str, Instrument] = Field(default_factory=dict)

@@ -7,10 +7,11 @@ from typing import Annotated, TypeAlias
 
 from pydantic import Field
 
-from .. import units
+from .. import kinds
 from ..errors import suggestion
+from ..kinds import Kind
 from ..physics.cup import SALTS
-from ..units import Kind, unit_for
+from ..units import unit_for
 from .table import Table, parsed_by
 from .values import NUMBER, Typed, parse_exact, parse_typed, require_text, split_amount
 
@@ -42,7 +43,7 @@ def _parse_moment(raw: object) -> Moment:
     if not isinstance(raw, str):
         raise ValueError(_WINDOW_ADVICE)
     if ":" not in raw:
-        return parse_exact(raw, units.TIME).value
+        return parse_exact(raw, kinds.TIME).value
     text = re.sub(r"(^|[ T])(\d:)", r"\g<1>0\2", raw.strip(), count=1)
     try:
         return _parse_moment(datetime.fromisoformat(text) if "-" in text[:5] else time.fromisoformat(text))
@@ -76,12 +77,12 @@ _KELVIN = Kind("temperature tolerance", ("temperature",), "0.3 K")
 _PERCENT_RH = Kind("humidity tolerance", ("relative humidity", "fraction"), "0.5 %RH")
 _RIG_HUMIDITY = Kind("humidity tolerance", ("relative humidity", "mass ratio"), "0.2 g/kg")
 _FLOW = Kind("flow tolerance", (), "3 %")
-_Share: TypeAlias = Annotated[Tolerance, parsed_by(_parse_tolerance, units.FRACTION)]
+_Share: TypeAlias = Annotated[Tolerance, parsed_by(_parse_tolerance, kinds.FRACTION)]
 
 
 class PlateauSteady(Table):
     flow: Annotated[Tolerance, parsed_by(_parse_tolerance, _FLOW, "reading")] = Tolerance(0.03)
-    duration: Annotated[Tolerance, parsed_by(_parse_tolerance, units.TIME)] = Tolerance(180.0, "time")
+    duration: Annotated[Tolerance, parsed_by(_parse_tolerance, kinds.TIME)] = Tolerance(180.0, "time")
 
 
 class FlecSteady(PlateauSteady):
@@ -96,10 +97,10 @@ class RigSteady(PlateauSteady):
 
 class CupSteady(Table):
     rate: _Share = Tolerance(0.05, "fraction")
-    wander: Annotated[Tolerance | None, parsed_by(_parse_tolerance, units.FRACTION)] = None
+    wander: Annotated[Tolerance | None, parsed_by(_parse_tolerance, kinds.FRACTION)] = None
     weighings: int = Field(default=6, ge=3)
     change: float = Field(default=100, ge=0, le=1e9)
-    spent: Annotated[Tolerance | None, parsed_by(_parse_tolerance, units.FRACTION)] = None
+    spent: Annotated[Tolerance | None, parsed_by(_parse_tolerance, kinds.FRACTION)] = None
 
     @property
     def widest(self) -> float:
@@ -117,7 +118,7 @@ def _parse_drift(raw: object) -> float:
 class SorptionSteady(Table):
     humidity: Annotated[Tolerance, parsed_by(_parse_tolerance, _PERCENT_RH)] = Tolerance(0.01, "fraction")
     temperature: Annotated[Tolerance, parsed_by(_parse_tolerance, _KELVIN)] = Tolerance(2.0, "temperature")
-    duration: Annotated[Tolerance, parsed_by(_parse_tolerance, units.TIME)] = Tolerance(180.0, "time")
+    duration: Annotated[Tolerance, parsed_by(_parse_tolerance, kinds.TIME)] = Tolerance(180.0, "time")
     rate: Annotated[float, parsed_by(_parse_drift)] = 0.002 / 100 / 60  # of the mass, per second
 
 
@@ -138,14 +139,14 @@ class Decisive(Table):
 
 
 def parse_share(raw: object) -> Typed:
-    if not 0 < (typed := parse_typed(raw, units.FRACTION)).value <= 1:
+    if not 0 < (typed := parse_typed(raw, kinds.FRACTION)).value <= 1:
         raise ValueError('This lies above 0, up to 100 %. Write it like "60 %".')
     return typed
 
 
 class Fans(Table):
     efficiency: Annotated[Typed, parsed_by(parse_share)] = Field(examples=['"60 %"'])
-    auxiliary_power: Annotated[Typed | None, parsed_by(parse_typed, units.POWER)] = None
+    auxiliary_power: Annotated[Typed | None, parsed_by(parse_typed, kinds.POWER)] = None
 
 
 def parse_inside(raw: object) -> str | Typed:
@@ -156,7 +157,7 @@ def parse_inside(raw: object) -> str | Typed:
         return names[text.casefold()]
     if not re.match(NUMBER, text):
         raise ValueError(f'"{text}" is not known. {suggestion(text, names.values())} Or write "75 %RH".')
-    typed = parse_typed(raw, units.RELATIVE_HUMIDITY)
+    typed = parse_typed(raw, kinds.RELATIVE_HUMIDITY)
     if not 0 <= typed.value <= 1:
         raise ValueError('The humidity in the cup lies between 0 and 100 %RH. Write it like "75 %RH".')
     return typed

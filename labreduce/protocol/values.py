@@ -4,7 +4,8 @@ import math
 import re
 from dataclasses import dataclass
 
-from ..units import Kind, Unit, unit_for
+from ..kinds import Kind
+from ..units import Unit, unit_for
 
 NUMBER = r"[-+−]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+−]?\d+)?"
 PLUS_MINUS = r"±|\+/-|\+-"

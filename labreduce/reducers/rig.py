@@ -6,7 +6,7 @@ from itertools import groupby, product
 from ..ledger import Ledger
 from ..physics.exchanger import LEAST_DIFFERENCE, POTENTIALS, STREAMS
 from ..physics.moist_air import ZERO_CELSIUS
-from ..protocol.channels import STATIONS
+from ..protocol.channel_sets import STATIONS
 from ..steady.points import Point
 from ..uncertainty.estimate import Estimate
 from ..uncertainty.first_order import propagate, value_of

@@ -13,7 +13,7 @@ from ..physics.exchanger import (
     side_effectiveness,
     without_leak,
 )
-from ..protocol.channels import RIG_EXTRAS, STATIONS
+from ..protocol.channel_sets import RIG_EXTRAS, STATIONS
 from ..protocol.runs import RigRun
 from ..steady.points import Point
 from ..steady.signals import humidity_measure

@@ -1,6 +1,5 @@
 """results.json, as docs/results.md describes it."""
 
-import json
 from dataclasses import asdict
 
 from ..audit.provenance import Provenance
@@ -9,6 +8,7 @@ from ..ingest.log import Log
 from ..ledger import Ledger
 from ..protocol.schema import Protocol
 from ..version import __version__
+from .json_text import as_json
 
 RESULTS_FORMAT = 1
 _OPTIONAL = ("note", "monte_carlo")
@@ -20,11 +20,6 @@ def _span(log: Log, first: int, last: int) -> dict[str, object]:
         "end_s": round(float(log.elapsed[last]), 3),
         "lines": [int(log.lines[first]), int(log.lines[last])],
     } | ({"files": [log.file_at(first), log.file_at(last)]} if log.parts else {})
-
-
-def as_json(document: dict[str, object]) -> str:
-    """In ASCII, so that a Windows program reads it right whatever encoding it assumes."""
-    return json.dumps(document, indent=1, allow_nan=False) + "\n"
 
 
 def common_keys(protocol: Protocol, provenance: Provenance, ledger: Ledger) -> dict[str, object]:

@@ -1,21 +1,17 @@
 """What the templates of all pages can use."""
 
 import base64
-from collections.abc import Callable
-from datetime import datetime
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ..errors import counted, listed
-from ..ledger import Ledger
 from ..quantities import definition_of
-from ..validator.verdicts import MODELS
 from ..version import __version__
 from .rounding import exponents, shown
 
 
-def _new_environment() -> Environment:
+def new_environment() -> Environment:
     pages = Environment(
         loader=PackageLoader("labreduce.report"),
         autoescape=True,
@@ -33,11 +29,4 @@ def _new_environment() -> Environment:
 @cache
 def plain_environment() -> Environment:
     """For pages that have no ledger, and so can share their compiled templates."""
-    return _new_environment()
-
-
-def environment(ledger: Ledger, point_name: Callable[[str], str]) -> Environment:
-    pages = _new_environment()
-    pages.globals |= {"ledger": ledger, "point_name": point_name, "models": MODELS}
-    pages.globals |= {"anchors": {}, "logs": {}, "flagged": set(), "written": datetime.now().strftime("%Y-%m-%d %H:%M")}
-    return pages
+    return new_environment()

@@ -11,8 +11,8 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from ..errors import printable
-from .folder import WORKBOOK, signature
-from .tables import Cell, Row
+from .cells import Cell, Row
+from .folder.names import WORKBOOK, signature
 
 _MOST_ROWS = 1_048_576
 _WIDEST, _ROWS_MEASURED = 70, 2000

@@ -19,7 +19,7 @@ from ..physics.exchanger import effectivenesses, inlets_of
 from ..physics.isotherms import Isotherm
 from ..physics.membrane import Diffusion
 from ..physics.moist_air import ZERO_CELSIUS, Air
-from ..protocol.channels import STATIONS
+from ..protocol.channel_sets import STATIONS
 from ..protocol.load import load_protocol
 from .forward import TrueCell, true_air, true_cup, true_outlets
 from .logger import Column, Logger, Sensor

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..ingest.log import Log, Series
 from ..physics.moist_air import HUMIDITY_MEASURES, humidity_ratio_from, saturation_ratio
-from ..protocol.channels import STATIONS
+from ..protocol.channel_sets import STATIONS
 from ..protocol.runs import FlecRun, RigRun
 from ..protocol.settings import Tolerance
 from .means import Values, resolution_of

@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from ..ledger import Ledger
-from ..protocol.channels import STATIONS
+from ..protocol.channel_sets import STATIONS
 from ..reducers.rig import ReducedPoint, numbered
 from ..reducers.rig_points import RigPoint
 from ..uncertainty.estimate import Estimate

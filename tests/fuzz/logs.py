@@ -12,7 +12,7 @@ from labreduce import inspection
 from labreduce.errors import LogError
 from labreduce.ingest.hints import Hints
 from labreduce.ingest.limits import LONGEST_TIME
-from labreduce.report.inspection_text import as_json
+from labreduce.report.terminal.inspection import as_json
 from tests.fuzz.support import assert_advises
 
 _START = datetime(2026, 3, 28, 23, 30)

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from labreduce.comparison.pipeline import compare
 from labreduce.comparison.reading import ComparisonError
 from labreduce.errors import ProtocolError
-from labreduce.report import comparison_files
-from labreduce.report.comparison_text import difference_rows, print_comparison
-from labreduce.report.screen import Screen
+from labreduce.report.comparison import files as comparison_files
+from labreduce.report.comparison.text import difference_rows, print_comparison
+from labreduce.report.terminal.screen import Screen
 from tests.cup_campaigns import cup_campaign, report_of
 from tests.fuzz.documents import changed, places
 from tests.fuzz.support import assert_advises, examples, mutated

@@ -11,9 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from labreduce.errors import LogError, ProtocolError
+from labreduce.kinds import Kind
 from labreduce.protocol import load
 from labreduce.protocol.table import Table
-from labreduce.units import Kind
 from tests.fuzz.documents import changed, places
 from tests.fuzz.logs import SAMPLES
 from tests.fuzz.support import ODD_NUMBERS, assert_advises, examples, mutated

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from labreduce import units
+from labreduce import kinds, units
 from labreduce.protocol.calibration import CalibrationTable, parse_correction
 from labreduce.protocol.formula import parse_formula
 from labreduce.protocol.settings import parse_windows
@@ -16,7 +16,7 @@ from labreduce.protocol.terms import parse_terms
 from labreduce.protocol.values import parse_pure, parse_typed
 from tests.fuzz.support import ODD_NUMBERS, examples, mutated, outcome
 
-KINDS = [kind for kind in vars(units).values() if isinstance(kind, units.Kind)]
+KINDS = [kind for kind in vars(units).values() if isinstance(kind, kinds.Kind)]
 NAMES = "m mm um Ym ym Qm qm kg g s h K degC degF delta_degC Pa bar L W V A % dB Np octave pi inf nan e mol rad dBm"
 _factors = st.builds(
     "{}{}".format,
@@ -67,7 +67,7 @@ def test_a_typed_value_is_finite_and_in_range(kind, data):
 @examples(100)
 @given(sizes, sizes, st.sampled_from([("um", 1e-6), ("µm", 1e-6), ("mm", 1e-3), ("in", 0.0254)]), st.sampled_from(".,"))
 def test_a_typed_value_comes_back(value, u, unit, mark):
-    typed = parse_typed(f"{value:.12e} ± {u:.12e} {unit[0]}".replace(".", mark), units.LENGTH)
+    typed = parse_typed(f"{value:.12e} ± {u:.12e} {unit[0]}".replace(".", mark), kinds.LENGTH)
     assert (typed.value, typed.u) == pytest.approx((value * unit[1], u * unit[1]), rel=1e-9, abs=0)
 
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from labreduce import units
+from labreduce import kinds, units
 from labreduce.protocol.formula import parse_formula
 from labreduce.protocol.instruments import Instrument
 from labreduce.protocol.terms import parse_terms
@@ -16,28 +16,28 @@ from labreduce.units import COMMON_UNITS, SI_UNITS, parse_unit, registry
     "text", ["20 ± 1 um", "20 +/- 1 µm", "20+-1μm", "0,02 mm ± 1 um", "(20 ± 1) um", "20 um ± 5 %", "2e-5 ± 1e-6 m"]
 )
 def test_spellings_of_one_value(text):
-    typed = parse_typed(text, units.LENGTH)
+    typed = parse_typed(text, kinds.LENGTH)
     assert (typed.value, typed.u) == pytest.approx((20e-6, 1e-6))
 
 
 @pytest.mark.parametrize("text", ["20 ± 0.5 degC", "68 ± 0.9 °F", "293.15 ± 0.5 K", "20 C ± 0.9 degF"])
 def test_the_uncertainty_of_a_temperature_is_a_difference(text):
-    typed = parse_typed(text, units.TEMPERATURE)
+    typed = parse_typed(text, kinds.TEMPERATURE)
     assert (typed.value, typed.u) == pytest.approx((293.15, 0.5))
 
 
 @pytest.mark.parametrize(
     ("raw", "kind", "said"),
     [
-        (20, units.LENGTH, "in quotes"),
-        ("20", units.LENGTH, "no unit"),
-        ("20 kg", units.LENGTH, "measures mass"),
-        ("1,234 mm", units.LENGTH, "1.234 or 1234"),
-        ("101.3 Pa", units.PRESSURE, "outside"),
-        ("50 %RH ± 2 %", units.RELATIVE_HUMIDITY, "two ways"),
-        ("8 g/kg", units.RELATIVE_HUMIDITY, "mass ratio"),
-        ("2e-11 m^2/s", units.DIFFUSIVITY, r"kg/\(m s\)"),
-        ("1 m^9^9^9", units.LENGTH, "not a known unit"),
+        (20, kinds.LENGTH, "in quotes"),
+        ("20", kinds.LENGTH, "no unit"),
+        ("20 kg", kinds.LENGTH, "measures mass"),
+        ("1,234 mm", kinds.LENGTH, "1.234 or 1234"),
+        ("101.3 Pa", kinds.PRESSURE, "outside"),
+        ("50 %RH ± 2 %", kinds.RELATIVE_HUMIDITY, "two ways"),
+        ("8 g/kg", kinds.RELATIVE_HUMIDITY, "mass ratio"),
+        ("2e-11 m^2/s", kinds.DIFFUSIVITY, r"kg/\(m s\)"),
+        ("1 m^9^9^9", kinds.LENGTH, "not a known unit"),
     ],
 )
 def test_a_wrong_value_says_what_to_write(raw, kind, said):
@@ -103,7 +103,7 @@ def test_a_formula_is_nothing_else(text):
 
 @given(st.text("0123456789.,e+-±/*^() %{}xmKRH°µ", max_size=25))
 def test_any_text_gives_a_finite_value_or_advice(text):
-    for parse in (lambda: parse_typed(text, units.LENGTH).value, lambda: parse_terms(text).absolute):
+    for parse in (lambda: parse_typed(text, kinds.LENGTH).value, lambda: parse_terms(text).absolute):
         try:
             assert math.isfinite(parse())
         except ValueError as error:

@@ -7,7 +7,7 @@ from labreduce import ProtocolError
 from labreduce.campaign import reduce_campaign
 from labreduce.cards.assembly import cards_of
 from labreduce.protocol.load import load_protocol
-from labreduce.report.card_files import card_json
+from labreduce.report.card.files import card_json
 from labreduce.sampling import Sampling
 from tests.support import (
     NO_SWEEPS,

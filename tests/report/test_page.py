@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 from labreduce.campaign import reduce_campaign
 from labreduce.protocol.load import load_protocol
 from labreduce.report.budgets import Sheet
-from labreduce.report.page import report_page
+from labreduce.report.campaign.page import report_page
 from labreduce.sampling import Sampling
 from tests.support import EXAMPLE, FLEC_HEADER, RIG, RIG_HEADER, SUMMER, csv_text, flec_campaign, write_campaign
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import psychrolib
 
-from labreduce.report.watch_text import watch_lines
+from labreduce.report.terminal.watch_text import watch_lines
 from labreduce.watching.watcher import Watcher
 from tests.cup_campaigns import AIR, CUPS
 from tests.support import FLEC, FLEC_HEADER, RIG, RIG_HEADER, SUMMER, changed, flec_row, wandering, write_campaign

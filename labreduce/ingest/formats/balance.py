@@ -10,9 +10,9 @@ import numpy as np
 from ...errors import LogError
 from ..cells import WEIGHING, kind_of, stamp_in, tidy
 from ..column import column_of
+from ..decimals import detect_decimal
 from ..headers import parse_header
 from ..hints import Hints
-from ..numbers import detect_decimal
 from ..table import DAMAGED, WORDS, Table, skipped_lines
 from .text import Text
 

@@ -7,11 +7,11 @@ from functools import partial
 
 from ...errors import LogError
 from ..cells import is_value
+from ..decimals import decimal_of
 from ..header_rows import Row, trimmed
 from ..headers import with_units
 from ..hints import Hints
 from ..layout import Layout, find_layout
-from ..numbers import decimal_of
 from ..table import Note, Table
 from .body import Body
 from .separators import NAMES, cells_of, detect_separator, is_quoted_whole, spaces_to_tabs, unquoted

@@ -10,11 +10,12 @@ import numpy as np
 from ...errors import LogError
 from ..column import Column, Values
 from ..dates import since_1970
+from ..decimals import detect_decimal
 from ..header_rows import trimmed
 from ..headers import parse_header
 from ..hints import Hints
 from ..layout import Layout
-from ..numbers import detect_decimal, read_numbers
+from ..numbers import read_numbers
 from ..table import BLANK, NO_ROWS, Table, on_shared_times, remark
 from .body import Body
 from .separators import cells_of

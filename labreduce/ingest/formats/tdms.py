@@ -13,10 +13,10 @@ import numpy as np
 from ...errors import LogError
 from ...units import parse_unit
 from ..column import Column, column_of
+from ..decimals import detect_decimal
 from ..headers import Header, parse_header
 from ..hints import Hints
 from ..limits import require_few_columns
-from ..numbers import detect_decimal
 from ..table import NO_ROWS, Table, on_shared_times
 from ..time_names import names_time
 from .sheets import choose_sheet, require_sheet

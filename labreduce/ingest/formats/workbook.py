@@ -16,10 +16,10 @@ from python_calamine import CalamineError, CalamineWorkbook
 from ...errors import LogError
 from ..cells import is_value, tidy
 from ..column import column_of
+from ..decimals import decimal_of
 from ..hints import Hints
 from ..layout import Layout, find_layout
 from ..limits import HEAD_LINES
-from ..numbers import decimal_of
 from ..repeated_headers import RepeatedHeaders
 from ..table import BLANK, HEADER_AGAIN, NO_ROWS, Table, skipped_lines
 from .archives import ZIP, require_modest_workbook

@@ -1,0 +1,37 @@
+"""Which decimal mark a table's cells use."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from .cells import QUANTITY, stamp_in
+from .headers import Header
+
+_BELOW_1000 = ("temperature", "relative humidity", "fraction")
+GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
+_LIKE_DIGITS = str.maketrans("23456789", "11111111")  # only a zero bears on what a mark can be
+
+
+def detect_decimal(cells: Iterable[str], separator: str | None = None) -> str | None:
+    """The mark that most numbers can only have as a decimal mark; None where "1,234" is all there is."""
+    certain: Counter[str] = Counter()
+    doubtful: Counter[str] = Counter()
+    for cell, count in Counter(cell.translate(_LIKE_DIGITS) for cell in cells).items():
+        if (match := QUANTITY.fullmatch(cell)) and (not match["unit"] or not stamp_in(cell)):
+            number = match["number"]
+            if (marks := re.findall("[.,]", number)) and (len(marks) == 1 or not stamp_in(cell)):
+                (doubtful if GROUPED[marks[-1]].fullmatch(number) else certain)[marks[-1]] += count
+    if certain:
+        return max(certain, key=lambda mark: certain[mark] + doubtful[mark])
+    if doubtful[","] <= doubtful["."]:
+        return "."
+    return "," if separator == ";" else None
+
+
+def decimal_of(headers: Sequence[Header], rows: Sequence[Sequence[str]], separator: str | None = None) -> str | None:
+    """Of a table's first rows. No temperature or share runs into thousands, so 23,125 there settles it."""
+    if mark := detect_decimal((cell for row in rows[:500] for cell in row[:100]), separator):
+        return mark
+    small = [place for place, each in enumerate(headers) if each.unit and each.unit.family in _BELOW_1000]
+    cells = (row[place] for row in rows[:500] for place in small if place < len(row))
+    return "," if any(re.fullmatch(r"[-+]?\d\d+,\d{3}", cell) for cell in cells) else None

@@ -1,0 +1,57 @@
+"""Which form of isotherm follows the points best, and what is wrong with the one that is used."""
+
+from ..errors import listed
+from ..ledger import Ledger
+from ..physics.isotherms import TITLES
+from .fit_checks import FitNames, check_fit
+from .isotherm_fits import Branch, Fitted
+from .sorption_branches import ROOM
+
+POOR_FIT = 0.05  # scatter about the curve, as a share of the largest uptake
+_SHORT_RANGE = 0.8
+_CLEARLY_BETTER = 10.0  # in AICc
+_WORTH_TELLING = 0.01  # of the largest uptake
+
+
+def best_form(fits: dict[str, Fitted]) -> str:
+    """Where no curve follows the points, it is they themselves."""
+    sound = [name for name, each in fits.items() if each.isotherm and each.misfit <= POOR_FIT]
+    return min(sound, key=lambda name: fits[name].criterion, default="interpolated")
+
+
+def judge_form(form: str, fits: dict[str, Fitted], branch: Branch, usable: bool, ledger: Ledger) -> None:
+    where, best, (humidity, uptake) = branch.name, best_form(fits), branch.values
+    misses = listed(
+        [f"the {TITLES[name]} by {100 * f.misfit:.1f} %" for name, f in fits.items() if f.isotherm] or ["them"]
+    )
+    remedy = f'Write model = "{best}" under [sorption].' if best != form else "Look for a mistyped row."
+    if best == "interpolated":
+        message = (
+            f"The fit of every curve is poor, as at a step in the isotherm or a mistyped row. Of the largest uptake, "
+            f"the points miss {misses}. " + ("They are interpolated." if form == best else remedy)
+        )
+        ledger.find("info" if form == best else "warning", "poor-fit", where, message)
+    elif form in fits and (own := fits[form]).misfit > POOR_FIT:
+        message = f"The fit is poor. Of the largest uptake, the points miss {misses}. {remedy}"
+        ledger.find("warning", "poor-fit", where, message)
+    elif form in fits and own.fit:
+        names = FitNames(where, "the isotherm", "the largest uptake", float(uptake.max()), remedy)
+        check_fit(own.fit, POOR_FIT, names, [point.id for point in branch.points], ledger)
+        if own.criterion - fits[best].criterion > _CLEARLY_BETTER and own.misfit > _WORTH_TELLING:
+            message = (
+                f"Another curve follows the points clearly better: of the largest uptake, they miss {misses}. "
+                f"D_wm rests on the curve's slope, and u does not hold the error of a wrong form. {remedy}"
+            )
+            ledger.find("warning", "better-fit", where, message)
+    if not usable:
+        why = fits[form].fault if form in fits else "Fewer than three of the points rise one above another."
+        ledger.find("error", "no-isotherm", where, f"The {TITLES[form]} gives no isotherm. {why} {remedy}")
+    if form == "dubinin-radushkevich" and branch.temperature is ROOM:
+        message = 'This curve needs the temperature, which is taken as 23 ± 5 degC. Add T = { value = "25 degC" }.'
+        ledger.find("warning", "no-temperature", where, message)
+    if humidity.max() < _SHORT_RANGE:
+        message = (
+            f"The points end at {100 * humidity.max():.0f} %RH, so w_max and the wetter part of the curve are "
+            "extrapolated. Measure up to 90 %RH."
+        )
+        ledger.find("warning", "extrapolated", where, message)

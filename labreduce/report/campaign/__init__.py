@@ -1,0 +1,1 @@
+"""A campaign's report: its page, its tables and its figures."""

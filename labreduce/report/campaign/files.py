@@ -1,0 +1,59 @@
+"""The files of a campaign's folder."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from ...campaign import Campaign, Progress
+from ...cards.assembly import cards_of
+from ...protocol.schema import Protocol
+from ..budgets import Sheet
+from ..card.files import CARD_SUFFIXES, card_files, card_stems
+from ..cells import as_csv
+from ..folder.names import BUDGETS, REPORT, RESULTS, TABLE, WORKBOOK
+from ..folder.seal import sealed
+from ..results_json import results_json
+from . import tables
+from .budgets_csv import budgets_csv
+
+# Takes a function and its arguments, which may go to another process, and gives the function that waits for the result.
+Aside = Callable[..., Callable[[], Any]]
+
+
+def expected_files(protocol: Protocol, report: bool) -> list[str]:
+    """Those whose names are known before the campaign is reduced."""
+    cards = (stem + suffix for stem in card_stems(protocol.membranes).values() for suffix in CARD_SUFFIXES)
+    return [RESULTS, REPORT, BUDGETS, TABLE, WORKBOOK, *cards] if report else [RESULTS]
+
+
+def campaign_files(campaign: Campaign, report: bool, progress: Progress, aside: Aside = partial) -> dict[str, bytes]:
+    """By name. The last is the one to open."""
+    results = results_json(campaign).encode()
+    if not report:
+        return {RESULTS: results}
+    cards, stems, logo = cards_of(campaign), card_stems(campaign.membranes), campaign.protocol.lab.logo
+    drawn = [aside(card_files, card, stems[name], logo) for name, card in cards.items()]
+    progress("Writing the tables")
+    from ..workbook import as_xlsx
+    from .page import report_page  # matplotlib is slow to import
+
+    sheets = {result_id: Sheet(campaign, result_id) for result_id in campaign.ledger.measurands}
+    rows = list(tables.result_rows(campaign))
+    book = {
+        "Summary": tables.summary_rows(campaign),
+        "Results": rows,
+        "Points": tables.point_rows(campaign),
+        "Budgets": tables.budget_rows(sheets.values()),
+        "Findings": tables.finding_rows(campaign),
+        "Provenance": tables.provenance_rows(campaign),
+    }
+    workbook = aside(as_xlsx, {name: list(own) for name, own in book.items()}, campaign.protocol.name)
+    files = {TABLE: as_csv(rows).encode(errors="replace"), BUDGETS: budgets_csv(sheets.values())}
+    progress("Drawing the report")
+    page, figures = report_page(campaign, sheets)
+    for place, card in enumerate(drawn):
+        progress(f"Drawing the cards ({100 * place // len(drawn)}%)")
+        files |= card()
+    files |= {name: svg.encode(errors="replace") for name, svg in figures.items()}
+    files |= {WORKBOOK: workbook(), RESULTS: results}
+    return files | {REPORT: sealed(page.encode(errors="replace"), files)}

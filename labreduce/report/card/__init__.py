@@ -1,0 +1,1 @@
+"""A membrane's card, for people to read."""

@@ -1,0 +1,1 @@
+"""What labreduce compare writes."""

@@ -1,0 +1,43 @@
+"""Test conditions in words, and what they cover."""
+
+from ..protocol.card import Card
+from ..protocol.card_parts import Conditions, Method, State
+from ..quantities import Definition, definition_of
+from ..trade_units import preferred
+
+
+def span_in_words(values: tuple[float, float], definition: Definition, unit: str = "") -> str:
+    ends = dict.fromkeys(f"{round(definition.in_shown_unit(each)) + 0}".replace("-", "−") for each in values)
+    return f"{' to '.join(ends)} {unit or definition.shown_unit}"
+
+
+def state_in_words(state: State, units: dict[str, str]) -> str:
+    temperature = preferred("T", units)
+    return f"{temperature.in_shown_unit(state.T):.4g} {temperature.shown_unit} and {100 * state.RH:g} %RH"
+
+
+def conditions_in_words(conditions: Conditions | None, units: dict[str, str]) -> str:
+    if not conditions:
+        return ""
+    temperatures = span_in_words(conditions.T, preferred("T", units))
+    humidities = span_in_words(conditions.RH, definition_of("RH"), "%RH")
+    return f"{temperatures}, {humidities}, {conditions.pressure / 1e3:.1f} kPa"
+
+
+def is_extrapolated(method: Method, state: State) -> bool:
+    tested = method.conditions
+    return bool(
+        tested and not (tested.RH[0] <= state.RH <= tested.RH[1] and tested.T[0] - 3 <= state.T <= tested.T[1] + 3)
+    )
+
+
+def measured_ranges(card: Card) -> list[tuple[float, float]]:
+    """The humidities of the test that heads the card, and of each that agrees with it."""
+    if not (card.methods and card.methods[0].conditions):
+        return []
+    keys = [each.name + f"_{each.series}" * (each.series > 1) for each in card.methods]
+    agreeing = {
+        key for pair in card.agreement if pair.outcome == "agrees" and keys[0] in pair.methods for key in pair.methods
+    }
+    methods = (each for each, key in zip(card.methods, keys, strict=True) if key in agreeing | {keys[0]})
+    return [each.conditions.RH for each in methods if each.conditions]

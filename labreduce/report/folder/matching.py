@@ -1,0 +1,107 @@
+"""Whether a report that was written earlier still matches its protocol and logs."""
+
+import json
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ...campaign import Campaign
+from ...errors import counted, listed
+from ..results_json import RESULTS_FORMAT, results_json
+from .names import REPORT, RESULTS
+from .seal import unsealed_files
+
+_SAME = 1e-3  # of u; another machine may round differently
+_UNSEALED = {
+    REPORT: f"{REPORT} has been edited, or is from an earlier labreduce.",
+    RESULTS: f"{RESULTS} has been edited, or written again without {REPORT}.",
+}
+
+
+@dataclass(frozen=True)
+class Match:
+    matches: bool | None  # None where there is nothing to tell it by
+    lines: list[str]
+
+
+def match_report(campaign: Campaign, folder: Path) -> Match:
+    try:
+        stored = json.loads((folder / RESULTS).read_bytes())
+        if stored["format"] > RESULTS_FORMAT:
+            return Match(None, [f"The report in {folder} is from a newer labreduce. Upgrade to check it."])
+        now = json.loads(results_json(campaign))
+        faults = [*_changed_files(stored, now), *_changed_numbers(stored, now)]
+        if "provenance" in stored and (folder / REPORT).exists():
+            faults += [_UNSEALED.get(name, f"{name} has been edited or removed.") for name in unsealed_files(folder)]
+        remarks = _changed_versions(stored, now)
+    except (FileNotFoundError, NotADirectoryError):
+        return Match(None, [f"There is no report in {folder} to check. Give --out if it lies elsewhere."])
+    except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        return Match(False, [f"{folder / RESULTS} cannot be read as labreduce's results. Run the protocol again."])
+    if faults:
+        headline = f"The report in {folder} does NOT match its files. Run the protocol again to replace it."
+        return Match(False, [headline, *faults, *remarks])
+    if "provenance" not in stored:
+        return Match(None, [f"The report in {folder} records no hashes, but its numbers are those of today's files."])
+    logs = counted(len(now["provenance"]["logs"]), "log")
+    return Match(True, [f"The report in {folder} matches its files: the protocol, {logs} and every number.", *remarks])
+
+
+def _changed_files(stored: Any, now: Any) -> list[str]:
+    if "provenance" not in stored:
+        return []
+    then, today = stored["provenance"], now["provenance"]
+    faults = []
+    if list(then["protocol"].values()) != list(today["protocol"].values()):
+        faults.append("The protocol has changed.")
+    for file, digest in today["logs"].items():
+        if then["logs"].get(file, digest) != digest:
+            was_read = "has changed" if then["logs"][file] else "could not be read then, and can now"
+            faults.append(f"{file} {was_read if digest else 'can no longer be read'}.")
+    return faults
+
+
+def _changed_numbers(stored: Any, now: Any) -> list[str]:
+    # Other trials give other intervals, and leave the rest.
+    alike = all(stored.get("provenance", {}).get(key) == now["provenance"][key] for key in ("trials", "seed"))
+    then, today = stored["results"], now["results"]
+    # A later release may add results, which the stored report is not wrong to lack.
+    ids = today | then if stored["labreduce"] == now["labreduce"] else then
+    differing = [each for each in ids if not _same_result(then.get(each), today.get(each), alike)]
+    faults = [f"Reduced again, these results differ: {listed(differing)}."] if differing else []
+    if stored["points"] != now["points"]:
+        faults.append("The steady points are no longer the same rows.")
+    return faults
+
+
+def _same_result(then: Any, today: Any, with_interval: bool) -> bool:
+    if then is None or today is None:
+        return False
+    pairs = [(then[key], today[key]) for key in ("value", "u")]
+    if with_interval:
+        pairs += zip(then["interval95"], today["interval95"], strict=True)
+    slack = _SAME * (today["u"] or 0.0)
+    return (then["unit"] == today["unit"] and (then["status"] == today["status"] or not with_interval)) and all(
+        one == other if None in (one, other) else math.isclose(one, other, rel_tol=1e-7, abs_tol=slack)
+        for one, other in pairs
+    )
+
+
+def _changed_versions(stored: Any, now: Any) -> list[str]:
+    then = stored.get("provenance", {}).get("versions", {"labreduce": stored["labreduce"]})
+    today = now["provenance"]["versions"]
+    changes = [
+        f"{name} {then[name]} (now {today[name]})" for name in today if then.get(name, today[name]) != today[name]
+    ]
+    return [f"It was written with {listed(changes, len(changes))}."] if changes else []
+
+
+def stored_sampling(folder: Path) -> dict[str, int]:
+    """The trials and seed of the report in `folder`, where it had a Monte Carlo check."""
+    try:
+        recorded = json.loads((folder / RESULTS).read_bytes())["provenance"]
+        found = {key: recorded[key] for key in ("trials", "seed")}
+    except (OSError, ValueError, LookupError, TypeError, RecursionError):
+        return {}  # `match_report` says what is wrong with it
+    return found if found["trials"] and all(type(each) is int and each >= 0 for each in found.values()) else {}

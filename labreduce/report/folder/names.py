@@ -1,0 +1,45 @@
+"""The names of a report's files, and how to tell ours from a stranger's."""
+
+import json
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from ..cells import MARK, RESULTS_HEADER
+
+RESULTS, REPORT, BUDGETS, TABLE, WORKBOOK = "results.json", "index.html", "budgets.csv", "results.csv", "results.xlsx"
+# What each of our files holds near its start or its end, by its name or else its suffix.
+_SIGNATURES = {
+    BUDGETS: b"result,budget of,",
+    TABLE: RESULTS_HEADER[:40].encode(),
+    "comparison.csv": b"membrane,campaign,date,method,",
+    "differences.csv": b"membrane,campaign,other membrane,",
+    ".csv": f"{MARK}core,".encode(),
+    ".json": b'"labreduce":',
+    ".html": b'content="labreduce',
+    ".svg": b">labreduce<",
+    ".pdf": b"/Producer (labreduce)",
+    ".xlsx": b"written by labreduce",  # the archive's comment, which a spreadsheet program drops when it saves
+}
+_NEAR = 1500  # bytes
+
+
+def signature(name: str) -> bytes:
+    return _SIGNATURES.get(Path(name).name) or _SIGNATURES[Path(name).suffix]
+
+
+def is_ours(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        if path.suffix == ".xlsx":
+            file.seek(max(path.stat().st_size - _NEAR, 0))
+        return signature(path.name) in file.read(_NEAR)
+
+
+def campaign_in(folder: Path) -> str | None:
+    """The name of the one whose results are there."""
+    with suppress(OSError, ValueError), (folder / RESULTS).open("rb") as file:
+        if match := re.search(rb'"name": ("(?:[^"\\]|\\.)*")', file.read(_NEAR)):
+            return str(json.loads(match[1]))
+    return None

@@ -1,0 +1,1 @@
+"""What labreduce predict writes."""

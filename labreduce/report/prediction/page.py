@@ -1,0 +1,36 @@
+"""A prediction's page, and its figures as files of their own."""
+
+from matplotlib.figure import Figure
+
+from ...prediction.loads import FRESH_SHARE
+from ...prediction.pipeline import Prediction, point_title
+from ...prediction.sweeps import SWEPT
+from ..budgets import Sheet
+from ..figures.core_maps import core_maps
+from ..figures.drawing import as_data_url, as_svg, styled
+from ..folder.stems import file_names
+from ..ledger_pages import environment
+from .sweep_figures import sweep_figure
+from .text import LIMITS, SYSTEMS
+
+
+def prediction_page(prediction: Prediction) -> tuple[str, dict[str, str]]:
+    figures, stems = {}, file_names(core.name for core in prediction.cores)
+
+    def kept(core: str, name: str, figure: Figure) -> str:
+        figures[f"figures/{stems[core]}-{name.replace(' %', '').replace(' ', '-')}.svg"] = svg = as_svg(figure)
+        return as_data_url(svg)
+
+    pages = environment(prediction.ledger, lambda point: point_title(point.rpartition(".")[2]))
+    with styled():
+        page = pages.get_template("prediction.html").render(
+            prediction=prediction,
+            draw_sweep=lambda core, sweep: kept(core, sweep.name, sweep_figure(sweep)),
+            draw_maps=lambda core, maps: kept(core, f"maps {maps.point}", core_maps(maps)),
+            sheet=lambda result_id: Sheet(prediction, result_id),
+            limits=LIMITS,
+            systems=SYSTEMS,
+            swept=SWEPT,
+            fresh_share=share.value if (share := prediction.settings.loads.fresh_share) else FRESH_SHARE,
+        )
+    return page, figures

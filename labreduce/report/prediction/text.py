@@ -1,0 +1,53 @@
+"""A prediction's summary on the terminal."""
+
+from ...physics.exchanger import POTENTIALS
+from ...prediction.hourly import SEASONS
+from ...prediction.pipeline import Prediction, point_title
+from ...validator.verdicts import MODELS
+from ..rounding import in_words
+from ..terminal.printing import Terminal
+
+SYSTEMS = {
+    "with_recovery": "Outdoor air through the core",
+    "without_recovery": "Outdoor air, with no core",
+    "mixing": "Room air mixed with outdoor air",
+}
+LIMITS = (
+    "Predicted, not measured. After ± stands the standard uncertainty from the ± of the protocol and the cards. "
+    "It does not hold the models' own error."
+)
+
+
+def print_prediction(terminal: Terminal, prediction: Prediction) -> None:
+    results, model = prediction.ledger.results, prediction.settings.model
+
+    def table(corner: str, rows: dict[str, str], columns: dict[str, str]) -> None:
+        """Each maps a label to its part of the id."""
+        present = {
+            label: end for label, end in columns.items() if any(f"{each}.{end}" in results for each in rows.values())
+        }
+        ids = {label: [f"{start}.{end}" for end in present.values()] for label, start in rows.items()}
+        lines = [
+            [label, *(in_words(each, results[each]) if each in results else "" for each in own)]
+            for label, own in ids.items()
+        ]
+        if present:
+            terminal.say("")
+            terminal.columns([corner, *present], lines)
+
+    terminal.heading(f"Prediction: {prediction.protocol.name}")
+    terminal.say(LIMITS)
+    parts = ("Sensible", "Latent", "Total")
+    for core in prediction.cores:
+        terminal.heading(f"Core {core.name}, by the {MODELS[model]}")
+        points = {point_title(name): f"{core.id}.{name}" for name in core.grids}
+        shares = {label: f"{model}.{name}" for label, name in zip(parts, POTENTIALS, strict=True)}
+        table("Point", points, shares | {"Supply's drop": "duct.supply.pressure_drop"})
+        outlets = {f"{stream} out": f"{core.id}.design.{model}.{stream}_out" for stream in ("supply", "exhaust")}
+        table("At the design", outlets, {"T": "T", "Humidity ratio": "humidity_ratio", "RH": "RH"})
+        systems = {name.replace("_", " "): f"{core.id}.loads.{name}" for name in SYSTEMS}
+        table("Load, + to cool", systems, {part: f"Q_{part.lower()}" for part in parts})
+        seasons = {season: f"{core.id}.hourly.{season}" for season in SEASONS}
+        table("Recovered", seasons, {"Time": "duration"} | {part: f"E_{part.lower()}" for part in parts})
+    terminal.say("")
+    terminal.outcome(prediction.ledger)

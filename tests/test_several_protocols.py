@@ -1,15 +1,19 @@
 import json
 import os
 import re
+import subprocess
+import sys
 import time
+from functools import partial
 from pathlib import Path
 from urllib.parse import unquote
 
+import pandas as pd
 import pytest
 
 from labreduce.cli import main
-from labreduce.commands.processes import workers
-from tests.support import RIG, RIG_HEADER, SUMMER, csv_text, write_campaign
+from labreduce.commands.processes import assistant, workers
+from tests.support import RIG, RIG_HEADER, ROOT, SUMMER, csv_text, write_campaign
 
 INDEX = Path("reports/index.html")
 QUICK = ["--trials", "2000"]
@@ -46,6 +50,32 @@ def test_jobs_run_in_other_processes_and_end_with_a_fault():
         endless = start(time.sleep, 3600)
         raise KeyboardInterrupt
     assert endless.done()
+
+
+def test_a_second_process_draws_the_same_cards():
+    for jobs in "12":
+        call = [sys.executable, "-m", "labreduce", "run", "März #1.toml", "--out", jobs, "--jobs", jobs, *QUICK]
+        subprocess.run(call, env=os.environ | {"PYTHONPATH": str(ROOT)}, capture_output=True, check=True)
+    for name in ("cards/film.html", "cards/film.pdf", "cards/film.json", "results.csv"):
+        assert Path("1/März #1", name).read_bytes() == Path("2/März #1", name).read_bytes()
+    one, other = (pd.read_excel(f"{jobs}/März #1/results.xlsx", sheet_name=None, engine="openpyxl") for jobs in "12")
+    assert [name for name in one if one[name].equals(other[name])] == [*other]
+
+
+def test_an_assistants_work_is_done_here_when_it_dies():
+    with assistant(os.getpid) as aside:
+        assert aside(os.getpid)() != os.getpid()
+    with assistant(partial(os._exit, 1)) as aside:
+        assert [aside(os.getpid)(), aside(os.getpid)()] == [os.getpid()] * 2
+
+
+def test_an_assistants_work_is_done_here_when_none_can_start(monkeypatch):
+    def refuse(*arguments):
+        raise OSError("No semaphores")
+
+    monkeypatch.setattr("labreduce.commands.processes.ProcessPoolExecutor", refuse)
+    with assistant(os.getpid) as aside:
+        assert aside(os.getpid)() == os.getpid()
 
 
 def test_the_index_leads_to_each_report_and_card_and_follows_later_runs():

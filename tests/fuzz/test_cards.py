@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from labreduce.comparison.pipeline import compare
 from labreduce.comparison.reading import ComparisonError
 from labreduce.errors import ProtocolError
-from labreduce.report.comparison import files as comparison_files
+from labreduce.report.comparison.files import comparison_files
 from labreduce.report.comparison.text import difference_rows, print_comparison
 from labreduce.report.terminal.screen import Screen
 from tests.cup_campaigns import cup_campaign, report_of
@@ -51,7 +51,7 @@ def assert_compared_or_refused(paths, drawn):
         ratio, _, low, high = row[6:10]
         assert ratio is None or (low or 0) <= ratio <= (math.inf if high is None else high)
     if drawn:
-        assert "index.html" in comparison_files.comparison_files(comparison)
+        assert "index.html" in comparison_files(comparison)
 
 
 @examples(150)

@@ -230,6 +230,20 @@ def test_a_balances_marks_count_in_a_wider_table_too(tmp_path, cell):
     assert 1e3 * log.series["mass"].values == pytest.approx([*MASSES[:3], np.nan, *MASSES[4:]], nan_ok=True)
 
 
+@pytest.mark.parametrize("labels", ["SD", "DS", "DAB"])
+@pytest.mark.parametrize("marks", [",.", ";,", "\t."])
+def test_labels_of_cups_are_not_taken_for_a_balances_marks(tmp_path, labels, marks):
+    body = [
+        [label, f"{10 * row}", f"{mass + place:.3f}".replace(".", marks[1])]
+        for row, mass in enumerate(MASSES)
+        for place, label in enumerate(labels)
+    ]
+    sheet = text(body, ["Cup", "Time [min]", "Mass [g]"], marks[0])
+    log = read(tmp_path, sheet, f'rows = {{ Cup = "{labels[0]}" }}\n' + ROOM)
+    assert log.elapsed == pytest.approx(600 * np.arange(8))
+    assert 1e3 * log.series["mass"].values == pytest.approx(MASSES)
+
+
 def test_a_workbook_past_a_limit_is_refused_unopened(tmp_path, monkeypatch):
     book, buffer = openpyxl.Workbook(), io.BytesIO()
     book.active["A1"], book.active["XFD1048576"] = "Time", 1

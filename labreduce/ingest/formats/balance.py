@@ -68,7 +68,12 @@ def is_capture(text: Text) -> bool:
     marked = any(line.marked for line in readings)
     if not readings or sum(map(bool, parsed)) < len(lines) / (5 if marked else 2):
         return False
-    return marked or _names(lines[: parsed.index(readings[0])]) is None
+    first = parsed.index(readings[0])
+    above, fields = lines[:first], len(re.split("[\t;,|]", lines[first]))
+    # Where each of three or more fields has its name, an S or a D may be the label of a specimen or a dummy.
+    if any(2 < len(_names([line]) or ()) == fields for line in above):
+        return False
+    return marked or _names(above) is None
 
 
 def _names(above: list[str]) -> list[str] | None:

@@ -18,6 +18,7 @@ from .validator.validation import RigView, validate
 
 _PROPERTIES = {
     "flec_joint": ("D_wm", "D_va"),
+    "flec.still_air": ("R_m",),
     "flec": ("D_wm", "D_va", "R_m"),
     "cup": ("D_wm", "R_paper", "WVT"),
     "rig": ("D_wm",),

@@ -6,7 +6,7 @@ import unicodedata
 
 _SPELLED_OUT = "labreduce-spelled-out"
 _SIGNS = {"±": "+/-", "°": "deg", "℃": "degC", "℉": "degF", "·": "*", "×": "x", "−": "-", "–": "-", "—": "-"}
-_SIGNS |= {"≈": "~", "≤": "<=", "≥": ">=", "→": "->", "∂": "d", "†": "+", "∞": "inf", "‰": "permille"}
+_SIGNS |= {"≈": "~", "≤": "<=", "≥": ">=", "→": "->", "∂": "d", "†": "+", "‡": "*", "∞": "inf", "‰": "permille"}
 _SIGNS |= dict.fromkeys("‘’", "'") | dict.fromkeys("“”„", '"')
 # Letters that are more than a plain one with an accent.
 _SIGNS |= dict(zip("øØłŁđĐı", "oOlLdDi", strict=True)) | {"ß": "ss", "æ": "ae", "Æ": "AE", "œ": "oe", "Œ": "OE"}

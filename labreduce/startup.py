@@ -10,6 +10,8 @@ def tune_process() -> None:
     # Our matrices are small. Further threads only spin, and take the cores from other campaigns.
     for library in ("OPENBLAS", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    # After a kill, multiprocessing's own helper would complain of the locks that it then tidies up.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker:UserWarning")
     # Nearly all objects live to the end, and the usual thresholds spend a tenth of a run in finding that out.
     gc.set_threshold(100_000, 5, 10)
     atexit.register(gc.freeze)

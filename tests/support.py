@@ -101,8 +101,12 @@ flow = { column = "Q", instrument = "meter" }
 """
 
 
-def flec_row(litres, gap=None, diffusivity=2e-8, air_diffusivity=2.5e-5):
-    """A steady state at 22 °C, with k = 2.4e-3·Q^0.6. A blank has no `gap`, which is in mm."""
+def flec_row(*settings, **truth):
+    return flec_state(*settings, **truth)[0]
+
+
+def flec_state(litres, gap=None, diffusivity=2e-8, air_diffusivity=2.5e-5, shape=2.0):
+    """A steady row at 22 °C, with k = 2.4e-3·Q^0.6, and its R_m. A blank has no `gap`, which is in mm."""
     inlet, saturated = ratio(22, 0.05), ratio(22, 1.0)
     dry_flow = litres / 6e4 / psychrolib.GetMoistAirVolume(22, inlet, PRESSURE)
     convective = 1 / (2.4e-3 * litres**0.6)
@@ -114,10 +118,10 @@ def flec_row(litres, gap=None, diffusivity=2e-8, air_diffusivity=2.5e-5):
     def mismatch(membrane):
         flux = dry_flow * gain(membrane) / 0.0177
         lower, upper = (humidity(22, saturated - flux * r) for r in (in_gap, in_gap + membrane))
-        return diffusivity * (uptake(lower) - uptake(upper)) / 30e-6 - flux
+        return diffusivity * (uptake(lower, shape=shape) - uptake(upper, shape=shape)) / 30e-6 - flux
 
-    outlet = inlet + gain(brentq(mismatch, 0, 1e6, xtol=1e-12) if gap else 0)
-    return [22, 5, 22, 100 * humidity(22, outlet), 22, litres]
+    resistance = brentq(mismatch, 0, 1e6, xtol=1e-12) if gap else 0
+    return [22, 5, 22, 100 * humidity(22, inlet + gain(resistance)), 22, litres], resistance
 
 
 def flec_campaign(blank=(2, 4, 6), gaps=((4, (2, 4, 6)), (7, (4,)), (11, (4,))), **truth):

@@ -1,4 +1,4 @@
-"""Sensors that have stopped following the air: stuck at one value, or at the end of their range."""
+"""Sensors that have stopped following the air: silent, stuck at one value, or at the end of their range."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -24,6 +24,7 @@ _ENOUGH = 30  # readings, to tell how a sensor behaves
 _CHANGING = 0.6  # share of readings that differ from the last; a coarse sensor's seldom do
 _TURNING = 0.3  # share of changes that reverse the last; noise does, and settling does not
 _OF_WINDOW = 0.2
+_LEAST_SEEN = 0.5  # of a point's time, from a sensor's first reading to its last
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,16 @@ class _Sensor:
             return 0.0
         return float(np.median(np.abs(moves))) if np.mean(np.diff(np.sign(moves)) != 0) > _TURNING else 0.0
 
+    @property
+    def is_constant(self) -> bool:
+        return bool(np.nanmax(self.values) == np.nanmin(self.values))
+
+    @cached_property
+    def stopped_dead(self) -> bool:
+        """It changed at every reading, and then never again. A coarse sensor slows down first, in steps."""
+        changes = np.diff(self.values[np.isfinite(self.values)]) != 0
+        return bool(changes.sum() > 1 and changes[: changes.sum()].all())
+
     def shown(self, value: float) -> str:
         return f"{self.series.unit.from_si(value):.6g} {self.series.unit.text}"
 
@@ -62,6 +73,7 @@ def check_sensors(protocol: Protocol, runs: list[SteadyRun], ledger: Ledger) -> 
         for key in _kinship(sensor):
             peers[key].append(sensor)
     for sensor in sensors:
+        _check_silent(sensor, ledger)
         if not _check_saturated(sensor, ledger):
             _check_stuck(sensor, [peer for key in _kinship(sensor) for peer in peers[key]], ledger)
 
@@ -112,8 +124,9 @@ def _check_stuck(sensor: _Sensor, peers: list[_Sensor], ledger: Ledger) -> None:
     if sensor.flicker:
         evidence = f"in {listed([point.id for point in points])}, though it flickers elsewhere in the log"
         remedy = "Check the sensor, its range and its cable, and leave those rows out with windows."
-    elif np.nanmax(sensor.values) == np.nanmin(sensor.values) and (live := [p for p in peers if p.flicker > step]):
-        evidence = f"throughout the log, while {live[0].label} flickers in {live[0].run.log.run.name}"
+    elif live := [peer for peer in peers if peer.flicker > step and _shows_up(peer, sensor)]:
+        where = "throughout the log" if sensor.is_constant else f"in {listed([point.id for point in points])}"
+        evidence = f"{where}, while {live[0].label} flickers in {live[0].run.log.run.name}"
         remedy = (
             "Check the sensor and its cable. If it is a set point, type it as a value; if coarse, give its resolution."
         )
@@ -121,6 +134,23 @@ def _check_stuck(sensor: _Sensor, peers: list[_Sensor], ledger: Ledger) -> None:
         return
     message = f"{sensor.label} stays at exactly {sensor.shown(value)} {evidence}. It may be stuck. {remedy}"
     ledger.find("warning", "stuck-sensor", sensor.run.log.run.id, message)
+
+
+def _shows_up(peer: _Sensor, sensor: _Sensor) -> bool:
+    """Whether the peer's flicker speaks against a sensor that has shown none of its own."""
+    return sensor.is_constant or (sensor.stopped_dead and peer.label == sensor.label)
+
+
+def _check_silent(sensor: _Sensor, ledger: Ledger) -> None:
+    elapsed, known = sensor.run.log.elapsed, np.isfinite(sensor.values)
+    for point in sensor.run.points:
+        span, seen = np.ptp(elapsed[point.rows]), elapsed[point.rows[known[point.rows]]]
+        if seen.size and np.ptp(seen) < _LEAST_SEEN * span:
+            message = (
+                f"{sensor.label} has readings over only {100 * np.ptp(seen) / span:.0f} % of this point's time. "
+                "It is taken as the same in the rest, which u does not hold. Check the sensor, or set windows."
+            )
+            ledger.find("warning", "missing-readings", point.id, message)
 
 
 def _points_with(sensor: _Sensor, marked: Marks) -> list[Point]:

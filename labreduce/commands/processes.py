@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
@@ -24,13 +25,24 @@ def workers(count: int) -> Iterator[Callable[..., Future[Any]]]:
     # Windows can wait for no more than 61 processes.
     pool = ProcessPoolExecutor(min(count, 60), multiprocessing.get_context("spawn"), _start_worker)
     try:
-        yield pool.submit
+        yield partial(_submit, pool)
     except BaseException:
         for worker in set(multiprocessing.active_children()) - others:
             worker.terminate()
         raise
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _submit(pool: ProcessPoolExecutor, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+    """A new worker inherits the mask, so Ctrl+C cannot reach it before it has learnt to ignore that."""
+    if sys.platform == "win32":
+        return pool.submit(function, *arguments)
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        return pool.submit(function, *arguments)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from ..protocol.card_parts import Correlation, Method, MethodName, Value
 _IDS: tuple[tuple[MethodName, str, str], ...] = (
     ("flec", "D_wm", "flec_joint.D_wm"),
     ("flec", "D_wm", "flec.D_wm"),
+    ("flec", "tested_resistance", "flec.still_air.R_m"),
     ("flec", "tested_resistance", "flec.R_m"),
     ("cup", "D_wm", "cup.D_wm"),
     ("cup", "tested_resistance", "cup.R_paper"),

@@ -10,16 +10,22 @@ _TESTS = {
     "sorption": "sorption|dvs|isotherms?|iso report",
 }
 _START, _END = r"(?<![^\W_])", r"(?![^\W\d_])"
-_BLANK_WORDS = r"blank|open|empty|leer\w*?|offen|blind\w*?|(?:no|ohne|without)[ _-]?membrane?|water[ _-]?only"
+_BLANK_WORDS = (
+    r"blank|open|empty|leer\w*?|offen\w*?|blind\w*?|blanco?|ouverte?|abiert[ao]|eau[ _-]?libre|water[ _-]?only"
+    r"|(?:no|ohne|without|sans|sin)[ _-]?membran[ae]?"
+)
 _BLANK = re.compile(rf"{_START}(?:{_BLANK_WORDS}){_END}", re.IGNORECASE)
 _DUMMY = re.compile(rf"{_START}(?:dummy|sealed){_END}", re.IGNORECASE)
-_BESIDE_BLANK = re.compile(rf"{_START}(?:water|wasser|cell|dish|[a-z]){_END}|[\W\d_]", re.IGNORECASE)
+_BESIDE_BLANK = re.compile(
+    rf"{_START}(?:water|wasser|eau|agua|cell|dish|schale|coupelle|[a-z]){_END}|[\W\d_]", re.IGNORECASE
+)
 _GAP = re.compile(r"(gap[ _-]?)?(?<![\d.,])(\d{1,2}(?:[.,p]\d+)?)[ _-]?mm(?![^\W\d_])([ _-]?gap)?", re.IGNORECASE)
 _USUAL_GAPS = (1.0, 30.0)  # mm; less is a thickness, and more a diameter
 _PART = re.compile(r"(?:[ _.-]*(?:part|teil)?[ _.(T-]*\d+\)?)+$", re.IGNORECASE)
 _OTHER_WORDS = (
     r"(?:wet|dry|desiccant)[ _-]?cups?|balance|steps|record|kinetics",
-    r"(?:specimen|replicate)[ _-]?(?:\d+|[a-z])",
+    r"(?:specimen|replicate|probe|pr(?:ü|ue)fling|[ée]prouvette|probeta|schale|coupelle)[ _-]?(?:\d+|[a-z])",
+    r"weighings?|w(?:ä|ae)gung(?:en)?|pes[ée]es?|pesadas?",
     *_TESTS.values(),
     r"(?:run|test|part|rep|try|day|versuch|teil|log|data|sheet|tabelle|copy|kopie|logs|raw|mass|weight)[ _-]?\d*",
     r"\d{4}-\d\d-\d\d(?:[ _T]\d\d-\d\d(?:-\d\d)?)?|\d{6,}",
@@ -55,7 +61,9 @@ def contents_named(name: str) -> str | None:
 def is_specimen(label: str, rows: dict[str, str]) -> bool:
     """A letter or a number under a heading like Cup, which names no membrane."""
     headings = (column for column, each in rows.items() if each == label)
-    of_cups = any(re.match("cup|dish|specimen|becher", column, re.IGNORECASE) for column in headings)
+    of_cups = any(
+        re.match("cup|dish|specimen|becher|schale|coupelle|[ée]prouvette", column, re.IGNORECASE) for column in headings
+    )
     return of_cups and bool(re.fullmatch(r"[A-Za-z]?\d*", label))
 
 

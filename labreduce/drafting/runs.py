@@ -23,6 +23,7 @@ _NO_TEST = (
     "its columns alone make no test. See them with labreduce inspect. If it holds a channel of a run, "
     "give that channel this file."
 )
+_IF_OPEN = "For open water, write blank = true in place of this line and the membrane's."
 _CHANNELS = {"flec": flec_channels, "rig": rig_channels, "sorption": sorption_channels}
 
 
@@ -134,7 +135,7 @@ def _add_sample(run: DraftRun, names: list[str], folders: list[str], is_still: b
         if sample.gap:
             run.settings["gap"] = {"value": f"{sample.gap} mm", "instrument": GAUGE}, "by the name"
         elif run.test == "flec":
-            run.settings["gap"] = mark("from the water to the membrane, like 4 ± 0.05 mm"), ""
+            run.settings["gap"] = mark("from the water to the membrane, like 4 ± 0.05 mm"), _IF_OPEN
 
 
 def _add_time(run: DraftRun, log: Found) -> None:

@@ -22,6 +22,8 @@ _STAMPS = [
         rf"(?:(?:{_WEEKDAY})?{_DATE})?(?:[\sT,;_]*|\s*-\s*|\.\s+)(?:{_CLOCK})?",
         rf"{_CLOCK}[\s,;]+{_DATE}",
         rf"{_DATE}[\sT,_]+(?P<hour>\d\d?)[-.](?P<minute>\d\d)(?:[-.](?P<sec>\d\d))?{_AFTER_SECONDS}",
+        rf"(?:{_DATE}[\s,]+)?(?P<hour>\d\d?)(?:[:.](?=.*Uhr$)| ?h ?)(?P<minute>\d\d)"
+        rf"(?:[:.](?P<sec>\d\d))?{_AFTER_SECONDS}(?:Uhr)?",
         rf"(?:{_WEEKDAY})?(?P<first>{_MONTH})(?P<mark> ) ?(?P<second>\d\d?) {_CLOCK} ?(?P<third>\d{{4}})",
         r"(?P<first>\d{4})(?P<mark>)(?P<second>\d\d)(?P<third>\d\d)[T _-]"
         rf"(?P<hour>\d\d):?(?P<minute>\d\d):?(?P<sec>\d\d){_AFTER_SECONDS}",

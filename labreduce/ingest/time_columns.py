@@ -11,7 +11,9 @@ from .stamps import holds
 from .table import Note, Table, remark
 from .time_names import names_time
 
-_COLUMNS_SEARCHED = 50
+_COLUMNS_SEARCHED, _ROWS_SEARCHED = 50, 200
+_DATES = re.compile(r"date|datum|fecha", re.IGNORECASE)
+_CLOCKS = re.compile(r"time(?: of day)?|clock|(?:uhr)?zeit|heure|hora|ora|tijd", re.IGNORECASE)
 _DAYS = re.compile(r"(?:test )?(?:days?|tage?|date|datum|jour|doy)(?: no\.?)?", re.IGNORECASE)
 
 
@@ -63,6 +65,29 @@ def with_partner(table: Table, places: list[int]) -> tuple[list[int], list[Note]
             date, clock = (table.headers[place].text for place in pair)
             return pair, [remark(f'The time is taken from "{date}" and "{clock}" together.')]
     return places, []
+
+
+def unread_partner(table: Table, place: int) -> int | None:
+    """Beside dates alone, or clock times alone: a column that is named as the other half, and is not understood."""
+    held = holds(table.columns[place])
+    for other in (place + 1, place - 1) if len(held) == 1 else ():
+        if 0 <= other < len(table.columns) and not holds(column := table.columns[other]):
+            named = (_CLOCKS if held == {"date"} else _DATES).fullmatch(table.headers[other].name)
+            varies = len(set(column.cells(np.arange(min(column.size, _ROWS_SEARCHED)))) - {""}) > 1
+            if named and varies and not table.headers[other].unit:
+                return other
+    return None
+
+
+def unread_partner_notes(table: Table, places: list[int]) -> list[Note]:
+    if len(places) > 1 or (other := unread_partner(table, places[0])) is None:
+        return []
+    own, unread = (table.headers[place].text for place in (places[0], other))
+    message = (
+        f'"{unread}" is not understood, so the time is taken from "{own}" alone, and may be wrong. Write dates like '
+        "2026-03-16 and times like 08:30; or give the run a time_format for both together."
+    )
+    return [Note("warning", "time-read-as", message)]
 
 
 def _completes(table: Table, other: int, held: set[str], beside: bool) -> bool:

@@ -15,7 +15,7 @@ from .limits import LONGEST_TIME
 from .repeats import fresh_rows
 from .stamps import holds
 from .table import DAMAGED, HEADER_AGAIN, Note, Table, listed_lines, remark
-from .time_columns import find_time, with_partner
+from .time_columns import find_time, unread_partner, unread_partner_notes, with_partner
 from .times import Times, counted_times, formatted_times, serial_pair, stamped_times, with_fractions
 
 _LONGEST_PAUSE = 25 * DAY  # a wrong month is more likely than a longer one
@@ -119,11 +119,14 @@ def _times(table: Table, places: list[int], source: TimeSource, hints: Hints) ->
     if time_format := hints.time_format:
         if "%d" in time_format and "%M" in time_format:
             places, notes = with_partner(table, places)
+            if len(places) == 1 and (other := unread_partner(table, places[0])) is not None:
+                places = [*places, other] if holds(table.columns[places[0]]) == {"date"} else [other, *places]
         times = formatted_times(table, places, time_format)
     elif not holds(table.columns[places[-1]]) and (pair := serial_pair(table, min(places))):
         places, times = pair
     elif len(places) > 1 or holds(table.columns[places[0]]):
         places, notes = with_partner(table, places)
+        notes += unread_partner_notes(table, places)
         times = stamped_times(table, places)
         if finer := with_fractions(table, max(places) + 1, times):
             places, times = [*places, max(places) + 1], finer
@@ -155,7 +158,8 @@ def _in_order(table: Table, seconds: Seconds, times: Times, hints: Hints) -> tup
         row = int(np.argmax(steps < 0))
         raise LogError(
             f"the time goes back by {-steps[row]:g} s in line {table.lines[row + 1]}. If the clock was changed "
-            "or the logger restarted there, save each part as its own file. If it is another day, add the date."
+            "or the logger restarted there, save each part as its own file. If it is another day, add the date "
+            "with its year."
         )
     if times.dated and steps.size and (longest := steps.max()) > max(_LONGEST_PAUSE, 20 * np.median(steps[:10_000])):
         message = (

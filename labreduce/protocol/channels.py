@@ -16,7 +16,7 @@ from .values import Typed, parse_exact, parse_pure, parse_typed
 
 NEEDS_REFERENCE = (
     "Standard litres need their reference state: 0 degC against 20 degC is 7 %. Look up that of "
-    'your meter and add it, like reference = "0 degC, 101.325 kPa".'
+    'your meter and add it to the channel, like flow = { column = "Flow", reference = "0 degC, 101.325 kPa" }.'
 )
 
 

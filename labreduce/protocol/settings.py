@@ -8,7 +8,6 @@ from typing import Annotated, TypeAlias
 from pydantic import Field
 
 from .. import kinds
-from ..errors import suggestion
 from ..kinds import Kind
 from ..physics.cup import SALTS
 from ..units import unit_for
@@ -156,7 +155,11 @@ def parse_inside(raw: object) -> str | Typed:
     if text.casefold() in names:
         return names[text.casefold()]
     if not re.match(NUMBER, text):
-        raise ValueError(f'"{text}" is not known. {suggestion(text, names.values())} Or write "75 %RH".')
+        # The nearest name of a salt is another salt, so none is suggested.
+        raise ValueError(
+            f'"{text}" is not known. Write "water"; "desiccant" for a dry one such as calcium chloride or silica '
+            f'gel; a saturated solution of {", ".join(SALTS)}; or the humidity in the cup, like "75 %RH".'
+        )
     typed = parse_typed(raw, kinds.RELATIVE_HUMIDITY)
     if not 0 <= typed.value <= 1:
         raise ValueError('The humidity in the cup lies between 0 and 100 %RH. Write it like "75 %RH".')

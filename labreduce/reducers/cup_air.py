@@ -58,7 +58,7 @@ class OpenCups:
         if "gap" not in layers.parts and not all(cup.level_holds for cup in alike):
             self._note_level(point, alike, layers)
         if nominal(layers).min() < 0:
-            message = "The open cup's gap is too deep for its rate, which leaves this cup no air. Check both gaps."
+            message = "The open cup's gap is too deep for its rate, which leaves this cup no air. Check gaps and area."
             self._ledger.find("warning", "impossible-state", point.id, message)
             return None
         return layers

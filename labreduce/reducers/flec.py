@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from ..errors import counted
 from ..ledger import Ledger, Status
 from ..steady.points import Point
-from ..uncertainty.estimate import Estimate
+from ..uncertainty.estimate import Estimate, relative_difference
 from ..uncertainty.first_order import nominal, propagate_one
+from ..uncertainty.model import Source
 from .curves import Curve
 from .flec_blank import ConvectiveLaw, fit_convective_law
 from .flec_gap import GapLine, record_air_diffusivity, regress_on_gap, still_air
 from .flec_joint import fit_jointly, note_regression_bias
 from .flec_points import FlecPoint, Series, reduce_point
-from .flec_split import bound_barrier, reduce_by_steps, split, tested
+from .flec_split import bound_barrier, record_with_still_air, reduce_by_steps, split, tested
 from .inputs import Inputs
 from .membranes import Properties, explain_resistance
 
@@ -76,11 +77,19 @@ def _reduce_membrane(
     explain_resistance(ledger, f"{prefix}.R_m", negative)
     if membrane.lacks_for_diffusivity:
         membrane.note_no_diffusivity(ledger)
+        if measured and inverse_air is measured and _is_steeper(measured, assumed):
+            record_with_still_air(Series(points), law, assumed, membrane, ledger)
     elif resolved:
         fit_jointly(Series(points), law, assumed, membrane, ledger)
         if inverse_air is measured:
             note_regression_bias(membrane, ledger)
     return line
+
+
+def _is_steeper(measured: Source, assumed: Source) -> bool:
+    """Than still air explains. A curved isotherm does that, by passing part of R_m off as the gap's."""
+    excess = relative_difference(propagate_one(measured), propagate_one(assumed))
+    return excess.value > 0 and excess.is_no_chance()
 
 
 def _with_known_convection(

@@ -100,10 +100,14 @@ def _check_humidity(model: _Model, constant: Fit, prefix: str, ledger: Ledger) -
 
 
 def note_regression_bias(membrane: Properties, ledger: Ledger) -> None:
-    joint, steps = (ledger.estimates.get(f"{membrane.id}.{way}.D_wm") for way in ("flec_joint", "flec"))
-    if joint and steps and abs(bias := steps.value / joint.value - 1) > _BIAS_WORTH_TELLING:
-        message = (
-            f"The published steps put D_wm {100 * abs(bias):.0f} % {'above' if bias > 0 else 'below'} the joint "
-            "fit. Their regression on the gap is biased when the isotherm is curved: quote the joint fit."
-        )
-        ledger.find("info", "regression-bias", f"{membrane.id}.flec_joint", message)
+    """By D_va, where the steps' D_wm is so far off as to be a bound."""
+    for name in ("D_wm", "D_va"):
+        joint, steps = (ledger.estimates.get(f"{membrane.id}.{way}.{name}") for way in ("flec_joint", "flec"))
+        if joint and steps and abs(bias := steps.value / joint.value - 1) > _BIAS_WORTH_TELLING:
+            message = (
+                f"The published steps put {name} {100 * abs(bias):.0f} % {'above' if bias > 0 else 'below'} the joint "
+                "fit. Their regression on the gap is biased when the isotherm is curved, and so is their R_m: quote "
+                "the joint fit."
+            )
+            ledger.find("info", "regression-bias", f"{membrane.id}.flec_joint", message)
+            return

@@ -86,6 +86,18 @@ def reduce_by_steps(
     _record_means(Series(flow_series(series.points)), found, f"{membrane.id}.flec", ledger)
 
 
+def record_with_still_air(
+    series: Series, law: ConvectiveLaw, still_air: Source, membrane: Properties, ledger: Ledger
+) -> None:
+    """R_m as `reduce_by_steps` has it, but free of the regression on the gap. It then stands for the membrane."""
+    series = Series(flow_series(series.points))
+    own = propagate_series(lambda draw: split(draw, series, law, draw(still_air)).membrane.T)
+    found = {f"{point.id}.R_m": each for point, each in zip(series.points, own, strict=True)}
+    _record_means(series, found, f"{membrane.id}.flec.still_air", ledger)
+    conditions = tested(series, nominal(lambda draw: split(draw, series, law, draw(still_air))))
+    membrane.tested["flec"] = replace(conditions, how=f"{conditions.how}, with still air's D_va")
+
+
 def _record_means(series: Series, found: dict[str, Estimate], prefix: str, ledger: Ledger) -> None:
     conductance = propagate_one(series.conductance)
 

@@ -26,7 +26,15 @@ def check_air_diffusivities(flec: FlecView, ledger: Ledger) -> None:
         if best == steps:
             by_steps.add(view.name)
         share = math.exp(excess.value)
-        if not 1 / _PLAUSIBLE < share < _PLAUSIBLE:
+        if f"{prefix}.flec.still_air.R_m" in ledger.results:
+            message = (
+                f"D_va is {100 * (1 - share):.0f} % below that of still air. Most likely a curved isotherm makes R_m "
+                "rise with the gap, which puts the published steps' R_m too low. So R_m is given with still air's "
+                "D_va as well, and the card has that one. Add a thickness and an isotherm for the joint fit; and "
+                "check the gaps, the area, the flow and T_water."
+            )
+            ledger.find("warning", "air-diffusivity", prefix, message)
+        elif not 1 / _PLAUSIBLE < share < _PLAUSIBLE:
             message = (
                 f"D_va is {share:.2g} times that of still air. Check the gaps, the area, the flow and their units."
             )

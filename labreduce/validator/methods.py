@@ -41,6 +41,8 @@ def compare_methods(membrane: Properties, state: State, ledger: Ledger) -> Metho
         **{key: f"{membrane.id}.{key}" for key in membrane.tested if key.startswith("cup")},
         "rig": f"{membrane.id}.rig",
     }
+    in_still_air = f"{membrane.id}.flec.still_air.R_m"
+    in_the_cell = in_still_air if in_still_air in ledger.results else f"{membrane.id}.flec.R_m"
     ids: dict[str, dict[str, str]] = {}
     for name, prefix in prefixes.items():
         if measurand := ledger.measurands.get(f"{prefix}.D_wm"):
@@ -54,7 +56,7 @@ def compare_methods(membrane: Properties, state: State, ledger: Ledger) -> Metho
             "resistance": f"{prefix}.reference.R_m",
             "permeance": f"{prefix}.reference.membrane_permeance",
             "mid_resistance": f"{prefix}.mid_range.R_m",
-            "tested_resistance": f"{membrane.id}.flec.R_m" if name == "flec" else f"{prefix}.R_paper",
+            "tested_resistance": in_the_cell if name == "flec" else f"{prefix}.R_paper",
             "tested_permeance": f"{prefix}.membrane_permeance",
             "permeance_with_air": f"{prefix}.permeance",
         }

@@ -47,6 +47,7 @@ class Growth:
     def __init__(self) -> None:
         self.last: float | None = None
         self.seen_since: float | None = None
+        self.cut_back = False  # since it last grew, so that its last rows are old ones
         self._gap = 0.0
 
     def note(self, now: float) -> None:
@@ -54,11 +55,12 @@ class Growth:
             self.seen_since = now
         elif self.last is not None:
             self._gap = now - self.last
-        self.last = now
+        self.last, self.cut_back = now, False
 
     def goes_on(self, now: float, step: float) -> bool:
         """A logger may save many rows at a time, so the last wait for it counts too."""
-        return self.last is not None and now - self.last <= max(_LEAST_PATIENCE, 3 * step, 2 * self._gap)
+        patience = max(_LEAST_PATIENCE, 3 * step, 2 * self._gap)
+        return self.last is not None and not self.cut_back and now - self.last <= patience
 
 
 class FollowedRun:
@@ -106,6 +108,7 @@ class FollowedRun:
             # A file may hold other runs too, so rows count where they can be read.
             elif any(before.get(name) != own[name] for name in own) and (self.trouble or extent != self._extent):
                 self.growth.note(now)
+            self.growth.cut_back |= bool(extent and self._extent and self._extent < extent)
         if not self.trouble:
             self.good_at = now
 

@@ -20,7 +20,7 @@ _LEAST_HORIZON = 900.0  # s; a slow settling goes on for far longer than a young
 _NOTABLE_SHIFT, _HIDDEN_SHIFT = 0.3, 0.5  # of u
 _ALL_BUT_ENDED = 0.01  # of a sorption step
 
-Reason = Literal["unsteady", "warning", "settling", "drift", "brief", "no-result", "scatter", "enough"]
+Reason = Literal["unsteady", "silent", "warning", "settling", "drift", "brief", "no-result", "scatter", "enough"]
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,8 @@ def advice_on(present: Present, result_ids: list[str], campaign: Campaign) -> Ad
     point, estimates = present.point, campaign.ledger.estimates
     if present.steady_since is None:
         return Advice("unsteady")
+    if any(each.overdue for each in present.channels):
+        return Advice("silent")
     if not point:
         return Advice("brief" if present.is_young else "no-result")
     if _has_curable_warning(point, result_ids, campaign):

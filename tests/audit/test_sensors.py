@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from tests.support import FLEC, FLEC_HEADER, codes, csv_text, flec_row, message, reduce, wandering
+from tests.watching.support import CUP, cup_lines
 
 RUN = (
     '[[flec.runs]]\nname = "b"\nfile = "b.csv"\nblank = true\nwindows = [["0 min", "9.9 min"], ["10 min", "20 min"]]\n'
@@ -45,6 +46,25 @@ def test_a_sensor_that_never_moves_unless_it_is_said_to_be_coarse(tmp_path):
     coarse = LOGGED.replace('"Tw"', '{ column = "Tw", instrument = "w" }')
     coarse = coarse.replace("[instruments]", '[instruments]\nw = { limit = "0.3 K", resolution = "0.1 K" }')
     assert "stuck-sensor" not in codes(reduce_log(tmp_path, rows, coarse))
+
+
+def test_a_sensor_that_stops_dead_at_once_and_flickers_in_another_run(tmp_path):
+    rows, sound = readings(), csv_text(f"t [s],{FLEC_HEADER}", [[10 * i, *row] for i, row in enumerate(readings(1))])
+    (tmp_path / "c.csv").write_text(sound, encoding="utf-8")
+    rows[:, RH_OUT] = rows[0, RH_OUT]
+    rows[:3, RH_OUT] -= [9.1, 4.37, 1.62]
+    results = reduce_log(tmp_path, rows, LOGGED + RUN.replace('"b', '"c'))
+    assert "in runs.b.1 and runs.b.2, while RH_out flickers in c" in message(results, "stuck-sensor")
+
+
+@pytest.mark.parametrize(("known", "warned"), [(5, True), (16, False)])
+def test_a_room_sensor_that_dies_early_in_a_cup_test(tmp_path, known, warned):
+    lines = cup_lines(20)
+    results = reduce(
+        tmp_path, CUP, a="".join([*lines[: known + 1], *(each[:-9] + "\n" for each in lines[known + 1 :])])
+    )
+    assert ("RH has readings over only 21 %" in message(results, "missing-readings")) == warned
+    assert ("missing-readings" in codes(results, "warning")) == warned
 
 
 def test_a_logged_set_point_is_no_stuck_sensor(tmp_path):

@@ -16,7 +16,7 @@ from labreduce.protocol.terms import parse_terms
 from labreduce.protocol.values import parse_pure, parse_typed
 from tests.fuzz.support import ODD_NUMBERS, examples, mutated, outcome
 
-KINDS = [kind for kind in vars(units).values() if isinstance(kind, kinds.Kind)]
+KINDS = [kind for kind in vars(kinds).values() if isinstance(kind, kinds.Kind)]
 NAMES = "m mm um Ym ym Qm qm kg g s h K degC degF delta_degC Pa bar L W V A % dB Np octave pi inf nan e mol rad dBm"
 _factors = st.builds(
     "{}{}".format,

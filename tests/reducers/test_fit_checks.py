@@ -1,17 +1,20 @@
 """Checks on fits and on D_va: each fires on its fault, and none on sound data."""
 
+import json
 import re
 
 import numpy as np
 import pytest
 from scipy.optimize import brentq
 
+from tests.cup_campaigns import report_of
 from tests.support import (
     FLEC_HEADER,
     codes,
     csv_text,
     flec_campaign,
     flec_row,
+    flec_state,
     humidity,
     message,
     ratio,
@@ -117,6 +120,21 @@ def test_a_diffusivity_that_depends_on_humidity(tmp_path, rise, word):
 def test_a_gap_that_is_not_still_air(tmp_path, air_diffusivity, word):
     protocol, files = full_campaign(air_diffusivity=air_diffusivity)
     assert f"{word} that of still air" in message(reduce(tmp_path, protocol, **files), "air-diffusivity")
+
+
+def test_with_no_isotherm_a_curved_one_does_not_lower_the_cards_resistance(tmp_path):
+    protocol, files = full_campaign(shape=8.0, diffusivity=0.7e-8)
+    results = reduce(tmp_path, re.sub(r"isotherm = .*", "", protocol), **files)
+    true = np.mean([flec_state(flow, 4, 0.7e-8, shape=8.0)[1] for flow in FLOWS])
+    steps, still = (results.details[f"membranes.M.flec.{end}"] for end in ("R_m", "still_air.R_m"))
+    assert steps.value < 0.7 * true
+    assert still.value == pytest.approx(true, abs=2 * still.u)
+    assert still.u < 0.1 * true
+    assert "curved isotherm" in message(results, "air-diffusivity")
+    folder = report_of(tmp_path / "test.toml")
+    card = json.loads((folder / "cards/M.json").read_text(encoding="utf-8"))
+    assert card["methods"][0]["results"]["tested_resistance"]["value"] == still.value
+    assert "Read the warnings" in (folder / "cards/M.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(("other", "differs"), [(2.5e-5, False), (2.9e-5, True)])

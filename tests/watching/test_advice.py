@@ -127,6 +127,15 @@ def test_a_sensor_that_falls_silent_is_named(tmp_path):
     assert re.search(r"flow .*\(7 min old\)", bench.text)
 
 
+def test_a_sensor_that_has_just_fallen_silent_gives_no_go_ahead(tmp_path):
+    bench, lines = Bench(tmp_path), flec_lines(120)
+    bench.look(lines[:117])
+    assert "MOVE ON" in bench.text
+    bench.look([*lines[:117], *(line.rpartition(",")[0] + ",\n" for line in lines[117:])])
+    assert re.search(r"WAIT: .*\s*.*no new readings of flow", bench.text)
+    assert not bench.view.all_steady
+
+
 def test_a_logger_that_has_stopped_gets_no_advice(tmp_path):
     bench = Bench(tmp_path)
     bench.look(flec_lines(59))

@@ -138,6 +138,8 @@ def test_a_log_caught_while_it_is_written_anew_gives_no_verdict_on_old_rows(tmp_
     bench.look(lines[:55])
     assert "shorter" in bench.look(lines[:50]).trouble
     assert "MOVE ON" not in bench.text
+    assert rows(bench.look()) == 49
+    assert "At its last row" in bench.text
     assert rows(bench.look(lines[:56])) == 55
     assert "WAIT" in bench.text
 

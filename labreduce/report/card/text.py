@@ -23,7 +23,7 @@ _CUP_ROWS = {
     "permeance_with_air": "Permeance, with air",
     "tested_permeance": "Permeance",
     "permeability": "Permeability",
-    "tested_resistance": "R_paper",
+    "tested_resistance": "Resistance R_paper",
     "s_d": "s_d",
     "mu": "μ",
     "air_share": "Share of air",
@@ -99,7 +99,7 @@ def _figure(label: str, value: Value | None, card: Card, mark: str = "") -> Figu
 
 def _figures(method: Method, card: Card) -> list[Figure]:
     results, at_reference = method.results, "resistance" in method.results
-    mark = " †" * is_extrapolated(method, card.reference) if at_reference else " *"
+    mark = " †" * is_extrapolated(method, card.reference) if at_reference else " ‡"
     prefix = "" if at_reference else "tested_"
     return [
         _figure("Diffusivity D_wm", results.get("D_wm"), card),
@@ -142,8 +142,9 @@ def _footnote(card: Card, rows: list[Row]) -> Markup:
             f"Resistance and permeance are the membrane's own, brought to {state_in_words(card.reference, card.units)} "
             "by its isotherm, with D_wm taken as constant."
         ]
+    parts += ["D_wm needs a thickness and an isotherm."] * (not card.isotherm or "thickness" not in card.properties)
     parts += ["† That state lies outside what this test covered."] * ("†" in marks)
-    parts += ["* As tested; it holds for those conditions alone."] * ("*" in marks)
+    parts += ["‡ As tested; it holds for those conditions alone."] * ("‡" in marks)
     return _ours(" ".join(parts))
 
 
@@ -207,6 +208,8 @@ def card_text(card: Card) -> CardText:
             else f"By the {first.label.replace('Cup', 'cup').replace('Rig', 'rig')} test"
         )
         basis += f", {state}." if first.name != "stated" or "resistance" in first.results else "."
+    if card.findings and headline:
+        basis = Markup("{} <b>Read the warnings below before you use these figures.</b>").format(basis)
     return CardText(
         lab=printable(card.lab),
         campaign=printable(card.campaign),

@@ -33,7 +33,7 @@ def campaign_letter(campaign: str, comparison: Comparison) -> str:
 def columns_of(method: Method, comparison: Comparison) -> list[tuple[Value | None, str]]:
     """D_wm, resistance and permeance, each with its mark as on a card."""
     prefix = "" if "resistance" in method.results else "tested_"
-    mark = " *" if prefix else " †" * is_extrapolated(method, comparison.reference)
+    mark = " ‡" if prefix else " †" * is_extrapolated(method, comparison.reference)
     values = (method.results.get(f"{prefix}{key}") for key in ("resistance", "permeance"))
     own = [(each, mark if each and each.status != "unresolved" else "") for each in values]
     return [(method.results.get("D_wm"), ""), *own]
@@ -127,7 +127,7 @@ def print_comparison(screen: Screen, comparison: Comparison) -> None:
     for campaign in comparison.campaigns if len(comparison.campaigns) > 1 else ():
         screen.say(f"[{campaign_letter(campaign, comparison)}] {campaign}")
     state = state_in_words(comparison.reference, comparison.units)
-    screen.say(f"At {state} (†: outside the test), or with a * as tested. After ± stands the standard uncertainty.")
+    screen.say(f"At {state} (†: outside the test), or with a ‡ as tested. After ± stands the standard uncertainty.")
     units = [preferred(name, comparison.units).shown_unit.replace("²", "2") for name in ("D_wm", "R_m", "permeance")]
     headers = [f"{name}, {unit}" for name, unit in zip(("D_wm", "Resistance", "Permeance"), units, strict=True)]
     rows = [

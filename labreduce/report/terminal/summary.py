@@ -45,6 +45,8 @@ def summary_of(campaign: Campaign) -> Iterator[Part]:
         if h.name in _IN_SUMMARY and ".reference." not in h.id
     ]
     yield from _table(["Membrane", "Method", "Quantity", "Result"], rows)
+    for each in (each for each in campaign.ledger.findings if each.code == "regression-bias"):
+        yield Line(f"{each.where.removeprefix('membranes.').removesuffix('.flec_joint')}: {each.message}")
     for name, methods in campaign.methods.items():
         for pair in (each for each in methods.pairs if each.outcome != "not-compared"):
             yield Line(f"{name}: {pair.message}")
@@ -67,7 +69,7 @@ def outcome_of(ledger: Ledger) -> Iterator[Part]:
     """The errors and warnings, and a count of the rest."""
     yield from (serious := [finding for finding in ledger.findings if finding.level != "info"])
     if differing := sum(result.by_monte_carlo for result in ledger.results.values()):
-        yield Line(f"Monte Carlo sets the 95 % interval of {counted(differing, 'result')}, where first order is off.")
+        yield Line(f"For {counted(differing, 'result')} the 95 % interval is Monte Carlo's, and not ± 2u.")
     if notes := len(ledger.findings) - len(serious):
         yield Line(f"{counted(notes, 'note')} more among the findings.")
 

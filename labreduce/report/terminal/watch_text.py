@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
-from ...errors import counted
+from ...errors import counted, listed
 from ...findings import point_name
 from ...watching.view import Detail, Provisional, RunView, View
 from ...watching.waiting import Advice
@@ -139,6 +139,9 @@ def _advice(advice: Advice, detail: Detail) -> str:
     point = detail.present.point
     if advice.reason == "unsteady" and point:
         return "This typed window is averaged though it is not steady."
+    if advice.reason == "silent":
+        silent = listed([each.name for each in detail.present.channels if each.overdue], most=3)
+        return f"There are no new readings of {silent}. Check that sensor."
     if not (forecast := advice.forecast):
         return _PLAIN_ADVICE[advice.reason]
     owner, _, name = forecast.result_id.rpartition(".")

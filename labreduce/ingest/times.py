@@ -22,6 +22,8 @@ from .time_names import names_time
 _MINUTES_AND_SECONDS = re.compile(r"(?<![:\w])(?:min|mm|m):s", re.IGNORECASE)
 _HEADER_ZONE = re.compile(r"\b(?:GMT|UTC)(?: ?([-+])(\d\d?)(?::?(\d\d))?)?\b")
 _FRACTIONS = {"ms": 1e-3, "msec": 1e-3, "us": 1e-6, "sec": 1.0, "fractional seconds": 1.0}
+_DIGITS = dict.fromkeys("HMSdmy", 2) | {"Y": 4, "j": 3}
+_OF_DIGITS = re.compile(r"((?:%[HMSdmyYj])+)(?:([.,])((?:%[HMSdmyYj])+))?")
 _ROWS_AT_ONCE = 200_000
 _SERIAL_DAYS, _SERIAL_1970 = (30_000, 80_000), 25_569  # a spreadsheet's dates from 1982 to 2119
 # Numbers that are dates: their range, the seconds in a step of 1, the number of 1970, and whether they are in UTC.
@@ -175,7 +177,7 @@ def with_fractions(table: Table, place: int, times: Times) -> Times | None:
 def formatted_times(table: Table, places: Sequence[int], time_format: str) -> Times:
     seconds = np.full(len(table.lines), np.nan)
     for first in range(0, len(seconds), _ROWS_AT_ONCE):
-        texts = _joined(table, places, np.arange(first, min(first + _ROWS_AT_ONCE, len(seconds))))
+        texts = _joined(table, places, np.arange(first, min(first + _ROWS_AT_ONCE, len(seconds))), time_format)
         try:
             stamps = pd.to_datetime(texts, format=time_format, errors="coerce", utc=True).dt.tz_localize(None)
         except (ValueError, re.error) as error:
@@ -198,9 +200,26 @@ def formatted_times(table: Table, places: Sequence[int], time_format: str) -> Ti
     return Times(_past_the_hour(seconds % DAY), form)
 
 
-def _joined(table: Table, places: Sequence[int], rows: np.ndarray) -> pd.Series:
+def _joined(table: Table, places: Sequence[int], rows: np.ndarray, time_format: str) -> pd.Series:
     parts = [table.columns[place].cells(rows if table.rows is None else table.rows[rows]) for place in places]
+    formats = time_format.strip().split(" ") if len(places) > 1 else [time_format]
+    for end in (0, -1):
+        parts[end] = _with_zeros(parts[end], formats[end])
     return pd.Series([" ".join(cells).strip() if cells[-1] else "" for cells in zip(*parts, strict=True)], dtype=object)
+
+
+def _with_zeros(cells: list[str], time_format: str) -> list[str]:
+    """A time such as 08.10 or 0810 has been read as a number, and 8.1 would pass for 08:01."""
+    if not (match := _OF_DIGITS.fullmatch(time_format)):
+        return cells
+    whole, decimals = (sum(_DIGITS[code] for code in part[1::2]) for part in (match[1], match[3] or ""))
+
+    def padded(cell: str) -> str:
+        if not (number := re.fullmatch(r"(\d+)(?:\.(\d+))?", cell)) or (number[2] and not decimals):
+            return cell
+        return number[1].zfill(whole) + (match[2] + (number[2] or "").ljust(decimals, "0") if decimals else "")
+
+    return list(map(padded, cells))
 
 
 def serial_pair(table: Table, place: int) -> tuple[list[int], Times] | None:

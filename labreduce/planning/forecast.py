@@ -69,6 +69,8 @@ def forecast(path: Path, protocol: Protocol, progress: Callable[[str], None] = l
         own.sort(key=lambda change: change.factor)
         if result_id.startswith("membranes.") and not result_id.endswith(".D_va"):
             _warn_if_unresolved(result_id, own, ledger)
+    # The open cup's rate is assumed, so its agreement with the formulas says nothing.
+    ledger.findings[:] = [each for each in ledger.findings if each.code != "cup-methods"]
     ledger.sort_findings()
     return Forecast(protocol.name, expected, assumptions(planned, intentions), changes)
 

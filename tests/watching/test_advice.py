@@ -64,9 +64,9 @@ def test_provisional_results_are_those_of_run_on_the_rows_so_far(tmp_path, test)
     ids=["white noise", "wandering noise", "cup", "cup with an error that stays"],
 )
 def test_twice_the_time_gives_what_was_promised(tmp_path, protocol, make, gain):
-    bench, promised, given = Bench(tmp_path, protocol), [], []
+    promised, given = [], []
     for seed in range(16):
-        lines = make(seed)
+        bench, lines = Bench(tmp_path, protocol), make(seed)
         bench.look(lines[: len(lines) // 2 + 1])
         advice = bench.look().detail.advice
         if advice.reason == "scatter":

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 
 from ..campaign import Campaign
 from ..findings import Finding
+from ..ingest.dates import NO_YEAR
 from ..ledger import Ledger
 from ..protocol.card import CARD_FORMAT, Card
 from ..protocol.card_parts import Agreement, CardFinding, Conditions, Method, Provenance, SorptionPoint, Source, Value
@@ -178,7 +179,7 @@ def _provenance(campaign: Campaign, name: str, runs: list[AnyRun]) -> Provenance
         if log.run.name in own and log.dated and log.start is not None
         for elapsed in log.elapsed[[0, -1]].tolist()
     ]
-    days = [campaign.protocol.date] if campaign.protocol.date else days
+    days = [campaign.protocol.date] if campaign.protocol.date else [day for day in days if day.year > NO_YEAR + 1]
     inputs = json.dumps([list(made.protocol.values()), made.logs, __version__])
     return Provenance(
         fingerprint=hashlib.sha256(inputs.encode()).hexdigest(),

@@ -17,6 +17,7 @@ HOUR = 3600.0
 # A change falls on the first Sunday from these days on: in North America, Europe, Australia and New Zealand.
 _SUNDAYS = {HOUR: ((3, 8), (3, 25), (10, 1), (9, 24)), -HOUR: ((11, 1), (10, 25), (4, 1))}
 _NEIGHBOURS = 6  # steps on either side
+_ZONES_REACH = 9e9  # s from 1970; pandas 2 holds no time much beyond that
 
 
 Jumps = tuple[tuple[float, float], ...]  # each elapsed time at which the clock was put forward, and by how much
@@ -161,6 +162,8 @@ def _in_zone(seconds: Seconds, lines: Lines, dated: bool, fresh: NDArray[np.bool
     steps = np.diff(seconds, prepend=-np.inf)
     back = (steps < -60) | ((steps == 0) & fresh & (np.median(steps[1:1000]) >= HOUR / 2))
     stepped_back = np.maximum.accumulate(np.where(back, seconds, -np.inf))
+    if np.abs(seconds).max() > _ZONES_REACH:
+        raise LogError(f"its dates lie centuries off, where {zone} has no rules. Check them, or its time_format.")
     local = pd.to_datetime(np.floor(seconds), unit="s")
     universal = local.tz_localize(zone, ambiguous=seconds - stepped_back > HOUR, nonexistent="NaT").tz_convert(None)
     if universal.hasnans:

@@ -22,6 +22,7 @@ _MONTHS = (
 )  # fmt: skip
 _STATED_ORDERS = {YEAR_FIRST: r"[yj]{2}/mm?/[dt]", MONTH_FIRST: r"\bmm?/dd?/yy", DAY_FIRST: r"\b[dt]{1,2}/mm?/[yj]{2}"}
 _EPOCH = datetime(1970, 1, 1)
+NO_YEAR = 1900  # stands in where a time_format has none
 # Short of the last year that Python knows, to leave room for zones and changes of the clock.
 CALENDAR = (datetime.min - _EPOCH).total_seconds(), (datetime(9999, 1, 1) - _EPOCH).total_seconds()
 Seconds = NDArray[np.float64]

@@ -12,7 +12,7 @@ from ..kinds import TIME
 from ..units import Unit
 from .cells import stamp_in
 from .column_units import column_unit
-from .dates import DAY, Seconds, dated_seconds
+from .dates import DAY, NO_YEAR, Seconds, dated_seconds
 from .headers import parse_header
 from .numbers import read_numbers
 from .stamps import Stamps, holds, read_stamps, with_halves
@@ -176,10 +176,15 @@ def with_fractions(table: Table, place: int, times: Times) -> Times | None:
 
 def formatted_times(table: Table, places: Sequence[int], time_format: str) -> Times:
     seconds = np.full(len(table.lines), np.nan)
+    # Python is about to refuse a day with no year.
+    yearless = "%d" in time_format and "%y" not in time_format.lower()
+    year, year_format = (f" {NO_YEAR}", " %Y") if yearless else ("", "")
     for first in range(0, len(seconds), _ROWS_AT_ONCE):
         texts = _joined(table, places, np.arange(first, min(first + _ROWS_AT_ONCE, len(seconds))), time_format)
         try:
-            stamps = pd.to_datetime(texts, format=time_format, errors="coerce", utc=True).dt.tz_localize(None)
+            stamps = pd.to_datetime(
+                texts + year, format=time_format + year_format, errors="coerce", utc=True
+            ).dt.tz_localize(None)
         except (ValueError, re.error) as error:
             raise LogError(
                 f'time_format "{time_format}" cannot be used ({error}). Write it like "%d.%m.%Y %H:%M".'

@@ -8,6 +8,7 @@ from typing import Annotated, TypeAlias
 from pydantic import Field
 
 from .. import kinds
+from ..errors import nearest
 from ..kinds import Kind
 from ..physics.cup import SALTS
 from ..units import unit_for
@@ -155,10 +156,12 @@ def parse_inside(raw: object) -> str | Typed:
     if text.casefold() in names:
         return names[text.casefold()]
     if not re.match(NUMBER, text):
-        # The nearest name of a salt is another salt, so none is suggested.
+        # The nearest name of a salt is another salt, so only a slip of the pen gets a suggestion.
+        meant = names.get(text.casefold().replace("ci", "cl")) or nearest(text, ["water", "desiccant"])
+        guess = f'Did you mean "{meant}"? ' if meant else ""
         raise ValueError(
-            f'"{text}" is not known. Write "water"; "desiccant" for a dry one such as calcium chloride or silica '
-            f'gel; a saturated solution of {", ".join(SALTS)}; or the humidity in the cup, like "75 %RH".'
+            f'"{text}" is not known. {guess}Write "water"; "desiccant" for a dry one such as calcium chloride or '
+            f'silica gel; a saturated solution of {", ".join(SALTS)}; or the humidity in the cup, like "75 %RH".'
         )
     typed = parse_typed(raw, kinds.RELATIVE_HUMIDITY)
     if not 0 <= typed.value <= 1:

@@ -49,7 +49,7 @@ def flec_and_cup(folder, cup_diffusivity, head=""):
 
 
 def test_the_published_schema_is_that_of_the_code_and_takes_new_and_old_cards(tmp_path):
-    assert SCHEMA.read_text(encoding="utf-8") == card_schema(), "run make docs"
+    assert json.loads(SCHEMA.read_bytes()) == json.loads(card_schema()), "run make docs"
     for card in (report_of(flec_and_cup(tmp_path, 2e-8)) / "cards/M.json", ROOT / "tests/report/card-0.3.0.json"):
         jsonschema.validate(json.loads(card.read_bytes()), json.loads(SCHEMA.read_bytes()))
 

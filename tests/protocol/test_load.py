@@ -62,6 +62,7 @@ def test_all_mistakes_come_at_once_with_their_keys(tmp_path):
         ('column = "T in",', 'column = "T in", over = "ice",', "not known"),
         ('{ limit = "0.2 K" }', '{ limit = "0.2 K", standard = "0.1 K" }', "exactly one"),
         ('inside = "water"', 'inside = "NaCI"', 'Did you mean "NaCl"?'),
+        ('inside = "water"', 'inside = "CaCl2"', 'known. Write "water"; "desiccant" for a dry one such as calcium'),
         ('arrangement = "cross"', "arrangement = { cross = 0.5, counter = 0.2 }", "add up to 1"),
         ("blank = true", 'blank = true\nwindows = [["9 min", "3 min"]]', "ends before"),
         ("blank = true", 'blank = true\nmembrane = "film"', "no membrane"),

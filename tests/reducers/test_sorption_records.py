@@ -101,8 +101,9 @@ def test_the_real_record_is_reduced(tmp_path, temperature):
     path, campaign = real(tmp_path, "MIL-100(Fe)-2024-02-04 17-15-19.csv", channels)
     log, results = pd.read_csv(path), campaign.ledger.results
     wet = log[log["RH_target[%]"] == 60]
-    dry = log["Mass[mg]"][wet.index[0] - 1]  # after the hot drying, and 90 min of cooling
-    assert dry < (dry := 1e6 * results["runs.s.dry_mass"].value) < 7.03  # it still rises
+    last_dry = log["Mass[mg]"][wet.index[0] - 1]  # after the hot drying, and 90 min of cooling
+    dry = 1e6 * results["runs.s.dry_mass"].value
+    assert last_dry < dry < 7.03  # it still rises
     assert results["runs.s.2.uptake"].value == pytest.approx(wet["Mass[mg]"].iloc[-1] / dry - 1, abs=0.002)
     assert results["runs.s.2.RH"].value == pytest.approx(0.586, abs=0.001)
     assert [point.branch for point in campaign.isotherms[0].points] == ["sorption", "desorption"]

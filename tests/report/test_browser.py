@@ -30,7 +30,7 @@ def opened(browser, path):
     page, faults = browser.new_page(offline=True, viewport={"width": 1200, "height": 900}), []
     page.on("console", lambda message: faults.append(message.text))
     for event in ("pageerror", "requestfailed", "dialog"):
-        page.on(event, faults.append)
+        page.on(event, lambda fault: faults.append(fault))
     page.on("request", lambda request: request.url == path.as_uri() or faults.append(request.url))
     page.goto(path.as_uri())
     assert faults == []

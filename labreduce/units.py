@@ -159,14 +159,17 @@ def _through_pint(text: str, spelled: str, standard: bool) -> Unit | None:
     try:
         unit = registry().parse_units(spelled)
         zero, one = (registry().Quantity(x, unit).to_base_units() for x in (0.0, 1.0))
+        is_pure = one.dimensionless
     except Exception:  # pint raises a dozen unrelated types on text that is no unit
         return None
-    if one.dimensionless:
+    if is_pure:
         family = "mass ratio" if _is_mass_ratio(spelled) else None
     else:
         family = next((name for name, si in SI_UNITS.items() if si != "1" and one.check(si)), None)
     scale = float(one.magnitude - zero.magnitude)
     if family is None or not 1e-30 <= scale <= 1e30:  # powers of prefixes can run to zero or infinity
+        return None
+    if zero.magnitude and family != "temperature":  # a logarithmic one, such as dBm
         return None
     return Unit(text, family, scale, float(zero.magnitude), standard)
 

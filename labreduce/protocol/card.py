@@ -168,5 +168,6 @@ def changed_card(name: str, fault: str) -> ValueError:
 
 def card_schema() -> str:
     """docs/card.schema.json."""
-    schema = {"$schema": "https://json-schema.org/draft/2020-12/schema"} | Card.model_json_schema()
+    schema: dict[str, Any] = {"$schema": "https://json-schema.org/draft/2020-12/schema"} | Card.model_json_schema()
+    schema["$defs"]["RigState"]["description"] = RigState.__doc__  # an older pydantic passes a dataclass's over
     return json.dumps(schema, indent=1) + "\n"

@@ -54,8 +54,8 @@ def test_a_pure_number_is_not_cut_before_its_exponent(tmp_path):
         load_protocol(write_campaign(tmp_path, isotherm + CUP))
 
 
-def test_a_unit_of_no_size_is_no_unit():
-    assert parse_unit("ym^9/Ym^8") is None
+def test_a_unit_of_no_size_or_a_logarithmic_one_is_no_unit():
+    assert [parse_unit(each) for each in ("ym^9/Ym^8", "((g^9)^-3)^-4", "dBm")] == [None] * 3
     assert parse_unit("mm^2/m").scale == pytest.approx(1e-6)
 
 

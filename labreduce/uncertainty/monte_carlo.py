@@ -15,6 +15,8 @@ _HALF_WIDTH = math.sqrt(3)
 # Sizes count the leaves and results in hand, each of which holds several arrays of trials.
 _USUAL_BATCH = 1500
 _CHUNK_ELEMENTS = 2_500_000  # about 100 MB
+# Both grow with a campaign past so many results, since each further batch repeats the fits that they all rest on.
+_USUAL_RESULTS, _MOST_GROWTH = 1000, 5
 _LARGEST_CHUNK = 10_000  # trials; longer arrays fall out of the processor's cache
 
 
@@ -72,11 +74,11 @@ class _Random(Draw):
 def simulate(
     estimates: Mapping[str, Estimate], trials: int, seed: int, progress: Callable[[float], None] = lambda share: None
 ) -> Iterator[tuple[str, Tally]]:
-    """The distribution of each estimate. Memory grows neither with the trials nor with the estimates."""
-    finished = 0
-    for batch, size in _batches(estimates):
+    """The distribution of each estimate. Memory does not grow with the trials."""
+    finished, growth = 0, min(max(len(estimates) / _USUAL_RESULTS, 1), _MOST_GROWTH)
+    for batch, size in _batches(estimates, growth * _USUAL_BATCH):
         tallies, streams = {name: Tally(estimates[name].value, estimates[name].u) for name in batch}, _Streams(seed)
-        chunk = min(max(_CHUNK_ELEMENTS // size, 100), _LARGEST_CHUNK)
+        chunk = min(max(int(growth * _CHUNK_ELEMENTS) // size, 100), _LARGEST_CHUNK)
         for done in range(0, trials, chunk):
             progress((finished + len(batch) * done / trials) / len(estimates))
             _add_trials(_Random(min(chunk, trials - done), streams), estimates, tallies)
@@ -91,12 +93,12 @@ def _add_trials(draw: Draw, estimates: Mapping[str, Estimate], tallies: dict[str
     draw.forget()
 
 
-def _batches(estimates: Mapping[str, Estimate]) -> Iterator[tuple[list[str], int]]:
+def _batches(estimates: Mapping[str, Estimate], usual: float) -> Iterator[tuple[list[str], int]]:
     """Neighbours share most of their work. All at once, a large campaign would leave room for few trials."""
     batch: list[str] = []
     leaves: set[Leaf] = set()
     for name, estimate in estimates.items():
-        if len(batch) + len(leaves) > max(_USUAL_BATCH, 3 * len(estimate.slopes)):
+        if len(batch) + len(leaves) > max(usual, 3 * len(estimate.slopes)):
             yield batch, len(batch) + len(leaves)
             batch, leaves = [], set()
         batch.append(name)

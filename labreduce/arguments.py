@@ -3,8 +3,8 @@
 import argparse
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 from .decoding import known_encoding, known_separator
 from .sampling import SEED, TRIALS
@@ -42,63 +42,58 @@ def command_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"labreduce {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    run = commands.add_parser(
+    add_command = partial(commands.add_parser, allow_abbrev=False)
+    run = add_command(
         "run",
         help="reduce campaigns to results.json and a report",
         description="Reduces each campaign into DIR/<name of the protocol>/ and prints a summary.",
         epilog="Exit status: 0 done; 1 a run could not be reduced, and the rest is written; "
         "2 the protocol or the call is wrong, and nothing is written.",
-        allow_abbrev=False,
     )
     run.add_argument("protocols", nargs="+", type=Path, metavar="PROTOCOL", help="a campaign's .toml file")
     _add_outputs(run)
     about = "the most processes to work in (default: as many as there are cores)"
     run.add_argument("--jobs", type=_whole_number, default=0, metavar="N", help=about)
-    _add_watch(commands)
-    _add_inspect(commands)
-    init = commands.add_parser(
+    _add_watch(add_command)
+    _add_inspect(add_command)
+    init = add_command(
         "init",
         help="draft a protocol from a folder of logs",
         description="Reads the logs in FOLDER and below, and drafts FOLDER/protocol.toml. What only you know is "
         "marked FILL IN. Never overwrites a file.",
-        allow_abbrev=False,
     )
     init.add_argument("folder", type=Path, metavar="FOLDER", help="the folder that holds the logs")
     init.add_argument("--example", action="store_true", help="write a simulated campaign there instead")
-    audit = commands.add_parser(
+    audit = add_command(
         "audit",
         help="show uncertainty budgets and checks",
         description="Shows where each uncertainty comes from, what would lower it, and whether the report in DIR "
         "still matches its files. Writes nothing.",
-        allow_abbrev=False,
     )
     audit.add_argument("protocol", type=Path, metavar="PROTOCOL", help="a campaign's .toml file")
     audit.add_argument("id", nargs="?", metavar="ID", help="a result's id, or a part of one, for all of its sources")
     audit.add_argument("--out", type=Path, default=Path("reports"), metavar="DIR", help="as it was given to run")
     _add_sampling(audit, None, None)
-    plan = commands.add_parser(
+    plan = add_command(
         "plan",
         help="predict the uncertainty of a campaign before it is run",
         description="Predicts each property's uncertainty from instruments, expected properties and intended "
         "settings, and ranks changes by what they gain. Reads no logs and writes nothing.",
-        allow_abbrev=False,
     )
     plan.add_argument("protocol", type=Path, metavar="PROTOCOL", help="a .toml file with expected and plan keys")
-    predict = commands.add_parser(
+    predict = add_command(
         "predict",
         help="predict a core's performance from its membrane's properties",
         description="Predicts effectiveness, pressure drop, outlets, loads and sweeps into DIR/<name of the "
         "protocol>/prediction/, and prints a summary. Reads no logs: a membrane is typed, or comes from its card.",
-        allow_abbrev=False,
     )
     predict.add_argument("protocol", type=Path, metavar="PROTOCOL", help="a .toml file with a core and [predict]")
     _add_outputs(predict)
-    compare = commands.add_parser(
+    compare = add_command(
         "compare",
         help="set membranes and campaigns side by side",
         description="Sets cards or campaigns side by side, says which differences are significant and shows each "
         "membrane's drift. Writes DIR/comparison/.",
-        allow_abbrev=False,
     )
     compare.add_argument("reports", nargs="+", type=Path, metavar="REPORT", help="a report's folder, or a card")
     compare.add_argument("--literature", action="store_true", help="add the values of Table 3 in Krizo et al. (2022)")
@@ -106,14 +101,13 @@ def command_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _add_watch(commands: Any) -> None:
-    watch = commands.add_parser(
+def _add_watch(add_command: Callable[..., argparse.ArgumentParser]) -> None:
+    watch = add_command(
         "watch",
         help="follow growing logs, and say when a point is steady",
         description="Follows the logs while they are written: drift, steadiness, provisional results, and whether "
         "waiting still helps. Ctrl+C ends it with the summary that run would print. Writes nothing.",
         epilog="Exit status: 0 done; 1 a run could not be reduced in the end; 2 the protocol or the call is wrong.",
-        allow_abbrev=False,
     )
     watch.add_argument("protocol", type=Path, metavar="PROTOCOL", help="a campaign's .toml file")
     watch.add_argument("--interval", type=_seconds, default=2.0, metavar="TIME", help="between looks (default: 2s)")
@@ -123,14 +117,13 @@ def _add_watch(commands: Any) -> None:
     _add_sampling(watch, TRIALS, SEED)
 
 
-def _add_inspect(commands: Any) -> None:
-    inspect = commands.add_parser(
+def _add_inspect(add_command: Callable[..., argparse.ArgumentParser]) -> None:
+    inspect = add_command(
         "inspect",
         help="show how a log is read",
         description="Shows a log's format, time base, columns, units and ranges, and what was skipped. "
         "Writes nothing. Each option tries the protocol's key of the same name.",
         epilog="Exit status: 0 read; 1 the file, or a part of it, cannot be read; 2 the call is wrong.",
-        allow_abbrev=False,
     )
     inspect.add_argument("file", type=Path, metavar="FILE", help="a log")
     inspect.add_argument("--json", action="store_true", help="print JSON, for programs")

@@ -5,9 +5,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from .arguments import (
-    command_parser,
-)
+from .arguments import command_parser
 from .commands import INCOMPLETE, INTERRUPTED, WRONG_CALL
 from .console import ready_console
 from .errors import LabreduceError, ProtocolError

@@ -7,9 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from .kinds import (
-    Kind,
-)
+from .kinds import Kind
 
 # A family is a dimension, but finer: pint sees no difference between %RH and g/kg.
 SI_UNITS = {

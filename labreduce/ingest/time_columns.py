@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from ..errors import LogError
+from .column import Column
 from .headers import numbered
 from .numbers import read_numbers
 from .stamps import holds
@@ -70,13 +71,18 @@ def with_partner(table: Table, places: list[int]) -> tuple[list[int], list[Note]
 def unread_partner(table: Table, place: int) -> int | None:
     """Beside dates alone, or clock times alone: a column that is named as the other half, and is not understood."""
     held = holds(table.columns[place])
+    names = _CLOCKS if held == {"date"} else _DATES
     for other in (place + 1, place - 1) if len(held) == 1 else ():
-        if 0 <= other < len(table.columns) and not holds(column := table.columns[other]):
-            named = (_CLOCKS if held == {"date"} else _DATES).fullmatch(table.headers[other].name)
-            varies = len(set(column.cells(np.arange(min(column.size, _ROWS_SEARCHED)))) - {""}) > 1
-            if named and varies and not table.headers[other].unit:
-                return other
+        if not 0 <= other < len(table.columns):
+            continue
+        header, column = table.headers[other], table.columns[other]
+        if names.fullmatch(header.name) and not header.unit and not holds(column) and _varies(column):
+            return other
     return None
+
+
+def _varies(column: Column) -> bool:
+    return len(set(column.cells(np.arange(min(column.size, _ROWS_SEARCHED)))) - {""}) > 1
 
 
 def unread_partner_notes(table: Table, places: list[int]) -> list[Note]:

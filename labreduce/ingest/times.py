@@ -208,7 +208,7 @@ def formatted_times(table: Table, places: Sequence[int], time_format: str) -> Ti
 def _joined(table: Table, places: Sequence[int], rows: np.ndarray, time_format: str) -> pd.Series:
     parts = [table.columns[place].cells(rows if table.rows is None else table.rows[rows]) for place in places]
     formats = time_format.strip().split(" ") if len(places) > 1 else [time_format]
-    for end in (0, -1):
+    for end in (0, -1)[: len(parts)]:
         parts[end] = _with_zeros(parts[end], formats[end])
     return pd.Series([" ".join(cells).strip() if cells[-1] else "" for cells in zip(*parts, strict=True)], dtype=object)
 

@@ -91,10 +91,14 @@ def record_with_still_air(
 ) -> None:
     """R_m as `reduce_by_steps` has it, but free of the regression on the gap. It then stands for the membrane."""
     series = Series(flow_series(series.points))
-    own = propagate_series(lambda draw: split(draw, series, law, draw(still_air)).membrane.T)
+
+    def parts(draw: Draw) -> Split:
+        return split(draw, series, law, draw(still_air))
+
+    own = propagate_series(lambda draw: parts(draw).membrane.T)
     found = {f"{point.id}.R_m": each for point, each in zip(series.points, own, strict=True)}
     _record_means(series, found, f"{membrane.id}.flec.still_air", ledger)
-    conditions = tested(series, nominal(lambda draw: split(draw, series, law, draw(still_air))))
+    conditions = tested(series, nominal(parts))
     membrane.tested["flec"] = replace(conditions, how=f"{conditions.how}, with still air's D_va")
 
 

@@ -26,6 +26,11 @@ def check_air_diffusivities(flec: FlecView, ledger: Ledger) -> None:
         if best == steps:
             by_steps.add(view.name)
         share = math.exp(excess.value)
+        if not (plausible := 1 / _PLAUSIBLE < share < _PLAUSIBLE):
+            message = (
+                f"D_va is {share:.2g} times that of still air. Check the gaps, the area, the flow and their units."
+            )
+            ledger.find("warning", "implausible", prefix, message)
         if f"{prefix}.flec.still_air.R_m" in ledger.results:
             message = (
                 f"D_va is {100 * (1 - share):.0f} % below that of still air. Most likely a curved isotherm makes R_m "
@@ -34,12 +39,7 @@ def check_air_diffusivities(flec: FlecView, ledger: Ledger) -> None:
                 "check the gaps, the area, the flow and T_water."
             )
             ledger.find("warning", "air-diffusivity", prefix, message)
-        elif not 1 / _PLAUSIBLE < share < _PLAUSIBLE:
-            message = (
-                f"D_va is {share:.2g} times that of still air. Check the gaps, the area, the flow and their units."
-            )
-            ledger.find("warning", "implausible", prefix, message)
-        elif _is_real(excess, 1):
+        elif plausible and _is_real(excess, 1):
             cause = (
                 "Air may be stirring in the gap" if share > 1 else "The water may have sunk, or be cooler than logged"
             )

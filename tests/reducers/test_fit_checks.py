@@ -137,6 +137,13 @@ def test_with_no_isotherm_a_curved_one_does_not_lower_the_cards_resistance(tmp_p
     assert "Read the warnings" in (folder / "cards/M.html").read_text(encoding="utf-8")
 
 
+def test_an_implausible_d_va_is_not_put_down_to_the_isotherm_alone(tmp_path):
+    protocol, files = full_campaign(air_diffusivity=0.8e-5)
+    results = reduce(tmp_path, re.sub(r"isotherm = .*", "", protocol), **files)
+    assert "membranes.M.flec.still_air.R_m" in results.details
+    assert "Check the gaps, the area, the flow and their units" in message(results, "implausible")
+
+
 @pytest.mark.parametrize(("other", "differs"), [(2.5e-5, False), (2.9e-5, True)])
 def test_two_membranes_are_compared_with_their_shared_errors_cancelled(tmp_path, other, differs):
     protocol, files = full_campaign()

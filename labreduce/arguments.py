@@ -48,7 +48,7 @@ def command_parser() -> argparse.ArgumentParser:
         help="reduce campaigns to results.json and a report",
         description="Reduces each campaign into DIR/<name of the protocol>/ and prints a summary.",
         epilog="Exit status: 0 done; 1 a run could not be reduced, and the rest is written; "
-        "2 the protocol or the call is wrong, and nothing is written.",
+        "2 the protocol or the call is wrong, and nothing is written for that protocol.",
     )
     run.add_argument("protocols", nargs="+", type=Path, metavar="PROTOCOL", help="a campaign's .toml file")
     _add_outputs(run)

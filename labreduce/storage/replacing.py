@@ -2,13 +2,16 @@
 
 import hashlib
 import json
+import os
 import shutil
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from .retrying import retried
 from .twin import out_of_sight, rescue
 from .workroom import LOCK, occupied, workroom_of
 
@@ -48,7 +51,7 @@ def restore(folder: Path) -> None:
 def turn_at_file(path: Path) -> Iterator[Callable[[bytes], None]]:
     def write(content: bytes) -> None:
         draft.write_bytes(content)
-        draft.replace(path)
+        retried(draft.replace, path)
 
     draft = workroom_of(path) / "new"
     with occupied(draft.parent):
@@ -74,7 +77,7 @@ def _replace(folder: Path, room: Path, contents: Mapping[str, bytes], removed: S
         if change.existed:
             _keep(folder / change.name, room / f"old{place}")
     (room / "draft").write_text(json.dumps(changes), encoding="ascii")
-    (room / "draft").replace(room / _JOURNAL)
+    retried((room / "draft").replace, room / _JOURNAL)
     folder.mkdir(exist_ok=True)
     with out_of_sight(folder, room / _TWIN) as at:
         try:
@@ -91,18 +94,21 @@ def _apply(folder: Path, room: Path, changes: list[_Change]) -> None:
         try:
             if change.written:
                 file.parent.mkdir(parents=True, exist_ok=True)
-                (room / f"new{place}").replace(file)
+                retried((room / f"new{place}").replace, file)
             else:
-                file.unlink(missing_ok=True)
+                retried(file.unlink, missing_ok=True)
         except PermissionError as error:
             raise FileHeldError(change.name) from error
 
 
 def _keep(file: Path, copy: Path) -> None:
-    try:
-        copy.hardlink_to(file)
-    except OSError:  # as on a memory stick
-        shutil.copy2(file, copy)
+    copy.unlink(missing_ok=True)  # a link that was left behind would carry the copy into its own file
+    if sys.platform != "win32":  # there a link cannot be removed while any program has its file open
+        with suppress(OSError):  # as on a memory stick
+            copy.hardlink_to(file)
+            return
+    shutil.copyfile(file, copy)  # without a read-only mark, which would keep the copy from being removed
+    os.utime(copy, ns=(file.stat().st_atime_ns, file.stat().st_mtime_ns))
 
 
 def _undo(folder: Path, room: Path, changes: list[_Change]) -> None:
@@ -112,14 +118,14 @@ def _undo(folder: Path, room: Path, changes: list[_Change]) -> None:
         if new.exists() or (file.exists() and digest(file.read_bytes()) != change.written):
             continue
         if not change.existed:
-            file.unlink(missing_ok=True)
+            retried(file.unlink, missing_ok=True)
         elif old.exists() and file.parent.exists():
-            old.replace(file)
+            retried(old.replace, file)
 
 
 def _close(folder: Path, room: Path, changes: list[_Change]) -> None:
     rescue(room / _TWIN, folder, {change.name for change in changes})
-    (room / _JOURNAL).unlink()
+    retried((room / _JOURNAL).unlink)
 
 
 def _settle(folder: Path, room: Path) -> None:

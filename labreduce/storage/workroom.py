@@ -5,8 +5,10 @@ import os
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+
+from .retrying import retried
 
 LOCK = "lock"
 _PATIENCE, _PAUSE = 60.0, 0.05  # seconds; a process holds the lock only while it writes
@@ -24,7 +26,7 @@ def workroom_of(place: Path) -> Path:
 def occupied(room: Path) -> Iterator[None]:
     """The system frees the lock of a process that dies, so none is ever stale."""
     deadline = time.monotonic() + _PATIENCE
-    while (handle := _enter(room)) is None:
+    while (handle := retried(_enter, room)) is None:
         if time.monotonic() > deadline:
             raise OSError(errno.EBUSY, "another labreduce has been writing there for a minute")
         time.sleep(_PAUSE)
@@ -36,16 +38,16 @@ def occupied(room: Path) -> Iterator[None]:
 
 def _enter(room: Path) -> int | None:
     room.parent.mkdir(parents=True, exist_ok=True)
-    handle = None
-    with suppress(FileNotFoundError, BlockingIOError):  # the one before us may be clearing the room away
+    # The one before us may be clearing the room away.
+    with suppress(FileNotFoundError, BlockingIOError), ExitStack() as unless_entered:
         with suppress(FileExistsError):
             room.mkdir()
         handle = os.open(room / LOCK, os.O_RDWR | os.O_CREAT, 0o666)
+        unless_entered.callback(os.close, handle)
         _lock(handle)
         if os.path.samestat(os.fstat(handle), (room / LOCK).stat()):
+            unless_entered.pop_all()
             return handle
-    if handle is not None:
-        os.close(handle)
     return None
 
 

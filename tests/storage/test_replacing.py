@@ -10,6 +10,7 @@ import pytest
 
 from labreduce.storage import twin
 from labreduce.storage.replacing import restore, turn_at
+from labreduce.storage.workroom import workroom_of
 from tests.support import ROOT
 
 MINE = {"notes.txt": b"mine", "cards/scan.png": b"mine too"}
@@ -148,6 +149,41 @@ def test_a_file_saved_while_the_twin_stands_is_kept(tmp_path, exchanging, monkey
     monkeypatch.setattr(Path, "replace", saving)
     change(folder)
     assert files_in(folder) == NEW | MINE | {"just now.txt": b"mine"}
+
+
+@pytest.mark.parametrize(
+    ("owner", "action"), [(os, "open"), (Path, "replace"), (Path, "unlink")], ids=["lock", "rename", "removal"]
+)
+def test_a_passing_refusal_is_waited_out(tmp_path, exchanging, monkeypatch, owner, action):
+    folder, real, refused = filled(tmp_path / "report"), getattr(owner, action), set()
+
+    def busy_at_first(path, *rest, **options):
+        name = Path(path).name
+        if name.startswith(("lock", "draft", "new", "gone", "journal")) and name not in refused:
+            refused.add(name)
+            raise PermissionError(13, "Access is denied")
+        return real(path, *rest, **options)
+
+    monkeypatch.setattr(owner, action, busy_at_first)
+    change(folder)
+    assert refused
+    assert files_in(folder) == NEW | MINE
+
+
+def test_nothing_is_written_through_a_link_that_was_left_behind(tmp_path, monkeypatch):
+    folder, real = filled(tmp_path / "report"), Path.unlink
+    workroom_of(folder).mkdir()
+    (left := workroom_of(folder) / "old0").hardlink_to(folder / "notes.txt")
+
+    def held(self, **options):
+        if self.name == left.name:
+            raise PermissionError(13, "Access is denied")
+        real(self, **options)
+
+    monkeypatch.setattr(Path, "unlink", held)
+    with pytest.raises(PermissionError):
+        change(folder)
+    assert files_in(folder) == OLD | MINE
 
 
 def test_processes_take_turns(tmp_path):

@@ -78,7 +78,7 @@ def test_a_strangers_file_is_never_replaced_but_our_own_is(campaign):
 def test_replacing_another_campaigns_report_is_told(campaign, capsys):
     path = Path(campaign())
     main(["run", str(path), "--no-report"])
-    path.write_text(path.read_text().replace('"Test"', '"Other"'))
+    path.write_bytes(path.read_bytes().replace(b'"Test"', b'"Other"'))
     main(["run", str(path), "--no-report"])
     assert capsys.readouterr().out.count('It replaces the report of "Test"') == 1
 

@@ -117,7 +117,7 @@ def test_a_weak_flux_is_judged_as_its_slope_is(tmp_path, early):
         "t [h],m [g],RH [%]\n"
         + "".join(f"{t},{200 + 6e-6 * t + e / 1e3},50\n" for t, e in zip(hours, noise, strict=True))
     )
-    path.write_text(path.read_text().replace("2 %RH", "0.001 %RH"))
+    path.write_bytes(path.read_bytes().replace(b"2 %RH", b"0.001 %RH"))
     folder = report_of(path)
     for card in folder.glob("cards/*.json") if early else ():
         card.write_text(
@@ -132,5 +132,5 @@ def test_a_weak_flux_is_judged_as_its_slope_is(tmp_path, early):
 
 def test_the_weather_is_no_drift(tmp_path):
     paths = [cup_campaign(tmp_path / name, {"M": 5e10}, about="") for name in "ab"]
-    paths[1].write_text(paths[1].read_text().replace("101325", "94000"))
+    paths[1].write_bytes(paths[1].read_bytes().replace(b"101325", b"94000"))
     assert float(compared(tmp_path, *map(report_of, paths))[0]["ratio"]) == pytest.approx(1, abs=1e-3)

@@ -3,6 +3,7 @@ import subprocess
 import sys
 
 import pytest
+from rich.console import Console
 
 from labreduce.cli import main
 from tests.ingest.support import CELLS, HEADER, rows, text, workbook
@@ -21,7 +22,7 @@ def test_it_shows_how_a_log_is_read(capsys, tmp_path):
         assert part in out
     assert next(line for line in out.splitlines() if "Mass" in line).split()[1:] == [
         *("g", "8", "178.375", "179.25", "180.125"),
-        "█▇▆▅▄▃▂▁",
+        "^^=--.__" if Console().legacy_windows else "█▇▆▅▄▃▂▁",
     ]
 
 

@@ -23,7 +23,8 @@ def everything():
 
 def started(*arguments, **options):
     command, environment = [sys.executable, "-m", "labreduce", *arguments], os.environ | {"PYTHONPATH": str(ROOT)}
-    return subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True, **options)
+    streams = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
+    return subprocess.Popen(command, env=environment, text=True, **streams, **options)
 
 
 @pytest.fixture
@@ -33,7 +34,7 @@ def before(tmp_path, monkeypatch):
     protocol = write_campaign(tmp_path, RIG, rig=csv_text(RIG_HEADER, [SUMMER]))
     assert main(RUN) == 0
     (FOLDER / "figures" / "photo.svg").write_text("mine")
-    protocol.write_text(protocol.read_text().replace('"Test"', '"Changed"'))
+    protocol.write_bytes(protocol.read_bytes().replace(b'"Test"', b'"Changed"'))
     return everything()
 
 

@@ -109,7 +109,7 @@ def test_a_bare_c_locale(home, command):
     assert (done.returncode, lost_signs(text)) == (expected, []), text
     assert sample in text
     # Windows would read such a file in its own code page.
-    assert not re.findall(r"labreduce[/\\]\S+\.py:\d+: EncodingWarning", text.replace(sys.prefix, ""))
+    assert not re.findall(r"labreduce[/\\](?!\S*site-packages)\S+\.py:\d+: EncodingWarning", text)
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "cp437", "ascii"])

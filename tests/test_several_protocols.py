@@ -22,7 +22,7 @@ QUICK = ["--trials", "2000"]
 @pytest.fixture(autouse=True)
 def protocols(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    text = write_campaign(tmp_path, RIG, rig=csv_text(RIG_HEADER, [SUMMER])).read_text()
+    text = write_campaign(tmp_path, RIG, rig=csv_text(RIG_HEADER, [SUMMER])).read_text(encoding="utf-8")
     Path("test.toml").unlink()
     film = '[membranes.film]\nresistance = "80 ± 4 m^2 s/kg"\n'
     Path("März #1.toml").write_text(text.replace('"Test"', '"<b>March"') + film, encoding="utf-8")

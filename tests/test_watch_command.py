@@ -135,6 +135,7 @@ def test_a_console_that_is_not_utf8(watched, monkeypatch, encoding, result):
 def test_a_terminal_is_redrawn_in_place_and_given_back_after_ctrl_c(watched, monkeypatch, capsys):
     for name, setting in {"TTY_COMPATIBLE": "1", "FORCE_COLOR": "1", "TERM": "xterm"}.items():
         monkeypatch.setenv(name, setting)
+    monkeypatch.setattr("rich.console.detect_legacy_windows", lambda: False)
     assert watched([LINES]) == 0
     during, after = capsys.readouterr().out.split("\x1b[?1049l")  # which leaves the alternate screen
     assert "MOVE ON" in during
@@ -143,7 +144,7 @@ def test_a_terminal_is_redrawn_in_place_and_given_back_after_ctrl_c(watched, mon
 
 
 def on_screen(view, width, height):
-    return fitted(watch_lines(view), Console(width=width, height=height)).plain.splitlines()
+    return fitted(watch_lines(view), Console(width=width, height=height, legacy_windows=False)).plain.splitlines()
 
 
 def test_a_rig_fits_a_window_of_80_by_24_unfolded(tmp_path):

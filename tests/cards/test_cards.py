@@ -148,7 +148,7 @@ def test_wet_and_dry_cups_are_both_on_the_card(tmp_path):
 
 def stated(folder, table):
     path = cup_campaign(folder, {"other": 5e8})
-    path.write_text(path.read_text() + f"[membranes.M]\n{table}", encoding="utf-8")
+    path.write_text(path.read_text("utf-8") + f"[membranes.M]\n{table}", encoding="utf-8")
     return card_of(path)
 
 

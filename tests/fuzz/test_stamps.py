@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from labreduce.ingest.dates import since_1970
 from tests.fuzz.logs import assert_sound_or_refused, inspected
 from tests.fuzz.support import ODD_NUMBERS, examples, mutated
+from tests.ingest.support import stamped
 
 CLEAR = ["%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%SZ", "%d.%m.%Y %H:%M:%S", "%d-%b-%Y %I:%M:%S %p", "%Y%m%d_%H%M%S"]
 CLEAR += ["%a %b %d %H:%M:%S %Y", "%Y年%m月%d日 %H:%M:%S", "%Y/%m/%d,%H:%M:%S.%f"]
@@ -34,7 +35,7 @@ def log(stamps, name="Time"):
 
 def written(start, step, form, count):
     times = [start + min(timedelta(seconds=step * row), datetime.max - start) for row in range(count)]
-    return [time.strftime(form.replace("%Y", f"{time.year:04}")) for time in times]
+    return [stamped(time, form) for time in times]
 
 
 @examples(100)

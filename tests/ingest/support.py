@@ -1,6 +1,7 @@
 """One small cup log, to be saved in many ways."""
 
 import io
+import re
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -32,8 +33,14 @@ TIMES = [START + timedelta(minutes=10 * row) for row in range(8)]
 MASSES = [180.125 - 0.25 * row for row in range(8)]
 
 
+def stamped(time, form):
+    """As strftime, which on Windows refuses signs outside the code page, and %y before 1900."""
+    years = {"%Y": f"{time.year:04}", "%y": f"{time.year % 100:02}"}
+    return re.sub("%.", lambda code: years.get(code[0]) or time.strftime(code[0]), form)
+
+
 def rows(stamp="%Y-%m-%d %H:%M:%S"):
-    stamps = [f"{time:{stamp}}" if isinstance(stamp, str) else stamp(time) for time in TIMES]
+    stamps = [stamped(time, stamp) if isinstance(stamp, str) else stamp(time) for time in TIMES]
     return [[time, f"{mass:.3f}", "23.5", "50.25"] for time, mass in zip(stamps, MASSES, strict=True)]
 
 

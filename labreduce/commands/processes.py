@@ -1,5 +1,6 @@
 """Jobs in processes of their own, which end with ours however that ends."""
 
+import ctypes
 import multiprocessing
 import os
 import signal
@@ -35,9 +36,14 @@ def workers(count: int) -> Iterator[Callable[..., Future[Any]]]:
 
 
 def _submit(pool: ProcessPoolExecutor, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
-    """A new worker inherits the mask, so Ctrl+C cannot reach it before it has learnt to ignore that."""
+    """A new worker inherits our deafness, so Ctrl+C cannot reach it before it has learnt to ignore that."""
     if sys.platform == "win32":
-        return pool.submit(function, *arguments)
+        ignore_ctrl_c = partial(ctypes.windll.kernel32.SetConsoleCtrlHandler, None)
+        ignore_ctrl_c(True)
+        try:
+            return pool.submit(function, *arguments)
+        finally:
+            ignore_ctrl_c(False)
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         return pool.submit(function, *arguments)

@@ -3,6 +3,7 @@
 import platform
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
@@ -24,6 +25,12 @@ class Provenance:
     seed: int
 
 
+@cache
+def _library_versions() -> dict[str, str]:
+    """Reading them takes as long as reducing a small campaign, which a watch does at each look."""
+    return {name: version(name) for name in _LIBRARIES}
+
+
 def provenance(path: Path, protocol: Protocol, hashes: Mapping[str, str], sampling: Sampling) -> Provenance:
     files = [channel.file or run.file for run in protocol.runs for channel in run.channels.flat().values()]
     others = {**hashes, **dict(each.card.source for each in protocol.membranes.values() if each.card)}
@@ -31,7 +38,7 @@ def provenance(path: Path, protocol: Protocol, hashes: Mapping[str, str], sampli
         {path.name: protocol.sha256},
         {file: hashes.get(file) for each in (*(run.file for run in protocol.runs), *files) for file in each.names}
         | others,
-        {"labreduce": __version__, "python": platform.python_version()} | {name: version(name) for name in _LIBRARIES},
+        {"labreduce": __version__, "python": platform.python_version()} | _library_versions(),
         sampling.trials,
         sampling.seed,
     )

@@ -2,8 +2,10 @@
 
 import base64
 from functools import cache
+from types import CodeType
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import BytecodeCache, Environment, PackageLoader, StrictUndefined
+from jinja2.bccache import Bucket
 
 from ..errors import counted, listed
 from ..quantities import definition_of
@@ -11,9 +13,26 @@ from ..version import __version__
 from .rounding import exponents, shown
 
 
+class _Compiled(BytecodeCache):
+    """Each report has an environment of its own. With this, a process still compiles a template once."""
+
+    def __init__(self) -> None:
+        self._codes: dict[tuple[str, str], CodeType | None] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        bucket.code = self._codes.get((bucket.key, bucket.checksum))
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._codes[bucket.key, bucket.checksum] = bucket.code
+
+
+_COMPILED = _Compiled()
+
+
 def new_environment() -> Environment:
     pages = Environment(
         loader=PackageLoader("labreduce.report"),
+        bytecode_cache=_COMPILED,
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -12,12 +12,13 @@ from scipy.signal import lfilter
 import labreduce
 from labreduce.prediction.pipeline import predict
 from labreduce.protocol.load import load_protocol
-from labreduce.sampling import Sampling
+from labreduce.sampling import TRIALS, Sampling
 
 psychrolib.SetUnitSystem(psychrolib.SI)
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLE = ROOT / "protocols" / "example.toml"
+PLAN = ROOT / "protocols" / "plan.toml"
 PRESSURE = 101325.0
 HEAD = 'format = 1\nname = "Test"\npressure = "101325 Pa"\n'
 
@@ -40,8 +41,8 @@ def write_campaign(folder, protocol, **files):
     return folder / "test.toml"
 
 
-def reduce(folder, protocol, **files):
-    return labreduce.run(write_campaign(folder, protocol, **files))
+def reduce(folder, protocol, trials=TRIALS, **files):
+    return labreduce.run(write_campaign(folder, protocol, **files), trials=trials)
 
 
 def codes(results, level=None):
@@ -164,8 +165,8 @@ file = "rig.csv"
 SUMMER = [35, 20, 28, 14, 25, 10, 30.7, 14.8]
 
 
-def reduce_rig(folder, rows=(SUMMER,), protocol=RIG, header=RIG_HEADER):
-    return reduce(folder, protocol, rig=csv_text(header, rows))
+def reduce_rig(folder, rows=(SUMMER,), protocol=RIG, header=RIG_HEADER, trials=TRIALS):
+    return reduce(folder, protocol, trials, rig=csv_text(header, rows))
 
 
 PREDICTION = """

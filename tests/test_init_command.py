@@ -11,7 +11,7 @@ from labreduce.drafting.names import is_next_part, read_sample
 from labreduce.ingest.headers import parse_header
 from labreduce.protocol.load import load_protocol
 from tests.ingest.support import CELLS, HEADER, MASSES, START, TIMES, rows, text, workbook
-from tests.support import EXAMPLE, ROOT, codes, csv_text, shared, value
+from tests.support import ROOT, codes, csv_text, shared, value
 
 
 def draft(folder, **files):
@@ -113,10 +113,10 @@ def test_a_folder_with_no_logs_gets_no_draft(tmp_path, capsys):
     assert "notes.txt: it holds no rows" in capsys.readouterr().err
 
 
-def test_the_example_is_the_readmes_campaign(tmp_path):
+def test_the_example_is_the_readmes_campaign(tmp_path, example):
     assert main(["init", "--example", str(tmp_path / "new")]) == 0
-    ours, readmes = (labreduce.run(path, trials=0) for path in (tmp_path / "new" / "protocol.toml", EXAMPLE))
-    assert value(ours, "membranes.film.flec.D_wm") == value(readmes, "membranes.film.flec.D_wm")
+    ours = labreduce.run(tmp_path / "new" / "protocol.toml", trials=0)
+    assert value(ours, "membranes.film.flec.D_wm") == value(example, "membranes.film.flec.D_wm")
 
 
 def columns_of(channels):

@@ -15,7 +15,7 @@ import pytest
 from labreduce.cli import main
 from labreduce.spelling import legible
 from tests.cup_campaigns import cup_campaign
-from tests.support import ROOT, changed
+from tests.support import PLAN, ROOT, changed
 
 FOLDER, LOG, MEMBRANE = "Prüfung März (été)", "Données brutes/Becher Nº 1.csv", "Križo 20 µm"
 PROTOCOL, REPORT = f"{FOLDER}/Meßreihe 1.toml", "Résultats d'essai/Meßreihe 1"
@@ -29,7 +29,7 @@ COMMANDS = {
     "json": (["inspect", f"{FOLDER}/{LOG}", "--json"], 0, r"\u00b0C"),
     "run": (["run", PROTOCOL, *OUT, "--trials", "0"], 0, "Krizo 20 um"),
     "audit": (["audit", PROTOCOL, *OUT], 0, "+/-"),
-    "plan": (["plan", str(ROOT / "protocols" / "plan.toml")], 0, "m^2"),
+    "plan": (["plan", f"{FOLDER}/prévu.toml"], 0, "m^2"),
     "predict": (["predict", f"{FOLDER}/cœur.toml", *OUT, "--trials", "0"], 0, "+/-"),
     "compare": (["compare", REPORT, "--literature", *OUT], 0, "Krizo 20 um"),
     "watch": (["watch", PROTOCOL, "--once", "--trials", "0"], 0, "Prufung"),
@@ -60,6 +60,8 @@ def prepared(tmp_path_factory):
     names = ('"c0.csv"', json.dumps(LOG.replace("/", "\\"))), ('"Test"', '"Prüfung"')
     (home / PROTOCOL).write_text(changed(plain.read_text(encoding="utf-8"), *names), "utf-8-sig", newline="\r\n")
     (home / FOLDER / "cœur.toml").write_text(CORE, encoding="utf-8")
+    (plan,) = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/planning.md").read_text(encoding="utf-8"), re.DOTALL)
+    (home / FOLDER / "prévu.toml").write_text(plan, encoding="utf-8")
     (home / FOLDER / "détruit.toml").write_text('format = 1\nname = "x"\n', encoding="utf-8")
     assert main(["run", str(home / PROTOCOL), "--out", str(home / OUT[1]), "--trials", "0"]) == 0
     return home
@@ -94,6 +96,14 @@ def test_a_windows_code_page(home, command, encoding):
     status, text = shown_on(encoding, arguments)
     assert (status, lost_signs(text)) == (expected, []), text
     assert sample in legible(text, "ascii")
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp437", "ascii"])
+def test_a_plan_with_every_kind_of_test(example_forecast, monkeypatch, encoding):
+    monkeypatch.setattr("labreduce.commands.plan.forecast", lambda *arguments: example_forecast)
+    status, text = shown_on(encoding, ["plan", str(PLAN)])
+    assert (status, lost_signs(text)) == (0, []), text
+    assert "m^2" in legible(text, "ascii")
 
 
 @pytest.mark.parametrize("command", COMMANDS)

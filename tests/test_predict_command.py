@@ -86,10 +86,9 @@ def test_the_manuals_protocol_predicts(tmp_path):
     assert run(tmp_path / "short.toml", tmp_path, "--no-report") == 0
 
 
-def test_a_card_carries_the_campaigns_uncertainty_with_its_correlations(tmp_path, example):
+def test_a_card_carries_the_campaigns_uncertainty_with_its_correlations(tmp_path, example, example_folder):
     """The resistance is δ/D_wm, in which the thickness cancels, and the card has to keep that."""
-    assert main(["run", str(EXAMPLE), "--out", str(tmp_path), "--trials", "0"]) == 0
-    shutil.copy(tmp_path / "example" / "cards" / "film.json", tmp_path / "card.json")
+    shutil.copy(example_folder / "cards" / "film.json", tmp_path / "card.json")
     alpha, psi = (predicted(predict_text(tmp_path, FROM_CARD), f"design.ntu.{name}") for name in ("alpha", "psi"))
     card = json.loads((tmp_path / "card.json").read_text(encoding="ascii"))["properties"]
     joint = example.details["membranes.film.flec_joint.D_wm"]

@@ -143,6 +143,11 @@ def test_a_terminal_is_redrawn_in_place_and_given_back_after_ctrl_c(watched, mon
     assert "\x1b[?25h" in during + after  # the cursor
 
 
+@pytest.fixture(scope="module")
+def example_view():
+    return Watcher(EXAMPLE).look(2 * START)
+
+
 def on_screen(view, width, height):
     return fitted(watch_lines(view), Console(width=width, height=height, legacy_windows=False)).plain.splitlines()
 
@@ -154,10 +159,10 @@ def test_a_rig_fits_a_window_of_80_by_24_unfolded(tmp_path):
 
 
 @pytest.mark.parametrize(("width", "height"), [(80, 24), (80, 8), (40, 12)])
-def test_a_small_window_keeps_the_verdict_and_cuts_no_number(tmp_path, width, height):
+def test_a_small_window_keeps_the_verdict_and_cuts_no_number(tmp_path, example_view, width, height):
     bench = Bench(tmp_path, TIMED_RIG)
     bench.look(rig_lines(60))
-    for view, verdict in ((bench.view, "MOVE ON"), (Watcher(EXAMPLE).look(2 * START), "has not grown")):
+    for view, verdict in ((bench.view, "MOVE ON"), (example_view, "has not grown")):
         rows = on_screen(view, width, height)
         assert len(rows) <= height
         assert max(map(len, rows)) <= width
@@ -166,7 +171,7 @@ def test_a_small_window_keeps_the_verdict_and_cuts_no_number(tmp_path, width, he
         assert {word for row in rows[:-1] for word in row.split()} <= set(words)
 
 
-def test_a_folded_result_stays_with_its_uncertainty_and_unit():
-    rows = on_screen(Watcher(EXAMPLE).look(2 * START), 80, 50)
+def test_a_folded_result_stays_with_its_uncertainty_and_unit(example_view):
+    rows = on_screen(example_view, 80, 50)
     assert any(re.fullmatch(r"  R_m [\d.]+ ± [\d.]+ m2s/kg", row) for row in rows)
     assert not [row for row in rows if row.lstrip().startswith(("±", "m2s/kg", "kg/", "g/"))]

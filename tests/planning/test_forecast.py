@@ -1,4 +1,5 @@
 import re
+from unittest import mock
 
 import pytest
 
@@ -8,9 +9,8 @@ from labreduce.cli import main
 from labreduce.planning.forecast import forecast
 from labreduce.protocol.load import load_protocol
 from labreduce.sampling import Sampling
-from tests.support import HEAD, ROOT, codes, message, shared
+from tests.support import HEAD, PLAN, ROOT, codes, message, shared
 
-PLAN = ROOT / "protocols" / "plan.toml"
 (CUPS,) = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/planning.md").read_text(encoding="utf-8"), re.DOTALL)
 SETTINGS = {
     "flec": {"flows": "flow", "T": "T_in", "RH": "RH_in"},
@@ -33,14 +33,19 @@ def example_plan(folder, *changes):
     return plan(folder, text)
 
 
+def without_variants():
+    """For a test that reads no `changes`. Each variant of a plan is another reduction."""
+    return mock.patch("labreduce.planning.forecast.variants", lambda planned: [])
+
+
 def assert_within_a_fifth(expected, reduced, ids):
     ratios = {each: expected.ledger.results[each].u / reduced[each].u for each in ids}
     assert len(ratios) > 35
     assert {each: ratio for each, ratio in ratios.items() if abs(ratio - 1) > 0.2} == {}
 
 
-def test_the_forecast_of_the_example(example):
-    found = forecast(PLAN, load_protocol(PLAN, with_logs=False))
+def test_the_forecast_of_the_example(example, example_forecast):
+    found = example_forecast
     assert_within_a_fifth(found.expected, example.details, found.expected.leading)
     assert codes(found.expected.ledger) == codes(found.expected.ledger, "info")
     assert found.expected.ledger.results[JOINT].value == pytest.approx(2e-8, rel=1e-6)
@@ -67,7 +72,8 @@ def test_the_forecast_of_a_campaign_that_was_simulated_elsewhere(tmp_path):
         additions[f'name = "{run.log.run.name}"'] = lines
     for after, lines in additions.items():
         text = text.replace(f"{after}\n", f"{after}\n{lines}\n")
-    expected = plan(tmp_path, text).expected
+    with without_variants():
+        expected = plan(tmp_path, text).expected
     # Its sorption table has neither noise nor an instrument, so the u of those two constants is rounding alone.
     assert_within_a_fifth(expected, reduced, [each for each in expected.leading if ".sorption." not in each])
 
@@ -82,7 +88,8 @@ def test_a_change_gains_what_planning_it_gives(tmp_path):
         "Halve the uncertainty of each gap in [flec]": ("± 0.05 mm", "± 0.025 mm"),
         "Run each point four times as long": ('"20 min"', '"80 min"'),
     }.items():
-        other = example_plan(tmp_path, change).expected.ledger.results[JOINT]
+        with without_variants():
+            other = example_plan(tmp_path, change).expected.ledger.results[JOINT]
         assert other.u / found.expected.ledger.results[JOINT].u == pytest.approx(factors[action], rel=1e-4)
 
 
@@ -219,6 +226,7 @@ def test_an_exhaust_that_would_frost_costs_its_own_side_alone(tmp_path, measure)
     assert "nan" not in message(ledger, "impossible-state")
 
 
+@without_variants()
 def test_pressure_drops_and_leaks_are_left_out_of_a_plan(tmp_path):
     text = PLAN.read_text(encoding="utf-8")
     extras = '[rig.channels]\nsupply_pressure_drop = "dp"\nEATR = { value = "2 %" }\n'

@@ -1,15 +1,6 @@
 import pytest
 
-from labreduce.cli import main
 from tests.cup_campaigns import report_of, twenty
-from tests.support import EXAMPLE
-
-
-@pytest.fixture(scope="session")
-def example_folder(tmp_path_factory):
-    out = tmp_path_factory.mktemp("example")
-    assert main(["run", str(EXAMPLE), "--out", str(out), "--trials", "1000"]) == 0
-    return out / "example"
 
 
 @pytest.fixture(scope="session")

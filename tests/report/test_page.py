@@ -7,7 +7,7 @@ from labreduce.protocol.load import load_protocol
 from labreduce.report.budgets import Sheet
 from labreduce.report.campaign.page import report_page
 from labreduce.sampling import Sampling
-from tests.support import EXAMPLE, FLEC_HEADER, RIG, RIG_HEADER, SUMMER, csv_text, flec_campaign, write_campaign
+from tests.support import FLEC_HEADER, RIG, RIG_HEADER, SUMMER, csv_text, flec_campaign, write_campaign
 
 
 def page_of(path):
@@ -20,8 +20,8 @@ def figure_texts(page):
     return [" ".join(ElementTree.fromstring(drawing).itertext()) for drawing in drawings]
 
 
-def test_the_page_is_whole_in_itself_and_leads_with_findings_and_results():
-    page = page_of(EXAMPLE)
+def test_the_page_is_whole_in_itself_and_leads_with_findings_and_results(example_folder):
+    page = (example_folder / "index.html").read_text(encoding="utf-8")
     sections = re.findall(r'<h2 id="(\w+)"', page)
     assert sections == ["findings", "results", "budgets", "logs", "flec", "cup", "sorption", "rig", "provenance"]
     assert {source[:5] for source in re.findall(r'src="([^"]*)"', page)} == {"data:"}

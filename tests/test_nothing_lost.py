@@ -15,6 +15,7 @@ from tests.support import RIG, RIG_HEADER, ROOT, SUMMER, csv_text, write_campaig
 
 FOLDER = Path("reports/test")
 RUN = ["run", "test.toml", "--trials", "0"]
+ONE_JOB = ["--jobs", "1"]  # with no second process, which would load everything again
 
 
 def everything():
@@ -48,7 +49,7 @@ def test_a_killed_run_leaves_the_report(before):
 def test_a_full_disk_leaves_the_report(before):
     resource = pytest.importorskip("resource", reason="only POSIX can limit a process's files")
     most = len(before[FOLDER / "index.html"]) - 1000  # the page is written last, and is the largest
-    with started(*RUN, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (most, most))) as run:
+    with started(*RUN, *ONE_JOB, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (most, most))) as run:
         assert "The disk is too full" in run.stderr.read()
     assert (run.returncode, everything()) == (2, before)
 
@@ -56,7 +57,7 @@ def test_a_full_disk_leaves_the_report(before):
 def test_two_runs_at_once_leave_one_report(before):
     Path("other").mkdir()
     write_campaign(Path("other"), RIG, rig=csv_text(RIG_HEADER, [SUMMER, SUMMER]))
-    with started(*RUN) as one, started("run", "other/test.toml", "--trials", "0") as other:
+    with started(*RUN, *ONE_JOB) as one, started("run", "other/test.toml", "--trials", "0", *ONE_JOB) as other:
         assert [one.wait(), other.wait()] == [0, 0]
     assert unsealed_files(FOLDER) == []
     stored = json.loads((FOLDER / "results.json").read_bytes())

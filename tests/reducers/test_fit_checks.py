@@ -2,11 +2,14 @@
 
 import json
 import re
+from functools import partial
 
 import numpy as np
 import pytest
 from scipy.optimize import brentq
 
+from labreduce.sampling import FEWEST_TRIALS
+from tests import support
 from tests.cup_campaigns import report_of
 from tests.support import (
     FLEC_HEADER,
@@ -18,13 +21,13 @@ from tests.support import (
     humidity,
     message,
     ratio,
-    reduce,
     uptake,
 )
 
 FLOWS = (2, 3, 4, 5, 6)
 GAPS = ((4, FLOWS), (6, (4,)), (8, (4,)), (10, (4,)), (12, (4,)))
 CHECKS = {"poor-fit", "influential-point", "humidity-dependent", "air-diffusivity", "extrapolated"}
+reduce = partial(support.reduce, trials=FEWEST_TRIALS)  # these checks come before Monte Carlo
 
 
 def said(results, code, where):

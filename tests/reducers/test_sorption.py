@@ -162,7 +162,7 @@ def test_sorption_and_desorption_are_kept_apart(tmp_path):
     + [np.random.default_rng(seed).permutation(12) for seed in range(20)],
 )
 def test_the_order_of_one_branch_changes_nothing(tmp_path, order):
-    results = reduce(tmp_path, "[membranes.M]\n" + SORPTION, s=table(NOISY[order], RH[order]))
+    results = reduce(tmp_path, "[membranes.M]\n" + SORPTION, trials=0, s=table(NOISY[order], RH[order]))
     assert value(results, "membranes.M.sorption.C") == pytest.approx(
         curve_fit(uptake, RH, NOISY, [0.1, 1])[0][1], rel=1e-5
     )

@@ -7,8 +7,14 @@ import psychrolib
 import pytest
 from CoolProp.CoolProp import PropsSI
 
+from labreduce.campaign import reduce_campaign
+from labreduce.cards.assembly import cards_of
 from labreduce.cli import main
 from labreduce.physics.isotherms import Isotherm
+from labreduce.protocol.load import load_protocol
+from labreduce.report.card.files import card_json
+from labreduce.results import Results
+from labreduce.sampling import FEWEST_TRIALS, TRIALS, Sampling
 from tests.physics.cell_by_cell import cross_flow_outlet
 from tests.support import (
     NO_SWEEPS,
@@ -17,11 +23,13 @@ from tests.support import (
     RIG_HEADER,
     changed,
     codes,
+    csv_text,
     message,
     predict_text,
     predicted,
     reduce_rig,
     value,
+    write_campaign,
 )
 
 PROTOCOL = changed(
@@ -42,6 +50,7 @@ spacing = "3 mm"
 area = "6 m^2"
 lewis_factor = 1.0
 """
+HEADER = RIG_HEADER + ",m1 [kg/s],m3 [kg/s]"
 FITTED = "membranes.M.rig.D_wm"
 
 
@@ -65,8 +74,9 @@ def row(flow, diffusivity=2e-8, area=6.0):
     return [35, 20, kelvin - 273.15, 1e3 * ratio, 25, 10, *exhaust_out, flow, 1.25 * flow]
 
 
-def reduced(folder, rows, protocol=PROTOCOL):
-    return reduce_rig(folder, rows, protocol, RIG_HEADER + ",m1 [kg/s],m3 [kg/s]")
+def reduced(folder, rows, protocol=PROTOCOL, trials=FEWEST_TRIALS):
+    """Values, u and verdicts do not depend on the trials. A test of an interval or a status asks for the usual ones."""
+    return reduce_rig(folder, rows, protocol, HEADER, trials)
 
 
 def verdicts(results):
@@ -90,7 +100,7 @@ def test_the_fits_uncertainty_is_its_response_to_each_input(tmp_path):
     found, parts = reduced(tmp_path, [point]).details[FITTED], []
     for column in range(6):  # the readings that have an instrument, each of 0.1
         ends = ([each + side * (place == column) for place, each in enumerate(point)] for side in (0.02, -0.02))
-        up, down = (value(reduced(tmp_path, [end]), FITTED) for end in ends)
+        up, down = (value(reduced(tmp_path, [end], trials=0), FITTED) for end in ends)
         parts.append((up - down) * 2.5)
     assert found.u == pytest.approx(sum(each**2 for each in (*parts, found.value / 40)) ** 0.5, rel=0.02)
 
@@ -115,7 +125,7 @@ def test_many_points_at_the_fitted_flow_are_thinned_and_none_is_a_check(tmp_path
 
 
 def test_an_isothermal_point_is_fitted_too(tmp_path):
-    results = reduced(tmp_path, [[30, 20, 30, 14, 30, 10, 30, 14.8, 0.02, 0.025]])
+    results = reduced(tmp_path, [[30, 20, 30, 14, 30, 10, 30, 14.8, 0.02, 0.025]], trials=TRIALS)
     assert value(results, "runs.r.1.grid.eps_L") == pytest.approx(0.6, abs=1e-3)
     assert results.details["runs.r.1.grid.eps_s"].status == "unresolved"
 
@@ -142,13 +152,13 @@ def test_a_diffusivity_that_changes_with_the_flow_fails_its_check(tmp_path):
 
 
 def test_a_membrane_that_adds_nothing_to_the_air_gives_a_bound(tmp_path):
-    result = reduced(tmp_path, [row(0.02, 2e-6)]).details[FITTED]
+    result = reduced(tmp_path, [row(0.02, 2e-6)], trials=TRIALS).details[FITTED]
     assert result.status == "lower-bound"
     assert 1e-7 < result.interval95[0] < 2e-6
 
 
 def test_more_moisture_than_the_air_side_allows_gives_no_diffusivity(tmp_path):
-    results = reduced(tmp_path, [row(0.03, 2e-6, area=12)])
+    results = reduced(tmp_path, [row(0.03, 2e-6, area=12)], trials=TRIALS)
     assert results.details[FITTED].status == "unresolved"
     assert "runs.r.1.grid.eps_L" not in results.details
 
@@ -172,13 +182,14 @@ def test_a_spoilt_repeat_at_the_fitted_flow_is_no_check(tmp_path):
     assert ("grid", "eps_L") not in verdicts(results)
 
 
-def card_of(folder, rows, protocol=PROTOCOL):
+def card_of(folder, rows, protocol=PROTOCOL, trials=TRIALS):
     """Gives the campaign's results, and leaves its card beside the protocol."""
-    results = reduced(folder, rows, protocol)
-    assert main(["run", str(folder / "test.toml"), "--out", str(folder)]) == 0
-    text = (folder / "test" / "cards" / "M.json").read_text(encoding="ascii")
+    path = write_campaign(folder, protocol, rig=csv_text(HEADER, rows))
+    campaign = reduce_campaign(path, load_protocol(path), Sampling(trials))
+    assert campaign.ledger.complete
+    text = card_json(cards_of(campaign)["M"])
     (folder / "card.json").write_text(text, encoding="ascii")
-    return results, json.loads(text)
+    return Results(campaign), json.loads(text)
 
 
 WITH_CARD = changed(PROTOCOL, ("[cores.C]", 'card = "card.json"\n[cores.C]'))
@@ -193,15 +204,15 @@ exhaust = {{ T = "25 degC", humidity_ratio = "10 g/kg" }}
 
 
 def test_a_card_does_not_turn_its_fitted_points_into_checks(tmp_path):
-    card_of(tmp_path, [row(0.02)])
+    card_of(tmp_path, [row(0.02)], trials=FEWEST_TRIALS)
     results = reduced(tmp_path, [row(0.02), row(0.05)], WITH_CARD)
     assert [n for n in (1, 2) if f"runs.r.{n}.grid.difference.eps_L" in results] == [2]
 
 
 def test_a_new_card_holds_what_was_measured_and_not_what_was_stated(tmp_path):
-    card_of(tmp_path, [row(0.02)])
+    card_of(tmp_path, [row(0.02)], trials=FEWEST_TRIALS)
     for stated in (WITH_CARD, changed(PROTOCOL, ("[cores.C]", 'D_wm = "2e-8 kg/(m s)"\n[cores.C]'))):
-        card = card_of(tmp_path, [row(0.02, 4e-8), row(0.05, 1e-8)], stated)[1]
+        card = card_of(tmp_path, [row(0.02, 4e-8), row(0.05, 1e-8)], stated, FEWEST_TRIALS)[1]
         assert card["properties"]["D_wm"]["value"] == pytest.approx(4e-8, rel=0.02)
         assert any("fails its check" in each for each in card["warnings"])
 
@@ -218,7 +229,10 @@ def test_a_card_predicts_its_own_point_with_the_measured_interval(tmp_path, diff
 
 
 def test_a_bound_stays_one_on_its_card(tmp_path):
-    assert card_of(tmp_path, [row(0.02, 2e-6)])[1]["properties"]["D_wm"]["status"] == "lower-bound"
+    path = write_campaign(tmp_path, PROTOCOL, rig=csv_text(HEADER, [row(0.02, 2e-6)]))
+    assert main(["run", str(path), "--out", str(tmp_path)]) == 0
+    card = (tmp_path / "test" / "cards" / "M.json").replace(tmp_path / "card.json")
+    assert json.loads(card.read_text(encoding="ascii"))["properties"]["D_wm"]["status"] == "lower-bound"
     thick = predict_text(tmp_path, changed(AT_THE_POINT, ("card =", 'thickness = "300 um"\ncard =')), 20_000)
     assert "a bound at best" in message(thick.ledger, "card")
     air_alone = predict_text(tmp_path, changed(AT_THE_POINT, ("card =", 'resistance = "1e-6 m^2 s/kg"\ncard =')))

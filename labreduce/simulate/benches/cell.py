@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from . import air
 from .membrane import Specimen
+from .quadrature import gauss_legendre
 from .transport import VapourPath
 
 LITRE_PER_MINUTE = 1e-3 / 60  # m³/s
@@ -57,30 +58,32 @@ class Cell:
             specimen=specimen,
             heat_transfer=self.heat_transfer,
         )
-        omega, resistance = _sweep(path, inlet, self.area / mass_flow)
+        omega = _swept(path, inlet, self.area / mass_flow)
+        # ∫Δω·dA over ∫J·dA is the mean of Δω/J over ω, since J·dA = ṁ·dω.
+        resistance = 0.0
+        for node, weight in gauss_legendre(4) if specimen else ():
+            local = path.transfer(inlet + node * (omega - inlet))
+            resistance += weight * local.across_specimen / local.flux
         flux = mass_flow * (omega - inlet) / self.area
         return Outlet(omega, air.relative_humidity(self.celsius, omega, pressures.outlet), flux, resistance)
 
 
-def _sweep(path: VapourPath, inlet: float, area_per_flow: float) -> tuple[float, float]:
-    """The outlet's ω, and the specimen's Δω over J, each a mean over the area.
+def _swept(path: VapourPath, inlet: float, area_per_flow: float) -> float:
+    """The outlet's ω.
 
     Classical Runge-Kutta steps in N = ln((ω_sat − ω_in)/(ω_sat − ω)). N is nearly straight in the area, so a few
     steps serve.
     """
     saturated = air.humidity_ratio(path.celsius, 1.0, path.pressure)
-    units = across = flux = 0.0
+    units = 0.0
     left = area_per_flow
     while left > 0 and units < SATURATED_UNITS:
         step = rate = mean_rate = 0.0
         for ahead, weight in RUNGE_KUTTA:
             deficit = (saturated - inlet) * exp(-units - ahead * step * rate)
-            local = path.transfer(saturated - deficit)
-            rate = local.flux / deficit
+            rate = path.transfer(saturated - deficit).flux / deficit
             step = step or min(left, STEP_UNITS / rate)
             mean_rate += weight * rate
-            across += weight * step * local.across_specimen
-            flux += weight * step * local.flux
         units += step * mean_rate
         left -= step
-    return saturated - (saturated - inlet) * exp(-units), across / flux
+    return saturated - (saturated - inlet) * exp(-units)

@@ -4,15 +4,12 @@ from dataclasses import dataclass, field, replace
 from math import exp, log
 from typing import Self
 
-from numpy.polynomial.legendre import leggauss
-
 from . import air
 from .laws import Exponential, Isotherm, Law
+from .quadrature import gauss_legendre
 
 REFERENCE_CELSIUS = 23.0
 REFERENCE_RH = 0.5
-# Plain floats on 0 to 1, since numpy's scalars are several times slower.
-QUADRATURE = [(float(node + 1) / 2, float(weight) / 2) for node, weight in zip(*leggauss(10), strict=True)]
 
 
 @dataclass(frozen=True)
@@ -69,7 +66,7 @@ class Film:
         # The isotherm ends at dryness and at saturation, and a solver's trials go beyond both.
         high, low = (min(max(air.relative_humidity(celsius, face, pressure), 0.0), 1.0) for face in (inner, outer))
         mean = 0.0
-        for node, weight in QUADRATURE:
+        for node, weight in gauss_legendre(10):
             rh = low + node * (high - low)
             mean += weight * self.law(rh) * self.isotherm.slope(rh)
         return self.diffusivity(celsius, REFERENCE_RH) * mean * (high - low) / self.thickness

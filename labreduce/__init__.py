@@ -16,10 +16,13 @@ if TYPE_CHECKING:
 __all__ = ["LabreduceError", "ProtocolError", "Results", "UnresolvedError", "__version__", "run"]
 
 
-def run(path: str | PathLike[str], *, trials: int = sampling.TRIALS, seed: int = sampling.SEED) -> "Results":
+def run(
+    path: str | PathLike[str], *, trials: int = sampling.TRIALS, seed: int = sampling.SEED, ideal: bool = False
+) -> "Results":
     """Reduces the campaign that the protocol at `path` describes. Writes nothing.
 
     `trials` and `seed` set the Monte Carlo check; 0 trials turn it off.
+    `ideal` takes the methods as exact and each instrument's error as one offset, like ideal = true in the protocol.
     Raises `ProtocolError` for a wrong protocol. A run that cannot be reduced raises nothing:
     it is an error among `Results.findings`.
     """
@@ -30,7 +33,8 @@ def run(path: str | PathLike[str], *, trials: int = sampling.TRIALS, seed: int =
     from .protocol.load import load_protocol
     from .results import Results
 
-    return Results(reduce_campaign(Path(path), load_protocol(Path(path)), sampling.Sampling(trials, seed)))
+    protocol = load_protocol(Path(path), ideal=ideal)
+    return Results(reduce_campaign(Path(path), protocol, sampling.Sampling(trials, seed)))
 
 
 def __getattr__(name: str) -> Any:

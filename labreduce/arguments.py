@@ -52,6 +52,7 @@ def command_parser() -> argparse.ArgumentParser:
     )
     run.add_argument("protocols", nargs="+", type=Path, metavar="PROTOCOL", help="a campaign's .toml file")
     _add_outputs(run)
+    _add_ideal(run)
     about = "the most processes to work in (default: as many as there are cores)"
     run.add_argument("--jobs", type=_whole_number, default=0, metavar="N", help=about)
     _add_watch(add_command)
@@ -74,6 +75,7 @@ def command_parser() -> argparse.ArgumentParser:
     audit.add_argument("id", nargs="?", metavar="ID", help="a result's id, or a part of one, for all of its sources")
     audit.add_argument("--out", type=Path, default=Path("reports"), metavar="DIR", help="as it was given to run")
     _add_sampling(audit, None, None)
+    _add_ideal(audit)
     plan = add_command(
         "plan",
         help="predict the uncertainty of a campaign before it is run",
@@ -81,6 +83,7 @@ def command_parser() -> argparse.ArgumentParser:
         "settings, and ranks changes by what they gain. Reads no logs and writes nothing.",
     )
     plan.add_argument("protocol", type=Path, metavar="PROTOCOL", help="a .toml file with expected and plan keys")
+    _add_ideal(plan)
     predict = add_command(
         "predict",
         help="predict a core's performance from its membrane's properties",
@@ -115,6 +118,7 @@ def _add_watch(add_command: Callable[..., argparse.ArgumentParser]) -> None:
     watch.add_argument("--until-steady", action="store_true", help="end when every log that grows is steady")
     watch.add_argument("--idle", type=_seconds, metavar="TIME", help="end when no log has grown for so long, as 10min")
     _add_sampling(watch, TRIALS, SEED)
+    _add_ideal(watch)
 
 
 def _add_inspect(add_command: Callable[..., argparse.ArgumentParser]) -> None:
@@ -133,6 +137,11 @@ def _add_inspect(add_command: Callable[..., argparse.ArgumentParser]) -> None:
     inspect.add_argument("--decimal", choices=[".", ","], metavar="SIGN", help='"." or ","')
     inspect.add_argument("--header-line", type=_whole_number, metavar="N", help="the line of names; 0 for none")
     inspect.add_argument("--time-format", metavar="FORMAT", help='like "%%d/%%m/%%Y %%H:%%M"')
+
+
+def _add_ideal(command: argparse.ArgumentParser) -> None:
+    about = "take the published methods as exact, and each instrument's error as one offset"
+    command.add_argument("--ideal", action="store_true", help=about)
 
 
 def _add_outputs(command: argparse.ArgumentParser) -> None:

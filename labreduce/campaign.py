@@ -16,6 +16,8 @@ from .ingest.log import read_log
 from .ledger import Ledger
 from .protocol.card_parts import State
 from .protocol.schema import Protocol
+from .reducers.combined.remarks import advise_on, demote_superseded
+from .reducers.reference import reference_state
 from .reduction import Reduction, reduce_points
 from .sampling import Sampling
 from .steady.points import SteadyRun, steady_points
@@ -23,7 +25,6 @@ from .steady.weighings import is_dummy
 from .validator.air_diffusivity import check_air_diffusivities
 from .validator.bookkeeping import check_protocol, check_runs
 from .validator.methods import Methods, compare_methods
-from .validator.reference import reference_state
 
 Progress = Callable[[str], None]
 
@@ -62,7 +63,9 @@ def reduce_runs(
     points = [point for run in runs for point in run.points]
     found = reduce_points(protocol, points, ledger)
     reference = reference_state(protocol.lab.reference)
-    methods = {name: compare_methods(each, reference, ledger) for name, each in found.membranes.items()}
+    methods = {
+        name: compare_methods(each, found.quoted.get(name), reference, ledger) for name, each in found.membranes.items()
+    }
     check_air_diffusivities(found.flec, ledger)
     check_runs(runs, ledger)
     check_protocol(protocol, ledger)
@@ -72,6 +75,9 @@ def reduce_runs(
     check_ranges(protocol, found.inputs, points, ledger)
     check_cancellation(found.leading, found.inputs, ledger)
     check_by_monte_carlo(ledger, sampling, found.leading, progress)
+    for view in found.quoted.values():
+        advise_on(view, ledger)
+    demote_superseded(found.quoted, ledger)
     ledger.sort_findings()
     made_from = provenance(path, protocol, hashes, sampling)
     return Campaign(

@@ -75,10 +75,15 @@ class Ledger:
     measurands: dict[str, Measurand] = field(default_factory=dict)  # of those, and of the bounds
     findings: list[Finding] = field(default_factory=list)
     aside: set[str] = field(default_factory=set)  # given for comparison alone, and so left to first order
+    superseded: set[str] = field(default_factory=set)  # starts of the ids for which a combined fit is quoted instead
 
     @property
     def complete(self) -> bool:
         return not any(finding.level == "error" for finding in self.findings)
+
+    def is_superseded(self, where: str) -> bool:
+        parts = where.split(".")
+        return any(".".join(parts[:count]) in self.superseded for count in range(1, len(parts) + 1))
 
     def find(self, level: Level, code: str, where: str, message: str) -> None:
         if (finding := Finding(level, code, where, message)) not in self.findings:

@@ -51,6 +51,8 @@ GLOSSARY = {
     "D_va": Definition("vapour diffusivity in the gap", "m^2/s", "m²/s"),
     "D_wm": Definition("water diffusivity in the membrane", "kg/m/s", "kg/(m s)"),
     "D_wm_m2s": Definition("the same, over the membrane's density", "m^2/s", "m²/s"),
+    "humidity_slope": _number("rise of the logarithm from dry to saturated, at the reference humidity"),
+    "activation_energy": Definition("activation energy", "J/mol", "kJ/mol", 1e-3),
     "WVT": Definition("water vapour transmission", "kg/m^2/s", "g/(m² day)", 8.64e7),
     "permeance": Definition("air layers included", "kg/m^2/s/Pa", "ng/(Pa s m²)", 1e12),
     "membrane_permeance": Definition("air layers removed", "kg/m^2/s/Pa", "ng/(Pa s m²)", 1e12),

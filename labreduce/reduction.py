@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from .ledger import Ledger
 from .physics.exchanger import POTENTIALS
 from .protocol.schema import Protocol
+from .reducers.combined.membrane import Combiner
+from .reducers.combined.view import CombinedView
 from .reducers.cup import CupView, reduce_cups
 from .reducers.flec import FlecView, reduce_flec
 from .reducers.inputs import Inputs
@@ -17,6 +19,7 @@ from .steady.points import Point
 from .validator.validation import RigView, validate
 
 _PROPERTIES = {
+    "combined": ("reference.R_m", "D_wm"),
     "flec_joint": ("D_wm", "D_va"),
     "flec.still_air": ("R_m",),
     "flec": ("D_wm", "D_va", "R_m"),
@@ -36,6 +39,12 @@ class Reduction:
     flec: FlecView
     cup: CupView
     rig: RigView
+    combined: dict[str, CombinedView]  # by membrane
+
+    @property
+    def quoted(self) -> dict[str, CombinedView]:
+        """The combined fits that head their cards. On an ideal bench the published methods do."""
+        return {} if self.inputs.protocol.ideal else self.combined
 
     @property
     def leading(self) -> list[str]:
@@ -44,9 +53,9 @@ class Reduction:
 
     @property
     def chief(self) -> list[str]:
-        """Fewer: the joint fit stands for the published steps, and a run's middle point for the run."""
+        """Fewer: each fit stands for the methods that it supersedes, and a run's middle point for the run."""
         joint = {each.replace(".flec_joint.", ".flec.") for each in self._properties() if ".flec_joint." in each}
-        properties = (each for each in self._properties() if each not in joint)
+        properties = (each for each in self._properties() if each not in joint and not self.ledger.is_superseded(each))
         return self._among(properties, _middles(self.flec.blank_points), _middles(self.rig.points))
 
     def _properties(self) -> Iterator[str]:
@@ -55,6 +64,7 @@ class Reduction:
             for membrane in self.membranes.values()
             for way, names in _PROPERTIES.items()
             for key in (self.cup.specimens.get(membrane.name, ()) if way == "cup" else [way])
+            if way != "combined" or membrane.name in self.quoted
             for name in names
         )
         constants = (each for view in self.isotherms for each in view.constants)
@@ -72,7 +82,10 @@ def _middles(points: list[str]) -> list[str]:
     return [own[len(own) // 2] for own in runs.values()]
 
 
-def reduce_points(protocol: Protocol, steady: list[Point], ledger: Ledger, with_cores: bool = True) -> Reduction:
+def reduce_points(
+    protocol: Protocol, steady: list[Point], ledger: Ledger, with_cores: bool = True, expected: bool = False
+) -> Reduction:
+    """With `expected`, the points are a plan's."""
     inputs = Inputs(protocol)
     membranes = {name: stated_properties(name, inputs, ledger) for name in protocol.membranes}
 
@@ -87,5 +100,8 @@ def reduce_points(protocol: Protocol, steady: list[Point], ledger: Ledger, with_
     ]
     flec = reduce_flec(points("flec"), membranes, inputs, ledger)
     cup = reduce_cups(points("cup"), membranes, inputs, ledger)
+    combiner = Combiner(inputs, ledger, expected)
+    combiner.fit_cells_and_cups(membranes, flec.usable, cup.usable)
     rig = validate(reduce_rig(points("rig"), inputs, ledger), membranes, inputs, ledger, with_cores)
-    return Reduction(ledger, inputs, membranes, isotherms, flec, cup, rig)
+    combiner.fit_rigs(membranes)
+    return Reduction(ledger, inputs, membranes, isotherms, flec, cup, rig, combiner.views)

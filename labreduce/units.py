@@ -29,6 +29,7 @@ SI_UNITS = {
     "area per time": "m^2/s",
     "power": "W",
     "energy per mass": "J/kg",
+    "molar energy": "J/mol",
     "voltage": "V",
     "current": "A",
     "mass ratio": "1",

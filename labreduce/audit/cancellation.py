@@ -26,8 +26,8 @@ class Leaning:
 
 
 def leanings(estimate: Estimate, inputs: Inputs) -> list[Leaning]:
-    """The worst first. An instrument that states its unshared part has had its say."""
-    silent = (errors for errors in inputs.instruments.values() if not errors.instrument.unshared)
+    """The worst first. An instrument that states its unshared part, or is given a bend, does not lean."""
+    silent = (errors for errors in inputs.instruments.values() if not (errors.instrument.unshared or errors.bends))
     found = (_leaning(estimate, errors) for errors in silent if errors.shared in estimate.components)
     return sorted((each for each in found if each and each.u > _WORTH_TELLING * estimate.u), key=lambda each: -each.u)
 

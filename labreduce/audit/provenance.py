@@ -23,6 +23,7 @@ class Provenance:
     versions: dict[str, str]
     trials: int
     seed: int
+    ideal: bool
 
 
 @cache
@@ -41,4 +42,5 @@ def provenance(path: Path, protocol: Protocol, hashes: Mapping[str, str], sampli
         {"labreduce": __version__, "python": platform.python_version()} | _library_versions(),
         sampling.trials,
         sampling.seed,
+        protocol.ideal,
     )

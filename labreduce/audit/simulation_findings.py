@@ -18,14 +18,14 @@ def tell_monte_carlo(ledger: Ledger, sampling: Sampling, leading: list[str], wea
     """`weakened` are the results whose status it changed."""
     checks = {name: result.monte_carlo for name, result in ledger.results.items() if result.monte_carlo}
     _tell_outcome(checks, sampling, leading, ledger)
-    _tell_few_repeats([name for name in leading if name in checks], ledger)
+    _tell_few_repeats([name for name in leading if name in checks and not ledger.is_superseded(name)], ledger)
     _tell_failures(checks, sampling.trials, ledger)
     if weakened:
         message = (
             f"Monte Carlo reaches zero or infinity where first order does not, so the data give a bound at best for "
             f"{listed(weakened)}. Their budgets show what to improve."
         )
-        ledger.find("warning", "bound", "results", message)
+        ledger.find("info" if all(map(ledger.is_superseded, weakened)) else "warning", "bound", "results", message)
 
 
 def _reaches_further(result: Result, factor: float) -> bool:
@@ -95,6 +95,7 @@ def _tell_failures(checks: dict[str, MonteCarlo], trials: int, ledger: Ledger) -
     )
     if worst >= 0.025 * trials:
         message += " From 2.5 % there is no such interval, and the first-order one stands unchecked."
-    if serious := worst > _FAILURES_THAT_MATTER * trials:
+    many = [name for name in names if failures[name] > _FAILURES_THAT_MATTER * trials]
+    if many:
         message += " The errors reach states that cannot be, as past saturation or zero resistance: see the budgets."
-    ledger.find("warning" if serious else "info", "failed-trials", "results", message)
+    ledger.find("info" if all(map(ledger.is_superseded, many)) else "warning", "failed-trials", "results", message)

@@ -9,10 +9,10 @@ import numpy as np
 from ..ledger import Interval, Ledger, Measurand
 from ..protocol.card_parts import Band, State
 from ..reducers.membranes import IsothermModel, Properties, Tested, Transport
+from ..reducers.reference import resistance_per_inverse
 from ..uncertainty.estimate import Estimate
 from ..uncertainty.first_order import known, propagate_series
 from ..uncertainty.model import Array
-from ..validator.reference import resistance_per_inverse
 from .restated import stated_measurand
 
 _HUMIDITIES = np.linspace(0.04, 0.96, 47)

@@ -16,7 +16,8 @@ from . import DONE, INCOMPLETE, WRONG_CALL
 
 def execute(options: Namespace) -> int:
     path, wanted = options.protocol, options.id
-    protocol, folder, terminal = load_protocol(path), options.out / path.stem, Terminal()
+    folder, terminal = options.out / path.stem, Terminal()
+    protocol = load_protocol(path, ideal=options.ideal)
     given = {key: number for key in ("trials", "seed") if (number := getattr(options, key)) is not None}
     with terminal.progress() as progress:
         campaign = reduce_campaign(path, protocol, Sampling(**stored_sampling(folder) | given), progress)

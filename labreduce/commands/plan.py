@@ -10,7 +10,7 @@ from . import DONE
 
 
 def execute(options: Namespace) -> int:
-    protocol, terminal = load_protocol(options.protocol, with_logs=False), Terminal()
+    protocol, terminal = load_protocol(options.protocol, with_logs=False, ideal=options.ideal), Terminal()
     with terminal.progress() as progress:
         found = forecast(options.protocol, protocol, progress)
     print_forecast(terminal, found)

@@ -40,7 +40,7 @@ def execute(options: Namespace) -> int:
         print("\n\n".join(complaints), "Nothing was written.", sep="\n", file=sys.stderr)
         return WRONG_CALL
     terminal, statuses = Terminal(), []
-    reduce = partial(_reduce, sampling=Sampling(options.trials, options.seed), report=report)
+    reduce = partial(_reduce, sampling=Sampling(options.trials, options.seed), report=report, ideal=options.ideal)
     jobs = options.jobs or cores()
     assisted = report and options.own_process and jobs > 1
     with closing(_results(reduce, paths, jobs, assisted, terminal)) as results:
@@ -68,10 +68,16 @@ def _complaints(paths: list[Path], out: Path, report: bool) -> Iterator[str]:
 
 
 def _reduce(
-    path: Path, progress: Progress = lambda step: None, aside: Aside = partial, *, sampling: Sampling, report: bool
+    path: Path,
+    progress: Progress = lambda step: None,
+    aside: Aside = partial,
+    *,
+    sampling: Sampling,
+    report: bool,
+    ideal: bool,
 ) -> _Reduced:
     """It writes nothing, so that a worker which outlives the run can do no harm."""
-    campaign = reduce_campaign(path, load_protocol(path), sampling, progress)
+    campaign = reduce_campaign(path, load_protocol(path, ideal=ideal), sampling, progress)
     return _Reduced(
         campaign.protocol.name,
         campaign_files(campaign, report, progress, aside),

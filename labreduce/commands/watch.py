@@ -14,14 +14,17 @@ from . import DONE, INCOMPLETE
 
 def execute(options: Namespace) -> int:
     path = options.protocol
-    watcher, pace = Watcher(path), Pace(options.interval, options.once, options.until_steady, options.idle)
+    watcher, pace = (
+        Watcher(path, options.ideal),
+        Pace(options.interval, options.once, options.until_steady, options.idle),
+    )
     with suppress(KeyboardInterrupt), WatchScreen().showing(in_place=not pace.once) as show:
         for view in views(watcher, pace):
             show(view)
     del watcher  # its logs may be large
 
     # Nothing of the watch is used, so these are the numbers of run.
-    terminal, protocol = Terminal(), load_protocol(path)
+    terminal, protocol = Terminal(), load_protocol(path, ideal=options.ideal)
     with terminal.progress() as progress:
         campaign = reduce_campaign(path, protocol, Sampling(options.trials, options.seed), progress)
     terminal.summary(campaign)

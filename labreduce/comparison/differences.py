@@ -5,9 +5,9 @@ from typing import Literal
 
 from ..cards.errors import Rebuilder
 from ..protocol.card_parts import Conditions, Method, State
+from ..reducers.reference import ratio_per_pascal
 from ..uncertainty.estimate import Estimate, ratio_of_quotients, weighted_sum
 from ..validator.methods import are_apart
-from ..validator.reference import ratio_per_pascal
 from .reading import Entry
 
 Outcome = Literal["differs", "not-significant", "not-comparable"]

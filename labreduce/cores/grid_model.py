@@ -15,7 +15,7 @@ from ..physics.condensation import wet_shares
 from ..physics.exchanger import effectivenesses
 from ..physics.grid import supply_change
 from ..physics.grid_accuracy import converged
-from ..physics.membrane import Diffusion
+from ..physics.membrane import Diffusion, about
 from ..physics.moist_air import Air
 from ..physics.trees import mapped, numbers, stacked, taken
 from ..uncertainty.first_order import nominal
@@ -64,10 +64,16 @@ class GridModel:
 
 
 def _per_uptake(case: Case) -> Case:
-    """The same case with a capacity of 1. A measured D_wm errs against that, so their errors cancel at any size."""
-    if not isinstance(law := case.law, Diffusion):
-        return case
-    return replace(case, law=Diffusion(law.barrier / law.isotherm.capacity, replace(law.isotherm, capacity=1.0)))
+    """The same case with a capacity of 1. A measured D_wm errs against that, so their errors cancel at any size.
+
+    Its barrier is that midway between the inlets, so that the stand-in follows the errors of the membrane's law too.
+    """
+    if (law := case.law) and law.dependence:
+        middle = mapped(lambda one, other: (one + other) / 2, case.supply.inlet, case.exhaust.inlet)
+        law = about(law, np.clip(middle.relative_humidity, 0.0, 1.0), middle.temperature)
+    if isinstance(law, Diffusion):
+        law = replace(law, barrier=law.barrier / law.isotherm.capacity, isotherm=replace(law.isotherm, capacity=1.0))
+    return replace(case, law=law)
 
 
 @np.errstate(all="ignore")

@@ -11,7 +11,7 @@ import numpy as np
 from .arrays import Real, falling_root
 from .core import Core, Films
 from .exchanger import Inlets
-from .membrane import Law, Potential
+from .membrane import Law, Potential, potentials
 from .moist_air import CP_VAPOUR, Air, vapour_enthalpy
 
 
@@ -89,8 +89,8 @@ class Cell:
         """How the supply's loss rises with its inlet and falls with the other's; then the exhaust's gain likewise."""
         if self.case.law is None:
             return 0.0, 0.0, 0.0, 0.0
-        potentials = self._potentials(crossing)
-        own, others = (each.by_humidity / self._stiffness(crossing, *potentials) for each in potentials)
+        at_faces = self._potentials(crossing)
+        own, others = (each.by_humidity / self._stiffness(crossing, *at_faces) for each in at_faces)
         one, other = self._flows
         return own / one, others / one, own / other, others / other
 
@@ -131,7 +131,7 @@ class Cell:
 
     def _potentials(self, crossing: Crossing) -> tuple[Potential, Potential]:
         assert self.case.law
-        return self.case.law.potential(crossing.faces[0]), self.case.law.potential(crossing.faces[1])
+        return potentials(self.case.law, *crossing.faces)
 
     def _surplus(self, water: Real) -> tuple[Real, Real]:
         """Of the potential across the membrane over what this flux needs, and its slope."""

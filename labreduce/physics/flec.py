@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from .arrays import Real
-from .moist_air import Air, dry_air_density, saturation_pressure
+from .moist_air import Air, saturation_pressure
 
 REFERENCE_FLOW = 1e-3 / 60  # m³/s; k = a·(Q / 1 L/min)^b keeps a in the unit of k
 
@@ -39,10 +39,6 @@ class Cell:
     @cached_property
     def saturation_pressure(self) -> Real:
         return saturation_pressure(self.water.temperature)
-
-    @cached_property
-    def air_density(self) -> Real:
-        return dry_air_density(self.water.temperature, self.water.pressure)
 
 
 def convective_coefficient(flow: Real, a: Real, b: Real) -> Real:

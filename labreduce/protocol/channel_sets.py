@@ -45,6 +45,8 @@ class FlecChannels(TimedChannels):
     T_water: Temperature | None = None
     flow: Flow | None = None
     pressure: Pressure | None = None
+    pressure_in: Pressure | None = None
+    pressure_out: Pressure | None = None
 
 
 class CupChannels(TimedChannels):

@@ -126,7 +126,15 @@ def _run_problems(test: str, key: str, merged: Raw, run: Raw) -> Iterator[Proble
             yield key, "A blank has no membrane. Remove either blank or membrane."
         if test == "flec" and "gap" in run:
             yield f"{key}.gap", "A FLEC blank is filled with water and has no gap. Remove it."
+        for setting in ("layers", "specimen", "inverted"):
+            if run.get(setting):
+                yield f"{key}.{setting}", f"A blank is open, and has no specimen. Remove either blank or {setting}."
         return
+    if test == "cup" and merged.get("inverted") is True:
+        if "gap" in run:
+            yield f"{key}.gap", "In an inverted cup the water lies on the specimen, so there is no gap. Remove it."
+        if str(merged.get("inside")).strip().casefold() == "desiccant":
+            yield f"{key}.inverted", "An inverted cup holds water or a solution. Change inside, or remove inverted."
     if "membrane" not in merged:
         otherwise = "" if test == "sorption" else ", or blank = true for open water"
         yield f"{key}.membrane", f'This is missing. Write membrane = "NAME"{otherwise}.'

@@ -21,8 +21,11 @@ from .schema import Protocol
 from .table import Defined
 
 
-def load_protocol(path: Path, with_logs: bool = True, with_tests: bool = True) -> Protocol:
-    """Without logs, as for a plan, it need name no files and no columns. A prediction needs no tests either."""
+def load_protocol(path: Path, with_logs: bool = True, with_tests: bool = True, ideal: bool = False) -> Protocol:
+    """Without logs, as for a plan, it need name no files and no columns. A prediction needs no tests either.
+
+    With `ideal`, it is taken as if it said ideal = true.
+    """
     data = _read(path)
     text = decode(data)[0]
     _require_none(path, endless_keys(text))
@@ -41,7 +44,7 @@ def load_protocol(path: Path, with_logs: bool = True, with_tests: bool = True) -
         errors = invalid.errors()
     missing = chain(missing_pieces(raw, unknown_keys(errors)), no_tests(raw) if with_tests else ())
     _require_none(path, chain(explain(errors, raw), missing))
-    return protocol
+    return protocol.model_copy(update={"ideal": True}) if ideal else protocol
 
 
 def _require_none(path: Path, problems: Iterable[Problem]) -> None:

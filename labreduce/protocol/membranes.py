@@ -8,6 +8,7 @@ from pydantic import Field, PlainValidator, model_validator
 from .. import kinds
 from ..physics.isotherms import CONSTANTS
 from .card import Card, read_card
+from .errors_of_method import Prior
 from .instruments import measured
 from .lab import Line
 from .table import Table, parsed_by
@@ -58,4 +59,5 @@ class Membrane(Transfer):
     conductivity: Annotated[Typed | None, measured(kinds.CONDUCTIVITY)] = None
     heat_of_sorption: Annotated[Typed | None, measured(kinds.HEAT_OF_SORPTION)] = None
     card: Annotated[Card | None, PlainValidator(read_card)] = None
+    prior: Prior = Prior()
     expected: Transfer = Transfer()  # for a plan alone

@@ -29,6 +29,7 @@ def _parse_list(raw: object, kind: Kind) -> list[Typed]:
 
 
 _AIR = Kind("temperature", ("temperature",), "23 degC", 233.15, 353.15)
+_CELL_DROP = Kind("pressure drop", ("pressure",), "30 kPa", 0.0, 2e5)
 _Temperature: TypeAlias = Annotated[Typed | None, parsed_by(parse_exact, _AIR)]
 _Humidity: TypeAlias = Annotated[Typed | None, parsed_by(_parse_share, kinds.RELATIVE_HUMIDITY)]
 _Effectiveness: TypeAlias = Annotated[Typed | None, parsed_by(_parse_share, kinds.FRACTION)]
@@ -49,6 +50,7 @@ class FlecPlan(TimedPlan):
     k_a: _Flux = None
     k_b: Annotated[Typed | None, parsed_by(parse_pure, "0.6")] = None
     D_va: Annotated[Typed | None, parsed_by(parse_exact, kinds.AIR_DIFFUSIVITY)] = None
+    pressure_drop: Annotated[Typed | None, parsed_by(parse_exact, _CELL_DROP)] = None  # at the highest flow
 
 
 class CupPlan(TimedPlan):

@@ -10,6 +10,7 @@ from .channel_sets import CupChannels, FlecChannels, RigChannels, SorptionChanne
 from .channels import Columns
 from .files import FileSettings
 from .instruments import measured
+from .lab import Line
 from .plans import CupPlan, FlecPlan, RigPlan, SorptionPlan
 from .settings import (
     Balances,
@@ -59,20 +60,23 @@ class Windowed(FileSettings):
     windows: Annotated[list[tuple[Moment, Moment]] | None, parsed_by(parse_windows)] = None
 
 
-class FlecSettings(Windowed):
+class SpecimenSettings(Windowed):
     area: _Area = None
     gap: _Gap = None
     membrane: MembraneName | None = None
+    layers: int = Field(default=1, ge=1, le=50)
+    specimen: Line = ""
+
+
+class FlecSettings(SpecimenSettings):
     averaged: bool = False
     steady: FlecSteady = FlecSteady()
     channels: FlecChannels = FlecChannels()
     plan: FlecPlan = FlecPlan()
 
 
-class CupSettings(Windowed):
-    area: _Area = None
-    gap: _Gap = None
-    membrane: MembraneName | None = None
+class CupSettings(SpecimenSettings):
+    inverted: bool = False
     inside: Annotated[str | Typed | None, parsed_by(parse_inside)] = None
     contents_mass: Annotated[Typed | None, measured(kinds.MASS)] = None
     refills: Annotated[list[Moment] | None, parsed_by(parse_refills)] = None
@@ -119,7 +123,12 @@ class CupRun(CupSettings, Run):
 
     @property
     def holds_liquid(self) -> bool:
-        """Whether its level moves with its mass. A typed humidity is that over a solution, unless it is very dry."""
+        """Whether its level moves with its mass. In an inverted cup the liquid stays on the specimen."""
+        return self.is_wet and not self.inverted
+
+    @property
+    def is_wet(self) -> bool:
+        """Whether it holds water or a solution. A typed humidity is that over a solution, unless it is very dry."""
         return self.inside.value > _DRIEST_SOLUTION if isinstance(self.inside, Typed) else self.inside != "desiccant"
 
     @property
@@ -161,8 +170,12 @@ class SorptionTest(SorptionSettings):
 
 
 def completed(run: AnyRun, test: Table) -> AnyRun:
-    """With its test's settings. Of a dummy cup, only the mass is read."""
+    """With its test's settings. Of a dummy cup, only the mass is read; an inverted cup has no gap."""
     run = inherit(run, test)
+    if isinstance(run, FlecRun | CupRun) and run.blank:
+        return run.model_copy(update={"layers": 1} | ({"inverted": False} if isinstance(run, CupRun) else {}))
+    if isinstance(run, CupRun) and run.inverted:
+        run = run.model_copy(update={"gap": None})
     if isinstance(run, CupRun) and run.dummy:
         unread = dict.fromkeys(set(CupChannels.model_fields) - {"time", "mass"})
         return run.model_copy(update={"channels": run.channels.model_copy(update=unread)})

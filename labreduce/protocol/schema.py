@@ -9,6 +9,7 @@ from pydantic import Field, PrivateAttr
 from .. import kinds
 from .channels import Channel
 from .cores import CoreSettings
+from .errors_of_method import ErrorsOfMethod
 from .files import FileOptions
 from .instruments import Instrument, measured
 from .lab import Lab
@@ -42,6 +43,8 @@ class Protocol(Table):
     name: str = Field(examples=['"Membrane tests, March"'])
     pressure: Annotated[Typed, measured(kinds.PRESSURE)] = Field(examples=['"101.3 ± 0.2 kPa"'])
     date: Annotated[datetime.date | None, parsed_by(_parse_date)] = None
+    ideal: bool = False
+    errors_of_method: ErrorsOfMethod = ErrorsOfMethod()
     lab: Lab = Lab()
     instruments: dict[str, Instrument] = Field(default_factory=dict)
     membranes: dict[str, Membrane] = Field(default_factory=dict)

@@ -21,6 +21,7 @@ _SAME_CONDITIONS = 0.2  # of the difference in vapour pressure
 class CupView:
     points: list[str]
     specimens: dict[str, dict[str, list[str]]]  # the points of each membrane, by the key of their mean
+    usable: list[CupPoint]  # those in a state that is possible, open cups too
 
     @property
     def covered(self) -> list[str]:
@@ -35,13 +36,14 @@ def reduce_cups(steady: list[Point], membranes: dict[str, Properties], inputs: I
     for name, membrane in membranes.items():
         if own := [point for point in usable if point.membrane == name]:
             specimens[name] = _reduce_membrane(own, open_cups, membrane, ledger)
-    if any(point.inside == "water" for point in usable) and not any(point.contents_logged for point in usable):
+    unlogged = any(point.inside == "water" for point in usable) and not any(p.contents_logged for p in usable)
+    if unlogged and inputs.method.ideal:
         message = (
             "The water is taken at the air's temperature. Evaporation cools it, which lowers the permeance; an "
             "open cup cancels most of that in R_paper. Log T_water to allow for it."
         )
         ledger.find("info", "water-temperature", "cup", message)
-    return CupView([point.id for point in points], specimens)
+    return CupView([point.id for point in points], specimens, blanks + [point for point in usable if point.membrane])
 
 
 def _by_conditions(points: list[CupPoint]) -> dict[str, list[CupPoint]]:
@@ -50,6 +52,7 @@ def _by_conditions(points: list[CupPoint]) -> dict[str, list[CupPoint]]:
     while points:
         usual = points[0].nominal_difference
         alike = [point for point in points if abs(point.nominal_difference / usual - 1) <= _SAME_CONDITIONS]
+        alike = [point for point in alike if point.inverted == points[0].inverted]
         groups[f"cup_{len(groups) + 1}" if groups else "cup"] = alike
         points = [point for point in points if point not in alike]
     return groups
@@ -104,8 +107,9 @@ def _reduce_membrane(
         if key != "cup":
             message = (
                 f"The conditions of {listed([point.id for point in alike])} differ from those of {points[0].id}, so "
-                f"they have a mean of their own, {key}. A core uses that of the run which is listed first."
+                f"they have a mean of their own, {key}."
             )
+            message += " A core uses that of the run which is listed first." * points[0].method.ideal
             ledger.find("info", "mixed-conditions", f"{membrane.id}.cup", message)
     if len(groups) > 1:
         _check_humidity(points, f"{membrane.id}.cup", ledger)

@@ -31,12 +31,25 @@ class AirLayers:
 
 
 def by_formulas(point: CupPoint) -> AirLayers | None:
-    if not point.gap:
+    if not (point.gap or point.inverted):
         return None
-    parts = {"still_air": point.gap_resistance, "level": point.level_resistance, "surfaces": point.surfaces}
-    if not point.holds_liquid:
-        del parts["level"]
-    return AirLayers("formulas", parts, lambda draw: draw(point.surfaces) / 2)
+    faces = 0.5 if point.inverted else 1.0  # of both; water lies on the inner one
+    as_depth = faces * value_of(point.surfaces) * value_of(point.air_permeability)
+    air_speed = None if point.surfaces_typed else point.method.uncorrected(point.method.outer_air, round(as_depth, 4))
+
+    def moving_air(draw: Draw) -> Array | float:
+        return draw(air_speed) / draw(point.air_permeability) if air_speed else 0.0
+
+    def surfaces(draw: Draw) -> Array:
+        return faces * draw(point.surfaces) + moving_air(draw) + draw(point.cooling_error)
+
+    parts: dict[str, Source] = {"still_air": point.gap_resistance} if point.gap else {}
+    parts |= {"level": point.level_resistance} if point.holds_liquid else {}
+    return AirLayers("formulas", parts | {"surfaces": surfaces}, lambda d: d(point.surfaces) / 2 + moving_air(d))
+
+
+def same_mouth(cup: CupPoint, other: CupPoint) -> bool:
+    return math.isclose(cup.nominal_area, other.nominal_area, rel_tol=_SAME_AREA)
 
 
 class OpenCups:
@@ -46,7 +59,8 @@ class OpenCups:
         self._means: dict[tuple[object, ...], Source] = {}
 
     def like(self, point: CupPoint) -> list[CupPoint]:
-        alike = [cup for cup in self._blanks if math.isclose(cup.nominal_area, point.nominal_area, rel_tol=_SAME_AREA)]
+        """An inverted cup has no air inside, so no open cup is like it."""
+        alike = [cup for cup in self._blanks if same_mouth(cup, point) and not point.inverted]
         return [cup for cup in alike if cup.contents == point.contents] or alike
 
     def air_layers(self, point: CupPoint) -> AirLayers | None:
@@ -81,7 +95,13 @@ class OpenCups:
         def more_than_open(of: Callable[[CupPoint], Source]) -> Source:
             return lambda draw: draw(of(point)) - draw.stack(map(of, alike)).mean(axis=1)
 
-        parts: dict[str, Source] = {"air": open_cup}
+        def air(draw: Draw) -> Array:
+            """The room's air stirs the open cup, and cannot stir the covered one. Cooling cancels in cups alike."""
+            still = sum(under_rim(draw, cup) for cup in alike) / len(alike) if gaps_known else draw(open_cup)
+            stirred = draw(point.method.uncorrected(point.method.stirring)) * still
+            return draw(open_cup) + stirred + draw(more_than_open(lambda cup: cup.cooling_error))
+
+        parts: dict[str, Source] = {"air": air}
         if gaps_known:
             parts["gap"] = more_than_open(lambda cup: cup.gap_resistance)
         if gaps_known and any(cup.holds_liquid for cup in (point, *alike)):

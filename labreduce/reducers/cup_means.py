@@ -1,7 +1,8 @@
 """The mean of a membrane's specimens in like conditions, their scatter, and its two ways to the air."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import astuple, replace
+from statistics import fmean
 
 import numpy as np
 
@@ -26,16 +27,21 @@ NEGATIVE = {
 }
 
 
+def _mean_layers(points: Iterable[CupPoint]) -> float:
+    return fmean(point.layers for point in points)
+
+
 def _mean_cup(prefix: str, points: list[CupPoint], layers: list[AirLayers]) -> Callable[[Draw], Cup]:
     """A cup of the mean permeance in the mean conditions. All means come from it, and so share one scatter."""
+    to_mean = _mean_layers(points) / np.array([point.layers for point in points])
 
     def permeances(draw: Draw) -> Array:
-        """Each with the mean air in place of its own, so that unlike gaps are no scatter."""
+        """Each with the mean air and the mean number of layers in place of its own, so that those are no scatter."""
         own = np.transpose([draw(point.cup).permeance for point in points])
         if len(layers) < max(len(points), 2):
             return own
         air = np.transpose([draw(each).sum(axis=0) for each in layers])
-        return own / (1 + own * (air.mean(axis=1, keepdims=True) - air))
+        return own / (to_mean + own * (air.mean(axis=1, keepdims=True) - to_mean * air))
 
     permeance = fit_mean(prefix, permeances, scale_of("permeance"), [point.run for point in points])
 
@@ -54,15 +60,22 @@ def specimen_of(cup: Callable[[Draw], Cup], layers: dict[CupPoint, AirLayers], m
         return np.zeros(draw.trials)
 
     edges = [point.edge(membrane.thickness) or no_edge for point in layers]
-    return Specimen(cup, mean([*layers.values()]), mean(edges), mean([p.air_permeability for p in layers]), membrane)
+    still_air = mean([point.air_permeability for point in layers])
+    return Specimen(cup, mean([*layers.values()]), mean(edges), still_air, membrane, _mean_layers(layers))
 
 
 def record_mean(key: str, ways: dict[CupPoint, list[AirLayers]], membrane: Properties, ledger: Ledger) -> None:
     prefix, alike = f"{membrane.id}.{key}", list(ways)
-    cup = _mean_cup(prefix, alike, [ways[point][0] for point in alike if ways[point]])
-    direction = np.sign(alike[0].nominal_difference)
-    ledger.record_positive(f"{prefix}.WVT", propagate_one(lambda draw: direction * draw(cup).flux))
-    ledger.record_positive(f"{prefix}.permeance", propagate_one(lambda draw: draw(cup).permeance))
+
+    def mean_of(points: list[CupPoint]) -> Callable[[Draw], Cup]:
+        return _mean_cup(prefix, points, [ways[point][0] for point in points if ways[point]])
+
+    # WVT and the permeance with its air are those of the thinnest stacks, as they were weighed.
+    thinnest = [point for point in alike if point.layers == min(each.layers for each in alike)]
+    cup, direction = mean_of(alike), np.sign(alike[0].nominal_difference)
+    weighed = cup if thinnest == alike else mean_of(thinnest)
+    ledger.record_positive(f"{prefix}.WVT", propagate_one(lambda draw: direction * draw(weighed).flux))
+    ledger.record_positive(f"{prefix}.permeance", propagate_one(lambda draw: draw(weighed).permeance))
     _record_scatter(alike, prefix, ledger)
     if not all(ways[point] for point in alike):
         for name in ("R_paper", "D_wm"):
@@ -71,6 +84,8 @@ def record_mean(key: str, ways: dict[CupPoint, list[AirLayers]], membrane: Prope
         membrane.tested[key] = _tested(alike, *state.faces(0.0, 0.0), "air layers not removed")
         return
     mean, method = specimen_of(cup, {point: ways[point][0] for point in alike}, membrane), ways[alike[0]][0].method
+    if len({point.specimen or point.run for point in alike}) == 1:
+        mean = replace(mean, unlike_sheet=alike[0].method.lone_specimen(prefix))
     flowing = any(f"{point.id}.permeance" in ledger.estimates for point in alike) and nominal(cup).permeance[0] > 0
     membrane.transports += mean.record(prefix, flowing, ledger)
     how = "less an open cup" if method == "open_cup" else "less still air and surfaces"
@@ -78,13 +93,16 @@ def record_mean(key: str, ways: dict[CupPoint, list[AirLayers]], membrane: Prope
     explain_resistance(ledger, f"{prefix}.R_paper", NEGATIVE[method])
     _tell_air(prefix, method, ledger)
     if flowing and all(len(ways[point]) == 2 for point in alike):
-        _compare_ways(mean, specimen_of(cup, {point: ways[point][1] for point in alike}, membrane), prefix, ledger)
+        by_formulas = specimen_of(cup, {point: ways[point][1] for point in alike}, membrane)
+        _compare_ways(mean, replace(by_formulas, unlike_sheet=mean.unlike_sheet), prefix, ledger)
 
 
 def _tested(points: list[CupPoint], inner: Air, outer: Air, how: str) -> Tested:
     room = np.mean([nominal(point.room).relative_humidity for point in points])
     return Tested.between(
-        [inner, outer], [point.id for point in points], f"{points[0].contents} against {100 * room:.0f} %RH, {how}"
+        [inner, outer],
+        [point.id for point in points],
+        f"{'inverted, ' * points[0].inverted}{points[0].contents} against {100 * room:.0f} %RH, {how}",
     )
 
 
@@ -93,11 +111,12 @@ def _record_scatter(points: list[CupPoint], prefix: str, ledger: Ledger) -> None
     name = (
         "membrane_permeance" if all(f"{p.id}.membrane_permeance" in ledger.estimates for p in points) else "permeance"
     )
+    comparable = name == "membrane_permeance" or len({point.layers for point in points}) == 1
     runs: dict[str, list[float | None]] = {}
     for point in points:
         runs.setdefault(point.run, []).append(ledger.results[f"{point.id}.{name}"].value)
     ledger.record(f"{prefix}.specimens", exact(len(runs)))
-    if len(runs) > 1 and all(f"{point.id}.{name}" in ledger.estimates for point in points):
+    if comparable and len(runs) > 1 and all(f"{point.id}.{name}" in ledger.estimates for point in points):
         means = np.array([np.mean(np.array(own)) for own in runs.values()])
         ledger.record(f"{prefix}.scatter", exact(float(means.std(ddof=1) / means.mean())))
 

@@ -1,10 +1,12 @@
 """WVT and permeance from the straight part of each cup's mass record."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from ..ledger import Ledger
+from ..physics.benches import COOLING_FLUX
 from ..physics.cup import SALT_RANGE, SALTS, WATER_DENSITY, Cup, air_layer_resistance, edge_excess, salt_humidity
 from ..physics.moist_air import saturation_pressure, still_air_diffusivity, vapour_pressure
 from ..protocol.runs import CupRun
@@ -34,6 +36,9 @@ class CupPoint:
         self.membrane = None if run.blank else run.membrane
         self.inside = run.inside
         self.holds_liquid = run.holds_liquid
+        self.layers, self.specimen, self.inverted = run.layers, run.specimen, run.inverted
+        self.method = inputs.method
+        self.surfaces_typed = run.surface_resistance is not None
         self.gap = inputs.optional(run.gap)
         self.surfaces = inputs.optional(run.surface_resistance) or inputs.surfaces
         self.masked = inputs.optional(run.masked_width)
@@ -81,7 +86,7 @@ class CupPoint:
 
     def _cup(self, draw: Draw, rate: Source, contents_temperature: Array) -> Cup:
         room = draw(self.room)
-        inside = self._inside_humidity(draw) * saturation_pressure(contents_temperature)
+        inside = self.inside_humidity(draw) * saturation_pressure(contents_temperature)
         outside = vapour_pressure(room.humidity_ratio, room.pressure)
         return Cup(-draw(rate) / draw(self._area), inside, outside, room.temperature, room.pressure)
 
@@ -106,9 +111,28 @@ class CupPoint:
         assert self.gap
         return draw(self.gap) / draw(self.air_permeability)
 
+    def fall(self, draw: Draw) -> Array:
+        """Of the level since the start."""
+        return self.holds_liquid * draw(self._lost) / (WATER_DENSITY * draw(self._area))
+
     def level_resistance(self, draw: Draw) -> Array:
         """Of the air that has taken the place of water since."""
-        return self.holds_liquid * draw(self._lost) / (WATER_DENSITY * draw(self._area) * draw(self.air_permeability))
+        return draw(self.fall) / draw(self.air_permeability)
+
+    @property
+    def cooling(self) -> Input:
+        """Of the contents' surface, below the temperature that is taken for it."""
+        return self.method.surface_cooling if self.contents_logged else self.method.water_cooling
+
+    def cooling_error(self, draw: Draw) -> Array:
+        """The cooling is in proportion to the flux, so it acts as a resistance. The published methods take it as 0."""
+        return draw(self.method.uncorrected(self.cooling)) * self._resistance_per_kelvin
+
+    @cached_property
+    def _resistance_per_kelvin(self) -> float:
+        temperature = value_of(self.contents_temperature)
+        fall = 1 - saturation_pressure(temperature - 1) / saturation_pressure(temperature)
+        return float(nominal(self.cup).inside[0] * fall / COOLING_FLUX)
 
     def edge(self, thickness: Source | None) -> Source | None:
         if not (thickness and (masked := self.masked)):
@@ -117,11 +141,11 @@ class CupPoint:
         def excess(draw: Draw) -> Array:
             area = draw(self._area)
             perimeter = draw(self._perimeter) if self._perimeter else np.sqrt(4 * np.pi * area)
-            return edge_excess(draw(thickness), draw(masked), area, perimeter)
+            return edge_excess(self.layers * draw(thickness), draw(masked), area, perimeter)
 
         return excess
 
-    def _inside_humidity(self, draw: Draw) -> Array | float:
+    def inside_humidity(self, draw: Draw) -> Array | float:
         if isinstance(self.inside, Typed):
             return draw(self._inputs.typed(self.inside))
         if self.inside in SALTS:

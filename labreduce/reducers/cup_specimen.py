@@ -22,17 +22,23 @@ class Specimen:
     edge: Source  # the share that the masked edge adds to its conductance
     still_air: Source  # the permeability of still air
     membrane: Properties
+    sheets: float = 1.0  # in its stack
+    unlike_sheet: Source | None = None  # the share by which the membrane as a whole may resist more
+
+    def _to_one_layer(self, draw: Draw) -> Array:
+        """The resistance of one layer with no edge, over that of the specimen as it was tested."""
+        return (1 + draw(self.edge)) * (1 + draw(self.unlike_sheet) if self.unlike_sheet else 1.0) / self.sheets
 
     def state(self, draw: Draw) -> tuple[Array, Air, Air]:
-        """The flux that it would pass with no edge, and its faces. The air carries the edge's share too."""
-        return draw(self.cup).flux / (1 + draw(self.edge)), *draw(self.cup).faces(*draw(self.layers))
+        """The flux of one layer with no edge between its faces, and those. The air carries the edge's share too."""
+        return draw(self.cup).flux / draw(self._to_one_layer), *draw(self.cup).faces(*draw(self.layers))
 
     def resistance(self, draw: Draw) -> Array:
         flux, inner, outer = draw(self.state)
         return (inner.humidity_ratio - outer.humidity_ratio) / flux
 
     def inverse_permeance(self, draw: Draw) -> Array:
-        return (1 / draw(self.cup).permeance - draw(self.layers).sum(axis=0)) * (1 + draw(self.edge))
+        return (1 / draw(self.cup).permeance - draw(self.layers).sum(axis=0)) * draw(self._to_one_layer)
 
     def inverse_diffusivity(self, draw: Draw) -> Array:
         assert self.membrane.isotherm and self.membrane.thickness

@@ -15,10 +15,12 @@ STEPS = {
     "open_cup.gap": "Less its gap beyond the open cup's",
     "open_cup.level": "Less the fall of its level beyond the open cup's",
     "open_cup.edge": "Less the masked edge",
+    "open_cup.layers": "Of one layer of the stack",
     "formulas.still_air": "Less the still air in the gap",
     "formulas.level": "Less the fall of its level",
     "formulas.surfaces": "Less the two surfaces",
     "formulas.edge": "Less the masked edge",
+    "formulas.layers": "Of one layer of the stack",
 }
 
 
@@ -40,7 +42,9 @@ def record_air_steps(point: CupPoint, layers: AirLayers, edge: Source | None, le
         left, found = 1 / draw(point.cup).permeance, {}
         for name, part in layers.parts.items():
             found[name] = left = left - draw(part)
-        return found | ({"edge": left * (1 + draw(edge))} if edge else {})
+        if edge:
+            found["edge"] = left = left * (1 + draw(edge))
+        return found | ({"layers": left / point.layers} if point.layers > 1 else {})
 
     prefix, permeance = f"{point.id}.{layers.method}", propagate_one(lambda draw: draw(point.cup).permeance)
     for name, estimate in propagate(steps).items():

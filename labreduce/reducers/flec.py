@@ -31,6 +31,7 @@ class FlecView:
     blank_points: list[str]
     law: Curve | None
     membranes: list[FlecMembraneView]
+    usable: list[FlecPoint]  # those in a state that is possible, blanks too
 
 
 def reduce_flec(steady: list[Point], membranes: dict[str, Properties], inputs: Inputs, ledger: Ledger) -> FlecView:
@@ -48,7 +49,8 @@ def reduce_flec(steady: list[Point], membranes: dict[str, Properties], inputs: I
                     name, [point.id for point in own], line, propagate_one(still_air(own, inputs)).reciprocal()
                 )
             )
-    return FlecView([point.id for point in points if not point.membrane], law.band() if law else None, views)
+    usable = blanks + [point for point in points if point.membrane and statuses[point] != "unresolved"]
+    return FlecView([point.id for point in points if not point.membrane], law.band() if law else None, views, usable)
 
 
 def _reduce_membrane(
@@ -60,14 +62,15 @@ def _reduce_membrane(
     if points:
         assumed = still_air(points, inputs)
         measured, line = regress_on_gap(prefix, resolved, law, ledger) if resolved else (None, None)
-        inverse_air = record_air_diffusivity(prefix, measured, assumed, ledger)
+        error = record_air_diffusivity(prefix, measured, assumed, inputs, ledger)
+        inverse_air = _sum_of(measured, error) if measured and error else assumed
         points = _with_known_convection(points, law, prefix, ledger)
     if not points or not law:
         for name in ("R_m", "D_wm"):
             ledger.withhold(f"{prefix}.{name}", "It needs a usable point and a blank; see the findings.")
         return line
     if resolved:
-        reduce_by_steps(Series(points), law, inverse_air, membrane, ledger)
+        reduce_by_steps(Series(points), law, inverse_air, membrane, inputs, ledger)
         membrane.tested["flec"] = tested(
             Series(points), nominal(lambda d: split(d, Series(points), law, d(inverse_air)))
         )
@@ -77,13 +80,17 @@ def _reduce_membrane(
     explain_resistance(ledger, f"{prefix}.R_m", negative)
     if membrane.lacks_for_diffusivity:
         membrane.note_no_diffusivity(ledger)
-        if measured and inverse_air is measured and _is_steeper(measured, assumed):
-            record_with_still_air(Series(points), law, assumed, membrane, ledger)
+        if measured and error and _is_steeper(measured, assumed):
+            record_with_still_air(Series(points), law, assumed, membrane, inputs, ledger)
     elif resolved:
-        fit_jointly(Series(points), law, assumed, membrane, ledger)
-        if inverse_air is measured:
+        fit_jointly(Series(points), law, assumed, membrane, inputs, ledger)
+        if error:
             note_regression_bias(membrane, ledger)
     return line
+
+
+def _sum_of(one: Source, other: Source) -> Source:
+    return lambda draw: draw(one) + draw(other)
 
 
 def _is_steeper(measured: Source, assumed: Source) -> bool:

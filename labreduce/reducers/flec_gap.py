@@ -1,13 +1,14 @@
 """The vapour diffusivity in a FLEC cell's air gap, by Križo's regression of R_T on the gap (Fig. 8)."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..ledger import Ledger
 from ..physics.moist_air import still_air_diffusivity
-from ..uncertainty.first_order import nominal, propagate_one
+from ..uncertainty.first_order import nominal, propagate_one, value_of
 from ..uncertainty.fitting import fit_line
-from ..uncertainty.model import Array, Draw, Source
+from ..uncertainty.model import Array, Draw, Input, Scale, Source
 from .curves import Curve, curve
 from .fit_checks import FitNames, check_fit
 from .flec_blank import SAME_FLOW, ConvectiveLaw
@@ -15,6 +16,7 @@ from .flec_points import FlecPoint, Series
 from .inputs import STILL_AIR_U, Inputs, scale_of
 
 NOT_MEASURED = "Still air's diffusivity, not measured."
+SLOPE_ERROR = "change of R_m with the gap"
 _SAME_GAP = 0.03
 _MILLIMETRE = 1e-3
 _LACK_OF_FIT = 0.02  # of R_T; a curved isotherm bends a sound line by up to half of that
@@ -49,8 +51,9 @@ def by_gap(points: list[FlecPoint]) -> list[list[FlecPoint]]:
 
 
 def gap_series(points: list[FlecPoint]) -> list[FlecPoint]:
-    """The points at the flow with the most gaps; among equals, the middle flow."""
-    groups = by_flow(points)
+    """The points at the flow with the most gaps; among equals, the middle flow. All have as many layers."""
+    stacks = [[point for point in points if point.layers == count] for count in sorted({p.layers for p in points})]
+    groups = max(map(by_flow, stacks), key=lambda flows: max(len(by_gap(each)) for each in flows))
     most = max(len(by_gap(group)) for group in groups)
     best = [group for group in groups if len(by_gap(group)) == most]
     return best[len(best) // 2]
@@ -66,19 +69,33 @@ def still_air(points: list[FlecPoint], inputs: Inputs) -> Source:
     series = Series(points)
 
     def inverse(draw: Draw) -> Array:
-        water = draw(series.cell).water
-        return 1 / (draw(inputs.still_air) * still_air_diffusivity(water.temperature, water.pressure).mean(axis=0))
+        state = draw(series.cell).water.temperature, draw(series.gap_pressure)
+        return 1 / (draw(inputs.still_air) * still_air_diffusivity(*state).mean(axis=0))
 
     return inverse
 
 
-def record_air_diffusivity(prefix: str, measured: Source | None, assumed: Source, ledger: Ledger) -> Source:
-    """Records D_va: as `measured` where that is resolved, else still air's. Gives the model of 1/D_va in use."""
+def slope_error(prefix: str, measured: Source, assumed: Source, inputs: Inputs) -> Input:
+    """The error of method in a 1/D_va that comes from the gaps.
+
+    A wider gap also makes the membrane drier. Whatever that does to R_m is taken for the gap's, and the cell cannot
+    tell the two apart. Only still air's diffusivity can, so the error is the distance from that, with its uncertainty.
+    """
+    still = propagate_one(assumed)
+    u = 0.0 if inputs.method.ideal else math.hypot(value_of(measured) - still.value, still.u)
+    return Input(f"{SLOPE_ERROR}: {prefix}", 0.0, u if math.isfinite(u) else 0.0, Scale("s/m²"), group=SLOPE_ERROR)
+
+
+def record_air_diffusivity(
+    prefix: str, measured: Source | None, assumed: Source, inputs: Inputs, ledger: Ledger
+) -> Input | None:
+    """Records D_va as `measured` where that is resolved, and gives its error of method. Else it records still air's."""
     where = prefix.rsplit(".", 1)[0]  # the membrane, so that the two methods do not both say it
     estimate = propagate_one(measured) if measured else None
     if measured and estimate and estimate.interval[0] > 0:
-        ledger.record_reciprocal(f"{prefix}.D_va", estimate)
-        return measured
+        error = slope_error(prefix, measured, assumed, inputs)
+        ledger.record_reciprocal(f"{prefix}.D_va", propagate_one(lambda draw: draw(measured) + draw(error)))
+        return error
     ledger.record_reciprocal(f"{prefix}.D_va", propagate_one(assumed), NOT_MEASURED)
     cause = "R_T does not rise with the gap beyond its uncertainty" if measured else "There is no usable series of gaps"
     message = (
@@ -86,7 +103,7 @@ def record_air_diffusivity(prefix: str, measured: Source | None, assumed: Source
         f"{100 * STILL_AIR_U:g} %). To measure it, run one specimen at one flow and three gaps well apart."
     )
     ledger.find("warning", "still-air", where, message)
-    return assumed
+    return None
 
 
 def regress_on_gap(
@@ -110,7 +127,7 @@ def regress_on_gap(
     check_fit(line, _LACK_OF_FIT, names, series.ids, ledger, line=True)
 
     def measured(draw: Draw) -> Array:
-        return draw(line)[:, 1] / _MILLIMETRE * draw(series.cell).air_density.mean(axis=0)
+        return draw(line)[:, 1] / _MILLIMETRE * draw(series.gap_density).mean(axis=0)
 
     if len(gaps) == 2:
         message = "Two gaps cannot show that R_T follows a straight line. Measure a third gap."

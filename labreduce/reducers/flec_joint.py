@@ -17,7 +17,7 @@ from .flec_blank import ConvectiveLaw
 from .flec_gap import by_gap, record_air_diffusivity
 from .flec_points import Series
 from .flec_split import Split, split, tested
-from .inputs import scale_of
+from .inputs import Inputs, scale_of
 from .membranes import IsothermModel, Properties, Transport, note_humidity_dependence
 
 # R_T is nearly linear in δ/D_wm and 1/D_va, and stays so through R_m = 0.
@@ -47,7 +47,7 @@ class _Model:
             modelled = _MEMBRANE_SCALE * parameters[:, 0] * parts.coefficient(draw(self.isotherm))
             if self.middle is not None:
                 modelled = modelled * np.exp(-parameters[:, -1] * (parts.humidity - self.middle))
-            return (parts.membrane - modelled).T
+            return ((parts.membrane - modelled) * self.series.layers).T
 
         return residuals
 
@@ -58,18 +58,24 @@ class _Model:
         return nominal(lambda draw: self.parts(draw, draw(fitted)).humidity)[:, 0]
 
 
-def fit_jointly(series: Series, law: ConvectiveLaw, still_air: Source, membrane: Properties, ledger: Ledger) -> None:
+def fit_jointly(
+    series: Series, law: ConvectiveLaw, still_air: Source, membrane: Properties, inputs: Inputs, ledger: Ledger
+) -> None:
     thickness, prefix = membrane.thickness, f"{membrane.id}.flec_joint"
     assert membrane.isotherm and thickness
     model = _Model(series, law, membrane.isotherm)
     both = model.solve(prefix, [1.0, 1.0]) if len(by_gap(series.points)) > 1 else None
     measured = (lambda draw: _AIR_SCALE * draw(both)[:, 1]) if both else None
-    if record_air_diffusivity(prefix, measured, still_air, ledger) is not measured:
+    if not (error := record_air_diffusivity(prefix, measured, still_air, inputs, ledger)):
         model, both = replace(model, given=still_air), None
     fitted = both or model.solve(prefix, [1.0])
+    specimen = inputs.method.lone_specimen(prefix) if series.is_one_specimen else None
+    # What the fit would make of δ/D_wm, if 1/D_va were given and off by one unit.
+    trade = -np.linalg.lstsq(both.jacobian[:, :1], both.jacobian[:, 1])[0][0] / _AIR_SCALE if both else 0.0
 
     def inverse_diffusivity(draw: Draw) -> Array:
-        return _MEMBRANE_SCALE * draw(fitted)[:, 0] / draw(thickness)
+        barrier = draw(fitted)[:, 0] + (trade * draw(error) if error else 0.0)
+        return _MEMBRANE_SCALE * barrier * (1 + draw(specimen) if specimen else 1.0) / draw(thickness)
 
     membrane.record_diffusivity(ledger, prefix, inverse_diffusivity, propagate_one(series.conductance))
     if value_of(inverse_diffusivity) > 0:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..ledger import Ledger, Status
 from ..physics.flec import Cell
-from ..physics.moist_air import Air, saturation_ratio
+from ..physics.moist_air import Air, dry_air_density, saturation_ratio
 from ..protocol.runs import FlecRun
 from ..steady.points import Point
 from ..uncertainty.estimate import Estimate
@@ -26,8 +26,14 @@ class FlecPoint:
         self.run = run.id
         self.membrane = None if run.blank else run.membrane
         self.gap = None if run.blank else inputs.optional(run.gap)
-        self.inlet = air_at(inputs, point, AirChannels("T_in", "RH_in"))
-        self.outlet = air_at(inputs, point, AirChannels("T_out", "RH_out"))
+        self.layers, self.specimen = run.layers, run.specimen
+        self.inlet = air_at(inputs, point, AirChannels("T_in", "RH_in", pressure="pressure_in"))
+        self.outlet = air_at(inputs, point, AirChannels("T_out", "RH_out", pressure="pressure_out"))
+        self.has_pressure_drop = bool({"pressure_in", "pressure_out"} & point.log.series.keys())
+        self.is_midway = self.has_pressure_drop and "pressure" not in point.log.series
+        self._pressure = inputs.pressure(point)
+        # D_va is stated at this one. Under a pressure drop it is the room's, since it is ρ_a·D_va that stays the same.
+        self.gap_pressure = inputs.typed(inputs.protocol.pressure) if self.has_pressure_drop else self._pressure
         self._water = inputs.reading(point, "T_water")
         self._dry_flow = dry_flow_at(inputs, point, "flow", self.inlet)
         self._area = inputs.typed(run.area)
@@ -35,9 +41,10 @@ class FlecPoint:
         self.nominal_gap = value_of(self.gap) if self.gap else 0.0
 
     def cell(self, draw: Draw) -> Cell:
-        inlet, temperature = draw(self.inlet), draw(self._water)
-        water = Air(temperature, saturation_ratio(temperature, inlet.pressure), inlet.pressure)
-        return Cell(inlet, draw(self.outlet), water, draw(self._dry_flow), draw(self._area))
+        inlet, outlet, temperature = draw(self.inlet), draw(self.outlet), draw(self._water)
+        pressure = (inlet.pressure + outlet.pressure) / 2 if self.is_midway else draw(self._pressure)
+        water = Air(temperature, saturation_ratio(temperature, pressure), pressure)
+        return Cell(inlet, outlet, water, draw(self._dry_flow), draw(self._area))
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +72,10 @@ class Series:
     def runs(self) -> list[str]:
         return [point.run for point in self.points]
 
+    @property
+    def is_one_specimen(self) -> bool:
+        return len({point.specimen or point.run for point in self.points}) == 1
+
     def conductance(self, draw: Draw) -> Array:
         return draw(self.cell).conductance.mean(axis=0)
 
@@ -72,6 +83,16 @@ class Series:
     def total_resistance(self) -> float:
         """The mean R_T, against which a fit's residuals are judged."""
         return value_of(lambda draw: (1 / draw(self.cell).conductance).mean(axis=0))
+
+    @property
+    def layers(self) -> Array:
+        return np.array([[float(point.layers)] for point in self.points])
+
+    def gap_pressure(self, draw: Draw) -> Array:
+        return np.array([draw(point.gap_pressure) for point in self.points])
+
+    def gap_density(self, draw: Draw) -> Array:
+        return dry_air_density(draw(self.cell).water.temperature, draw(self.gap_pressure))
 
     def gap(self, draw: Draw) -> Array:
         return np.array([draw(point.gap) for point in self.points if point.gap])

@@ -6,14 +6,14 @@ from ..ledger import Ledger
 from ..physics.flec import gap_resistance, membrane_faces
 from ..physics.isotherms import AnyIsotherm, resistance_coefficient
 from ..physics.moist_air import Air, vapour_pressure
-from ..uncertainty.estimate import Estimate, mean_of
+from ..uncertainty.estimate import Estimate, mean_of, weighted_sum
 from ..uncertainty.first_order import nominal, propagate, propagate_one, propagate_series
 from ..uncertainty.model import Array, Draw, Scale, Source
 from ..uncertainty.scatter import mean_of_repeats
 from .flec_blank import ConvectiveLaw
 from .flec_gap import flow_series
 from .flec_points import FlecPoint, Series
-from .inputs import scale_of
+from .inputs import Inputs, scale_of
 from .membranes import Properties, Tested
 
 
@@ -21,7 +21,7 @@ from .membranes import Properties, Tested
 class Split:
     convective: Array
     gap: Array
-    membrane: Array
+    membrane: Array  # of one layer
     faces: tuple[Air, Air]
     saturated: Array  # the vapour pressure at the water's temperature, which is the membrane's
 
@@ -47,11 +47,10 @@ class _Convection:
 def split(draw: Draw, series: Series, law: ConvectiveLaw, inverse_air_diffusivity: Array) -> Split:
     cell = draw(series.cell)
     convective = draw(_Convection(series, law))
-    gap = gap_resistance(draw(series.gap), cell.air_density, 1 / inverse_air_diffusivity)
-    membrane = 1 / cell.conductance - convective - gap
-    return Split(
-        convective, gap, membrane, membrane_faces(cell.water, cell.flux, gap, membrane), cell.saturation_pressure
-    )
+    gap = gap_resistance(draw(series.gap), draw(series.gap_density), 1 / inverse_air_diffusivity)
+    stack = 1 / cell.conductance - convective - gap
+    faces = membrane_faces(cell.water, cell.flux, gap, stack)
+    return Split(convective, gap, stack / series.layers, faces, cell.saturation_pressure)
 
 
 def tested(series: Series, parts: Split) -> Tested:
@@ -63,7 +62,12 @@ def tested(series: Series, parts: Split) -> Tested:
 
 
 def reduce_by_steps(
-    series: Series, law: ConvectiveLaw, inverse_air_diffusivity: Source, membrane: Properties, ledger: Ledger
+    series: Series,
+    law: ConvectiveLaw,
+    inverse_air_diffusivity: Source,
+    membrane: Properties,
+    inputs: Inputs,
+    ledger: Ledger,
 ) -> None:
     def model(draw: Draw) -> dict[str, Array]:
         parts = split(draw, series, law, draw(inverse_air_diffusivity))
@@ -83,11 +87,11 @@ def reduce_by_steps(
     record = {"R_m": ledger.record_positive, "D_wm": ledger.record_reciprocal, "D_wm_m2s": ledger.record_reciprocal}
     for result_id, estimate in found.items():
         record.get(result_id.rsplit(".", 1)[1], ledger.record)(result_id, estimate)
-    _record_means(Series(flow_series(series.points)), found, f"{membrane.id}.flec", ledger)
+    _record_means(Series(flow_series(series.points)), found, f"{membrane.id}.flec", inputs, ledger)
 
 
 def record_with_still_air(
-    series: Series, law: ConvectiveLaw, still_air: Source, membrane: Properties, ledger: Ledger
+    series: Series, law: ConvectiveLaw, still_air: Source, membrane: Properties, inputs: Inputs, ledger: Ledger
 ) -> None:
     """R_m as `reduce_by_steps` has it, but free of the regression on the gap. It then stands for the membrane."""
     series = Series(flow_series(series.points))
@@ -97,20 +101,23 @@ def record_with_still_air(
 
     own = propagate_series(lambda draw: parts(draw).membrane.T)
     found = {f"{point.id}.R_m": each for point, each in zip(series.points, own, strict=True)}
-    _record_means(series, found, f"{membrane.id}.flec.still_air", ledger)
+    _record_means(series, found, f"{membrane.id}.flec.still_air", inputs, ledger)
     conditions = tested(series, nominal(parts))
     membrane.tested["flec"] = replace(conditions, how=f"{conditions.how}, with still air's D_va")
 
 
-def _record_means(series: Series, found: dict[str, Estimate], prefix: str, ledger: Ledger) -> None:
-    conductance = propagate_one(series.conductance)
+def _record_means(series: Series, found: dict[str, Estimate], prefix: str, inputs: Inputs, ledger: Ledger) -> None:
+    conductance, specimen = propagate_one(series.conductance), propagate_one(inputs.method.lone_specimen(prefix))
 
     def mean(name: str, estimates: list[Estimate], inverse: bool = False) -> Estimate:
         """Over each run, then over the runs with the scatter between them."""
         pairs = list(zip(series.runs, estimates, strict=True))
         runs = [mean_of([each for run, each in pairs if run == own]) for own in dict.fromkeys(series.runs)]
         scale = Scale(f"1/({scale_of(name).text})") if inverse else scale_of(name)
-        return mean_of_repeats(f"{prefix}.{name}", runs, scale)
+        found = mean_of_repeats(f"{prefix}.{name}", runs, scale)
+        if not (series.is_one_specimen and specimen.u):
+            return found
+        return weighted_sum([(1.0, found), (found.value if inverse or name == "R_m" else -found.value, specimen)])
 
     resistance = mean("R_m", [found[f"{point.id}.R_m"] for point in series.points])
     status = ledger.record_positive(f"{prefix}.R_m", resistance.over(conductance))
@@ -135,11 +142,12 @@ def bound_barrier(
     def state(draw: Draw) -> tuple[Array, Air, Air]:
         cell = draw(point.cell)
         assert point.gap
-        gap = gap_resistance(draw(point.gap), cell.air_density, 1 / draw(inverse_air))
+        gap = gap_resistance(draw(point.gap), Series([point]).gap_density(draw)[0], 1 / draw(inverse_air))
         stream = (cell.inlet.humidity_ratio + cell.outlet.humidity_ratio) / 2  # they hardly differ
         lower = cell.water.humidity_ratio - cell.flux * gap
         upper = stream + cell.flux * law.resistance(draw, cell.volume_flow)
-        return cell.flux, replace(cell.water, humidity_ratio=lower), replace(cell.water, humidity_ratio=upper)
+        faces = replace(cell.water, humidity_ratio=lower), replace(cell.water, humidity_ratio=upper)
+        return point.layers * cell.flux, *faces  # one layer would pass so much more
 
     membrane.record_barrier(ledger, f"{membrane.id}.flec.R_m", state)
     membrane.tested["flec"] = Tested.between(nominal(state)[1:], [point.id], "no flux could be told from zero")

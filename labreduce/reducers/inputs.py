@@ -13,6 +13,7 @@ from ..steady.points import Point
 from ..uncertainty.model import PURE, Input, Leaf, Reading, Scale
 from ..units import Unit
 from .instrument_errors import InstrumentErrors
+from .method_errors import MethodErrors
 
 # Published formulas for vapour in still air lie 7 % apart; they do not say which is right.
 STILL_AIR_U = 0.05
@@ -38,7 +39,9 @@ class Inputs:
         self.still_air = constant("diffusivity of still air, over Schirmer's formula", 1.0, STILL_AIR_U)
         self.surfaces = constant("resistance of a specimen's two surfaces", SURFACES, SURFACES_U * SURFACES, "Z")
         self.grid_error = constant("error of the 2-D model's grid", 0.0, 1.0)
-        self.instruments = {name: InstrumentErrors(name, each) for name, each in protocol.instruments.items()}
+        self.method = MethodErrors(protocol)
+        probes = self.method.size("probe_bend"), self.method.size("probe_shift")
+        self.instruments = {name: InstrumentErrors(name, each, *probes) for name, each in protocol.instruments.items()}
         self._typed = {typed: _typed_input(key, typed) for key, typed in reversed(list(typed_values(protocol)))}
         self._kinks: dict[object, Input] = {}
         self._sensors: dict[object, Input] = {}
@@ -66,7 +69,7 @@ class Inputs:
                 scatter = _scatter(label, point.means[name], scale, channel)
                 parts = {**scatter.parts, **self._spread(point, name)}
                 reading = Reading(label, scatter.value, parts, scale, point.origin(name))
-            self._leaves[point, name] = self._read_by(channel.instrument, reading, series.unit)
+            self._leaves[point, name] = self._read_by(channel.instrument, reading, series.unit, point.log.run.id)
         return self._leaves[point, name]
 
     def pressure(self, point: Point, *channels: str) -> Leaf:
@@ -107,11 +110,15 @@ class Inputs:
         meters = tuple((flow.instrument, flow.value) for flow in flows)
         return self._kinks.setdefault(meters, constant("which of two equal flows is the smaller", 0.0, 1.0))
 
-    def _read_by(self, name: str | None, reading: Reading, unit: Unit) -> Reading:
+    def _read_by(self, name: str | None, reading: Reading, unit: Unit, run: str = "") -> Reading:
         if name is None:
             return replace(reading, parts=_nonzero(dict(reading.parts)))
         errors, on_scale = self.instruments[name], reading.value - unit.offset
-        parts = {**reading.parts, **errors.parts(reading.value, unit.offset), **errors.anew(reading.name, on_scale)}
+        parts = {
+            **reading.parts,
+            **errors.parts_in_run(reading.value, unit, run),
+            **errors.anew(reading.name, on_scale),
+        }
         value = reading.value + errors.instrument.correction_at(on_scale, unit.offset)
         read = replace(reading, value=value, parts=_nonzero(parts))
         errors.readings[read], errors.as_read[read.name] = unit.family, reading.value

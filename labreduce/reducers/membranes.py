@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import toml_key
 from ..ledger import NEGATIVE, Ledger, Status
+from ..physics.dependence import Dependence
 from ..physics.exchanger import RigState
 from ..physics.isotherms import AnyIsotherm, resistance_coefficient
 from ..physics.membrane import Diffusion, FixedResistance, Law
@@ -19,6 +20,7 @@ from ..uncertainty.first_order import nominal, propagate, settled, settled_serie
 from ..uncertainty.model import Array, Draw, Source
 
 IsothermModel = Callable[[Draw], AnyIsotherm]
+DependenceModel = Callable[[Draw], Dependence]
 LawModel = Callable[[Draw], Law]
 Kind = Literal["typed", "tested", "card", "rig"]
 ON_CARD = "on its card"  # as the origin of an isotherm
@@ -39,6 +41,8 @@ class Transport:
     flux: Source | None = None  # of a card: the measured flux over itself, whose error skews the interval
     status: Status = "ok"  # on a card
     as_typed: Source | None = None  # a D_wm whose own error is normal, and not that of its inverse
+    dependence: DependenceModel | None = None  # its state is that at which the D_wm or the resistance holds
+    air_side: float = 0.0  # of the rig's: the 1/D_wm that would resist as much as the core's air
 
 
 @dataclass(frozen=True)
@@ -96,13 +100,14 @@ class Properties:
         return [each for each in own if each.resistance or (self.thickness and (each.isotherm or self.isotherm))]
 
     def law(self, transport: Transport) -> LawModel:
+        dependence: Callable[[Draw], Dependence | None] = transport.dependence or (lambda draw: None)
         if transport.resistance:
             resistance = settled(transport.resistance)
-            return lambda draw: FixedResistance(draw(resistance))
+            return lambda draw: FixedResistance(draw(resistance), draw(dependence))
         thickness, inverse, own = self.thickness, transport.inverse_diffusivity, transport.isotherm or self.isotherm
         assert thickness and inverse and own
         barrier, isotherm = settled(lambda draw: draw(thickness) * draw(inverse)), settled_isotherm(own)
-        return lambda draw: Diffusion(draw(barrier), draw(isotherm))
+        return lambda draw: Diffusion(draw(barrier), draw(isotherm), draw(dependence))
 
     def note_no_diffusivity(self, ledger: Ledger) -> None:
         message = f"There is no D_wm for {self.name}: it needs {self.lacks_for_diffusivity} under {self.table}."
@@ -172,7 +177,7 @@ def note_humidity_dependence(ledger: Ledger, where: str, humidities: tuple[float
         message = (
             f"D_wm {'rises' if factor > 1 else 'falls'} by about {100 * abs(factor - 1):.0f} % from "
             f"{100 * humidities[0]:.0f} to {100 * humidities[1]:.0f} %RH in the membrane, beyond its uncertainty. "
-            "A fit that takes it as constant is biased by that, in D_va too, which u does not hold. Check the "
-            "isotherm, which does the same if it is wrong, and test at the humidity of use."
+            "A fit that takes it as constant is biased by that, in D_va too. Check the isotherm, which does the same "
+            "if it is wrong, and test at the humidity of use."
         )
         ledger.find("warning", "humidity-dependent", where, message)

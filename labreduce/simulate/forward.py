@@ -12,7 +12,7 @@ from ..physics.exchanger import Inlets, Outlets, balanced_outlets
 from ..physics.flec import Cell, convective_coefficient, gap_resistance, membrane_faces
 from ..physics.grid_accuracy import GRID_ERROR, converged
 from ..physics.membrane import Law
-from ..physics.moist_air import Air, humidity_ratio_from, saturation_pressure, saturation_ratio
+from ..physics.moist_air import Air, dry_air_density, humidity_ratio_from, saturation_pressure, saturation_ratio
 from ..physics.trees import widened
 
 
@@ -41,7 +41,7 @@ class TrueCell:
 
         if membrane is None:
             return cell(convective).outlet
-        in_gap = gap_resistance(gap, cell(convective).air_density, self.air_diffusivity)
+        in_gap = gap_resistance(gap, dry_air_density(water.temperature, water.pressure), self.air_diffusivity)
 
         outside = convective + in_gap
 

@@ -1,5 +1,6 @@
 """Each membrane's FLEC, cup and rig results, brought to one state and set against each other."""
 
+import math
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Literal
@@ -9,14 +10,20 @@ import numpy as np
 from ..ledger import Ledger, Measurand
 from ..physics.isotherms import Interpolated
 from ..protocol.card_parts import State
-from ..reducers.membranes import Properties
+from ..reducers.combined.view import CombinedView
+from ..reducers.membranes import Properties, Tested
+from ..reducers.method_errors import PERCENT
+from ..reducers.reference import ratio_per_pascal, resistance_per_inverse
 from ..uncertainty.estimate import Estimate, ratio_of_quotients, weighted_sum
 from ..uncertainty.first_order import known, nominal, propagate_one
-from .reference import ratio_per_pascal, resistance_per_inverse
+from ..uncertainty.model import Array, Draw, Input
+from ..uncertainty.scaled import scaled
 
 Outcome = Literal["agrees", "disagrees", "too-uncertain", "not-compared"]
 _DECISIVE = 2.0  # the factor within which a ratio has to be known for agreement to say something
+_CARRIED = "change of D_wm from the tested state to the reference"
 _BEYOND = 0.02  # RH
+_NAMES = {"flec": "FLEC", "combined": "the combined fit"}
 _OF_CUPS = ("WVT", "permeability", "s_d", "mu", "air_share", "specimens", "scatter")
 
 
@@ -34,7 +41,7 @@ class Methods:
     pairs: list[Pair]
 
 
-def compare_methods(membrane: Properties, state: State, ledger: Ledger) -> Methods:
+def compare_methods(membrane: Properties, combined: CombinedView | None, state: State, ledger: Ledger) -> Methods:
     joint = f"{membrane.id}.flec_joint"
     prefixes = {
         "flec": joint if f"{joint}.D_wm" in ledger.results else f"{membrane.id}.flec",
@@ -46,7 +53,8 @@ def compare_methods(membrane: Properties, state: State, ledger: Ledger) -> Metho
     ids: dict[str, dict[str, str]] = {}
     for name, prefix in prefixes.items():
         if measurand := ledger.measurands.get(f"{prefix}.D_wm"):
-            record_at_reference(f"{prefix}.reference", measurand, membrane, state, ledger)
+            error = combined and name in membrane.tested and _carrying_error(prefix, combined, membrane.tested[name])
+            record_at_reference(f"{prefix}.reference", measurand, membrane, state, ledger, error or None)
             if measurand.inverse and (tested := membrane.tested.get(name)):
                 middle = resistance_at(measurand, membrane, state, sum(tested.humidities) / 2)
                 ledger.record_positive(f"{prefix}.mid_range.R_m", middle)
@@ -63,7 +71,39 @@ def compare_methods(membrane: Properties, state: State, ledger: Ledger) -> Metho
         if present := {key: each for key, each in own.items() if each in ledger.results}:
             ids[name] = present
     measured = [name for name, own in ids.items() if any(each in ledger.measurands for each in own.values())]
-    return Methods(ids, [_pair(each, ids, membrane, ledger) for each in combinations(measured, 2)])
+    pairs = list(combinations(measured, 2))
+    if combined:
+        ids = {"combined": _combined_ids(combined, ledger)} | ids
+        pairs += [("combined", "rig")] * ("rig" in measured and combined.tests != ["the rig"])
+    return Methods(ids, [_pair(each, ids, membrane, ledger) for each in pairs])
+
+
+def _combined_ids(view: CombinedView, ledger: Ledger) -> dict[str, str]:
+    law = view.id if view.has_diffusivity else f"{view.id}.own_law"
+    own = {key: f"{view.id}.{key}" for key in ("D_wm", "D_wm_m2s", "specimens", "scatter")} | {
+        "resistance": f"{view.id}.reference.R_m",
+        "permeance": f"{view.id}.reference.membrane_permeance",
+        "tested_resistance": f"{view.id}.tested.R_m",
+        "tested_RH": f"{view.id}.tested.RH",
+        "tested_T": f"{view.id}.tested.T",
+        **{key: f"{law}.{key}" for key in ("humidity_slope", "activation_energy")},
+    }
+    return {key: each for key, each in own.items() if each in ledger.results}
+
+
+def _carrying_error(prefix: str, combined: CombinedView, tested: Tested) -> Input:
+    """The error, as a logarithm, of taking a test's D_wm for that at the reference state. The fitted law gives it."""
+    state = combined.reference
+
+    def change(draw: Draw) -> Array:
+        shape, temperature = draw(combined.law.shape), sum(tested.temperatures) / 2
+        there = shape.dependence.mean_factor(
+            *tested.humidities, temperature, lambda rh: shape.law.rise(rh, temperature)
+        )
+        return np.log(shape.dependence.factor(state.RH, state.T) / there)
+
+    found = propagate_one(change)
+    return Input(f"{_CARRIED}: {prefix}", 0.0, math.hypot(found.value, found.u), PERCENT, group=_CARRIED)
 
 
 def _check_reach(prefix: str, membrane: Properties, wettest: float, ledger: Ledger) -> None:
@@ -87,21 +127,25 @@ def resistance_at(measurand: Measurand, membrane: Properties, state: State, rh: 
     return estimate.over(measurand.smooth.divisor) if measurand.smooth.divisor else estimate
 
 
-def record_at_reference(prefix: str, measurand: Measurand, membrane: Properties, state: State, ledger: Ledger) -> None:
+def record_at_reference(
+    prefix: str, measurand: Measurand, membrane: Properties, state: State, ledger: Ledger, error: Input | None = None
+) -> None:
+    """`error` is that of the logarithm, in carrying a D_wm to this state."""
     estimate, per_pascal = resistance_at(measurand, membrane, state, state.RH), ratio_per_pascal(state)
-    scaled = weighted_sum([(1 / per_pascal if measurand.inverse else per_pascal, estimate)])
+    in_pascals = weighted_sum([(1 / per_pascal if measurand.inverse else per_pascal, estimate)])
+    in_pascals = in_pascals.over(estimate.divisor) if estimate.divisor and measurand.inverse else in_pascals
+    if error and estimate.finite:
+        estimate, in_pascals = (scaled(each, propagate_one(error)) for each in (estimate, in_pascals))
     if measurand.inverse:
         ledger.record_positive(f"{prefix}.R_m", estimate)
-        ledger.record_reciprocal(
-            f"{prefix}.membrane_permeance", scaled.over(estimate.divisor) if estimate.divisor else scaled
-        )
+        ledger.record_reciprocal(f"{prefix}.membrane_permeance", in_pascals)
     else:
         ledger.record_reciprocal(f"{prefix}.R_m", estimate)
-        ledger.record_positive(f"{prefix}.membrane_permeance", scaled)
+        ledger.record_positive(f"{prefix}.membrane_permeance", in_pascals)
 
 
 def _pair(methods: tuple[str, str], ids: dict[str, dict[str, str]], membrane: Properties, ledger: Ledger) -> Pair:
-    first, second = (each.replace("flec", "FLEC").replace("_", " ") for each in methods)
+    first, second = (_NAMES.get(each, each.replace("_", " ")) for each in methods)
     both = f"{first[0].upper()}{first[1:]} and {second}"
     one, other = (ids[each].get("resistance", "") for each in methods)
     if not {one, other} <= ledger.measurands.keys():

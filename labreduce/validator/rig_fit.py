@@ -85,7 +85,10 @@ def fit_diffusivity(
     if not value_of(inverse) > 0:
         return None
     states = tuple(each.point.state for each in chosen if math.isfinite(sum(astuple(each.point.state))))
-    return Transport("rig", "D_wm fitted to the rig", inverse, result=f"{prefix}.D_wm", fitted_to=states)
+    air_side = problem.in_air * value_of(lambda draw: draw(problem.isotherm).capacity / draw(thickness))
+    return Transport(
+        "rig", "D_wm fitted to the rig", inverse, result=f"{prefix}.D_wm", fitted_to=states, air_side=air_side
+    )
 
 
 def _at_one_flow(core: CoreModel, points: list[RigPoint], sound: set[str], ledger: Ledger) -> list[RigPoint]:
@@ -135,11 +138,11 @@ class _Problem:
     barrier: float  # δ/(D_wm·capacity), at which the grids are solved
 
     @cached_property
-    def _in_air(self) -> float:
+    def in_air(self) -> float:
         return min(float(grid.near.barrier_of_air(grid.case)) for grid in self.grids)
 
     def barrier_at(self, conductance: Array, capacity: Real = 1.0) -> Array:
-        return capacity * ((self._in_air + self.barrier) / conductance - self._in_air)
+        return capacity * ((self.in_air + self.barrier) / conductance - self.in_air)
 
     def __call__(self, draw: Draw) -> Residuals:
         def miss(point: RigPoint, grid: GridModel, barrier: Array) -> Array:

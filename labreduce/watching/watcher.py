@@ -20,10 +20,10 @@ _LONGEST_REST = 600.0  # s
 
 
 class Watcher:
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, path: Path, ideal: bool = False) -> None:
+        self._path, self._ideal = path, ideal
         self._stamp = stamp_of(path)
-        self._protocol = load_protocol(path)
+        self._protocol = load_protocol(path, ideal=ideal)
         self._cards = self._card_stamps()
         self._mistakes: list[tuple[str, str]] = []
         self._runs = [FollowedRun(run, path.parent) for run in self._protocol.runs]
@@ -48,7 +48,7 @@ class Watcher:
         if stamp == self._stamp and self._card_stamps() == self._cards and not self._mistakes:
             return
         try:
-            self._protocol = load_protocol(self._path)
+            self._protocol = load_protocol(self._path, ideal=self._ideal)
         except ProtocolError as error:
             self._mistakes = error.problems
             return

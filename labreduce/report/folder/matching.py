@@ -31,7 +31,12 @@ def match_report(campaign: Campaign, folder: Path) -> Match:
         if stored["format"] > RESULTS_FORMAT:
             return Match(None, [f"The report in {folder} is from a newer labreduce. Upgrade to check it."])
         now = json.loads(results_json(campaign))
-        faults = [*_changed_files(stored, now), *_changed_numbers(stored, now)]
+        faults = _changed_files(stored, now)
+        if (was_ideal := _was_ideal(stored)) != campaign.protocol.ideal and not faults:
+            how = "with the methods taken as exact" if was_ideal else "with the errors of method"
+            advice = "Add --ideal" if was_ideal else "Leave out --ideal"
+            return Match(None, [f"The report in {folder} was reduced {how}. {advice} to check its numbers."])
+        faults += _changed_numbers(stored, now)
         if "provenance" in stored and (folder / REPORT).exists():
             faults += [_UNSEALED.get(name, f"{name} has been edited or removed.") for name in unsealed_files(folder)]
         remarks = _changed_versions(stored, now)
@@ -46,6 +51,11 @@ def match_report(campaign: Campaign, folder: Path) -> Match:
         return Match(None, [f"The report in {folder} records no hashes, but its numbers are those of today's files."])
     logs = counted(len(now["provenance"]["logs"]), "log")
     return Match(True, [f"The report in {folder} matches its files: the protocol, {logs} and every number.", *remarks])
+
+
+def _was_ideal(stored: Any) -> bool:
+    """Before 0.6.0 there was no other way."""
+    return bool(stored.get("provenance", {}).get("ideal", True))
 
 
 def _changed_files(stored: Any, now: Any) -> list[str]:

@@ -9,8 +9,8 @@ from ..physics.isotherms import resistance_coefficient
 from ..physics.moist_air import MOLAR_MASS_RATIO, Air, humidity_ratio_from
 from ..protocol.card_parts import State
 from ..protocol.lab import Reference
-from ..reducers.membranes import IsothermModel, settled_isotherm
 from ..uncertainty.model import Array, Draw, Source
+from .membranes import IsothermModel, settled_isotherm
 
 
 def reference_state(settings: Reference) -> State:

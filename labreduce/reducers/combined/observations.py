@@ -1,0 +1,144 @@
+"""Each point of a test as the combined fit takes it: the quantities of its bench, with their errors."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from ...physics.flec import REFERENCE_FLOW
+from ...physics.isotherms import resistance_coefficient
+from ...physics.moist_air import ZERO_CELSIUS, Air, humidity_ratio_from
+from ...uncertainty.estimate import Estimate
+from ...uncertainty.first_order import propagate, value_of
+from ...uncertainty.model import Array, Draw, Input
+from ..cup_points import CupPoint
+from ..flec_points import FlecPoint
+from ..inputs import scale_of
+from ..membranes import Properties, Transport
+from ..method_errors import MethodErrors, method_input
+
+Bench = Literal["cell", "cup", "rig"]
+CELL_TEST = "the FLEC runs"
+_DROP_FLOW = 4 * REFERENCE_FLOW  # at which a pressure drop that is not logged is stated
+_SAME_CHAMBER = 3.0  # K
+_OTHER_CHAMBER = 0.4  # of the uncertainty of the air over the cups
+_NO_GAP = "gap of the cups, which is not given"
+_USUAL_GAP, _USUAL_GAP_U, _FILLING_U = 15e-3, 7e-3, 0.5e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """`quantities` has the fields of its bench in `physics.benches`. Those of one `test` may be off together."""
+
+    id: str
+    bench: Bench
+    run: str
+    layers: int  # 0 for a blank
+    specimen: str
+    test: str
+    quantities: Mapping[str, Estimate]
+
+
+def of_cell(point: FlecPoint, method: MethodErrors) -> Observation:
+    def model(draw: Draw) -> dict[str, Array]:
+        cell = draw(point.cell)
+        pressure = cell.water.pressure
+        if point.is_midway:
+            pressure = pressure + draw(method.cell_place) * (cell.inlet.pressure - cell.outlet.pressure)
+        elif not point.has_pressure_drop:
+            pressure = pressure + draw(method.pressure_drop) * point.nominal_flow / _DROP_FLOW
+        in_stack = max(point.layers - 1, 0) * draw(method.between_layers)
+        return {
+            "flux": cell.flux,
+            "inlet_ratio": cell.inlet.humidity_ratio,
+            "outlet_ratio": cell.outlet.humidity_ratio,
+            "water_temperature": cell.water.temperature,
+            "pressure": pressure,
+            "inner_depth": in_stack + (draw(point.gap) if point.gap else 0.0),
+            "diffusivity_factor": draw(method.still_air),
+            "cooling": draw(method.surface_cooling),
+            "dry_flow": cell.dry_flow,
+        }
+
+    layers = point.layers if point.membrane else 0
+    return Observation(point.id, "cell", point.run, layers, point.specimen or point.run, CELL_TEST, propagate(model))
+
+
+class CupObservations:
+    """The cups of a campaign share their air, and a gap that is not given."""
+
+    def __init__(self, points: Sequence[CupPoint], method: MethodErrors) -> None:
+        self._method = method
+        self._chambers = _chambers(points)
+        self._gap = method_input(_NO_GAP, _USUAL_GAP, _USUAL_GAP_U, scale_of("gap"))
+        several = len(set(self._chambers.values())) > 1 and not method.ideal
+        apart = replace(method.outer_air, value=0.0, u=several * _OTHER_CHAMBER * method.outer_air.u)
+        self._air_in = {chamber: replace(apart) for chamber in self._chambers.values()}
+
+    def of(self, point: CupPoint, membrane: Properties | None) -> Observation:
+        method, edge = self._method, point.edge(membrane.thickness) if membrane else None
+        filling, chamber = replace(self._gap, value=0.0, u=_FILLING_U), self._chambers[point]
+
+        def model(draw: Draw) -> dict[str, Array]:
+            room, none = draw(point.room), np.zeros(draw.trials)
+            inner, outer = self._under_rim(draw, point, filling), draw(method.outer_air) + draw(self._air_in[chamber])
+            if not point.membrane:
+                inner = inner * (1 - draw(method.stirring))
+            if point.surfaces_typed:
+                outer = draw(point.surfaces) * draw(point.air_permeability) / 2
+                inner = inner if point.inverted else inner + outer
+            return {
+                "flux": draw(point.cup).flux,
+                "contents_temperature": draw(point.contents_temperature),
+                "contents_humidity": none + point.inside_humidity(draw),
+                "room_temperature": room.temperature,
+                "room_ratio": room.humidity_ratio,
+                "pressure": room.pressure,
+                "inner_depth": inner + (point.layers - 1) * draw(method.between_layers),
+                "outer_depth": outer,
+                "diffusivity_factor": draw(method.still_air),
+                "cooling": draw(point.cooling) if point.inside != "desiccant" else none,
+                "specimen_cooling": none + 1 if point.inverted else draw(method.specimen_cooling),
+                "edge": draw(edge) if edge else none,
+            }
+
+        kind = "inverted cups" if point.inverted else "cups"
+        test = f"the {kind} with {point.contents} inside at {chamber - ZERO_CELSIUS:.0f} °C"
+        layers = point.layers if point.membrane else 0
+        return Observation(point.id, "cup", point.run, layers, point.specimen or point.run, test, propagate(model))
+
+    def _under_rim(self, draw: Draw, point: CupPoint, filling: Input) -> Array:
+        if point.inverted:
+            return np.zeros(draw.trials)
+        return (draw(point.gap) if point.gap else draw(self._gap) + draw(filling)) + draw(point.fall)
+
+
+def _chambers(points: Sequence[CupPoint]) -> dict[CupPoint, float]:
+    """For each cup, the temperature of the coolest that stood in like air."""
+    temperatures = {point: value_of(lambda draw, cup=point: draw(cup.room).temperature) for point in points}  # type: ignore[misc]
+    found, coolest = {}, -np.inf
+    for point in sorted(points, key=temperatures.__getitem__):
+        coolest = coolest if temperatures[point] < coolest + _SAME_CHAMBER else temperatures[point]
+        found[point] = coolest
+    return found
+
+
+def of_rig(membrane: Properties, transport: Transport, method: MethodErrors) -> Observation:
+    """The rig's D_wm, as a resistance across the middle half of the humidities that the core's faces had."""
+    tested, inverse = membrane.tested["rig"], transport.inverse_diffusivity
+    isotherm, thickness = membrane.isotherm, membrane.thickness
+    assert inverse and isotherm and thickness
+    temperature, (driest, wettest) = sum(tested.temperatures) / 2, tested.humidities
+    wet, dry = (
+        Air(temperature, humidity_ratio_from("RH", rh, temperature, tested.pressure), tested.pressure)
+        for rh in ((driest + 3 * wettest) / 4, (3 * driest + wettest) / 4)
+    )
+
+    def model(draw: Draw) -> dict[str, Array]:
+        none, own = np.zeros(draw.trials), draw(inverse) + transport.air_side * draw(method.core_air_side)
+        resistance = own * draw(thickness) * resistance_coefficient(draw(isotherm), wet, dry)
+        state = {"wet_ratio": wet.humidity_ratio, "dry_ratio": dry.humidity_ratio, "pressure": tested.pressure}
+        return {"resistance": resistance, "temperature": none + temperature} | {k: none + v for k, v in state.items()}
+
+    return Observation(f"{membrane.id}.rig", "rig", "the rig", 1, "the core", "the rig", propagate(model))

@@ -1,0 +1,60 @@
+"""What is taken as known of a membrane's law before its tests. docs/combined.md gives the reasons."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...protocol.errors_of_method import Prior
+from ...uncertainty.model import Input, Scale
+
+# Of D_wm, where there is an isotherm. Without one they are of 1/R itself, whose spread takes in the isotherm's.
+_SLOPE_U = {True: 1.5, False: 1.8}
+_ENERGY = {True: (20e3, 20e3), False: (0.0, 25e3)}  # J/mol
+_PRESSURE_EXPONENT_U = 0.8  # 0 for vapour in pores, and 1 for a dense film
+# Few dense polymers are more open than μ = 200 (160 000 Barrer), and hardly any than μ = 100.
+POROUS, _DENSE = 100.0, 200.0
+_POROUS_SLOPE_U, _POROUS_PRESSURE_EXPONENT_U = 0.12, 0.15
+KILOJOULES = Scale("kJ/mol", 1e3)
+
+
+@dataclass(frozen=True)
+class Priors:
+    """Of `physics.dependence.Dependence`, about 23 °C and 50 %RH. R is in proportion to p^(−pressure_exponent)."""
+
+    slope: Input
+    curvature: Input
+    activation_energy: Input
+    pressure_exponent: Input
+
+    def as_porous(self, mu: float) -> "Priors":
+        """For a sheet with this resistance factor. Between porous and dense, the widths lie between theirs."""
+        dense = float(np.clip(np.log(mu / POROUS) / np.log(_DENSE / POROUS), 0, 1))
+
+        def narrowed(prior: Input, u: float) -> Input:
+            return replace(prior, u=prior.u**dense * u ** (1 - dense))
+
+        return replace(
+            self,
+            slope=narrowed(self.slope, _POROUS_SLOPE_U),
+            curvature=narrowed(self.curvature, _POROUS_SLOPE_U),
+            pressure_exponent=narrowed(self.pressure_exponent, _POROUS_PRESSURE_EXPONENT_U),
+        )
+
+
+def is_porous(mu: float) -> bool:
+    return 0 < mu < _DENSE
+
+
+def priors_of(name: str, stated: Prior, with_isotherm: bool) -> Priors:
+    def prior(subject: str, part: str, value: float, u: float, scale: Scale = Scale()) -> Input:  # noqa: B008
+        group = f"prior for the change of {name} with {subject}"
+        return Input(f"{group}: {part}", value, u, scale, group=group)
+
+    slope = (typed.value, typed.u) if (typed := stated.humidity_slope) else (0.0, _SLOPE_U[with_isotherm])
+    energy = (typed.value, typed.u) if (typed := stated.activation_energy) else _ENERGY[with_isotherm]
+    return Priors(
+        prior("humidity", "slope", *slope),
+        prior("humidity", "curvature", 0.0, slope[1]),
+        prior("temperature", "activation energy", *energy, KILOJOULES),
+        prior("pressure", "exponent", 0.0, 0.0 if with_isotherm else _PRESSURE_EXPONENT_U),
+    )

@@ -4,19 +4,31 @@ import hashlib
 import json
 from dataclasses import asdict
 from datetime import date, timedelta
+from typing import Any
 
 from ..campaign import Campaign
 from ..findings import Finding
 from ..ingest.dates import NO_YEAR
 from ..ledger import Ledger
-from ..protocol.card import CARD_FORMAT, Card
-from ..protocol.card_parts import Agreement, CardFinding, Conditions, Method, Provenance, SorptionPoint, Source, Value
+from ..protocol.card import CARD_FORMAT, FORMAT_WITHOUT_LAW, Card
+from ..protocol.card_parts import (
+    Agreement,
+    CardFinding,
+    Conditions,
+    LawPoint,
+    Method,
+    Provenance,
+    SorptionPoint,
+    Source,
+    Value,
+)
 from ..protocol.runs import AnyRun
+from ..reducers.combined.view import CombinedView
 from ..reducers.membranes import Properties, Tested, Transport
 from ..uncertainty.budget import Budget
-from ..validator.methods import Methods
+from ..validator.methods import Methods, Outcome, Pair
 from ..version import __version__
-from .curves import isotherm_band, resistance_band
+from .curves import isotherm_band, law_band, resistance_band
 from .errors import SharedErrors
 from .properties import best_transport, core_properties
 from .restated import method_of, value_of_result
@@ -53,8 +65,14 @@ def _card(campaign: Campaign, membrane: Properties, shared: SharedErrors) -> Car
     isotherm, temperature = (transport and transport.isotherm) or membrane.isotherm, view.temperature if view else None
     wettest = min(max((point.RH + 0.1 for point in points), default=1.0), 1.0)
     runs = _runs_of(campaign, membrane.name)
+    combined = campaign.quoted.get(membrane.name)
+    of_law: dict[str, Any] = {"agreement": [_agreement(pair, ledger) for pair in methods.pairs]}
+    of_law |= _combined_parts(combined, methods, ledger) if combined else {}
+    if not combined or leading != "combined":
+        tested = membrane.tested.get(leading)
+        of_law["resistance_curve"] = resistance_band(membrane, result, transport, tested, campaign.reference, ledger)
     return Card(
-        format=CARD_FORMAT,
+        format=CARD_FORMAT if combined or (transport and transport.dependence) else FORMAT_WITHOUT_LAW,
         labreduce=__version__,
         membrane=membrane.name,
         campaign=protocol.name,
@@ -65,21 +83,10 @@ def _card(campaign: Campaign, membrane: Properties, shared: SharedErrors) -> Car
         units=protocol.lab.units.chosen,
         reference=campaign.reference,
         methods=listed,
-        agreement=[
-            Agreement(
-                methods=p.methods,
-                outcome=p.outcome,
-                ratio=value_of_result(p.ratio, ledger) if p.ratio else None,
-                message=p.message,
-            )
-            for p in methods.pairs
-        ],
+        **of_law,
         sorption_points=points,
         sorption_temperature=temperature,
         isotherm_curve=isotherm_band(isotherm, temperature or campaign.reference.T, wettest) if isotherm else None,
-        resistance_curve=resistance_band(
-            membrane, result, transport, membrane.tested.get(leading), campaign.reference, ledger
-        ),
         sources=_sources(listed[0], membrane, ledger) if result else {},
         findings=[CardFinding(**asdict(each)) for each in _findings(campaign, membrane, runs)],
         provenance=_provenance(campaign, membrane.name, runs),
@@ -87,15 +94,41 @@ def _card(campaign: Campaign, membrane: Properties, shared: SharedErrors) -> Car
     )
 
 
+def _agreement(pair: Pair, ledger: Ledger) -> Agreement:
+    ratio = value_of_result(pair.ratio, ledger) if pair.ratio else None
+    return Agreement(methods=pair.methods, outcome=pair.outcome, ratio=ratio, message=pair.message)
+
+
+def _combined_parts(view: CombinedView, methods: Methods, ledger: Ledger) -> dict[str, Any]:
+    """The fit sets its own tests against each other, each at its own state. So no pair of them is listed."""
+    agreement = [_agreement(pair, ledger) for pair in methods.pairs if "combined" in pair.methods]
+    if len(view.tests) > 1:
+        message = view.disagreement or "One law fits all of the tests, within their uncertainty."
+        outcome: Outcome = "disagrees" if view.disagreement else "agrees"
+        agreement.insert(0, Agreement(methods=("combined", "combined"), outcome=outcome, ratio=None, message=message))
+    return {
+        "agreement": agreement,
+        "resistance_curve": law_band(view.resistance_band),
+        "diffusivity_curve": law_band(view.diffusivity_band) if view.diffusivity_band else None,
+        "law_points": [
+            LawPoint(id=p.id, test=p.test, RH=p.humidity, faces=p.faces, resistance=p.resistance, D_wm=p.diffusivity)
+            for p in view.points
+        ],
+        "remarks": [each.message for each in ledger.findings if each.where == view.id and each.level == "info"],
+    }
+
+
 def _leading(methods: Methods, used: Transport | None, ledger: Ledger) -> tuple[str, str]:
     """The method that heads the card, with its D_wm or else its resistance: that which a core uses, if any does."""
     if used and not used.result:
         return "", ""
+    if (combined := methods.ids.get("combined", {}).get("resistance", "")) in ledger.measurands:
+        return "combined", combined
     found = [
         (name, own[key])
         for key in ("D_wm", "tested_resistance")
         for name, own in methods.ids.items()
-        if own.get(key) in ledger.measurands
+        if own.get(key) in ledger.measurands and name != "combined"
     ]
     return next((each for each in found if used and each[1] == used.result), found[0] if found else ("", ""))
 
@@ -180,7 +213,7 @@ def _provenance(campaign: Campaign, name: str, runs: list[AnyRun]) -> Provenance
         for elapsed in log.elapsed[[0, -1]].tolist()
     ]
     days = [campaign.protocol.date] if campaign.protocol.date else [day for day in days if day.year > NO_YEAR + 1]
-    inputs = json.dumps([list(made.protocol.values()), made.logs, __version__])
+    inputs = json.dumps([list(made.protocol.values()), made.logs, __version__, made.ideal])
     return Provenance(
         fingerprint=hashlib.sha256(inputs.encode()).hexdigest(),
         logs={file: made.logs.get(file) for file in names},

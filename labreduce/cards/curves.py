@@ -8,12 +8,13 @@ import numpy as np
 
 from ..ledger import Interval, Ledger, Measurand
 from ..protocol.card_parts import Band, State
+from ..reducers.combined.view import LawBand, band_of
 from ..reducers.membranes import IsothermModel, Properties, Tested, Transport
 from ..reducers.reference import resistance_per_inverse
 from ..uncertainty.estimate import Estimate
 from ..uncertainty.first_order import known, propagate_series
 from ..uncertainty.model import Array
-from .restated import stated_measurand
+from .restated import carried, stated_measurand
 
 _HUMIDITIES = np.linspace(0.04, 0.96, 47)
 
@@ -24,6 +25,10 @@ def _band(humidities: Array, rows: Sequence[tuple[float | None, ...]]) -> Band:
         for column in zip(*rows, strict=True)
     )
     return Band(RH=humidities.round(4).tolist(), value=value, low=low, high=high)
+
+
+def law_band(band: LawBand) -> Band:
+    return _band(np.array(band.humidity), list(zip(band.value, band.low, band.high, strict=True)))
 
 
 def isotherm_band(isotherm: IsothermModel, temperature: float, wettest: float = 1.0) -> Band:
@@ -40,6 +45,8 @@ def resistance_band(
         found = ledger.results[result]
         row = found.value if found.status == "ok" else None, *found.interval95
         return _band(np.array(tested.humidities), [row] * 2) if tested else None
+    if not result and transport and transport.dependence and transport in membrane.usable(("card",)):
+        return law_band(band_of(_HUMIDITIES.tolist(), carried(membrane, transport, state, _HUMIDITIES), inverse=False))
     if result:
         measurand = ledger.measurands[result]
     elif transport and transport.inverse_diffusivity and not membrane.lacks_for_diffusivity:

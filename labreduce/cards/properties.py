@@ -5,8 +5,9 @@ from typing import Any
 from ..ledger import Ledger, Status
 from ..physics.isotherms import form_of
 from ..protocol.card import unit_of
-from ..protocol.card_parts import Correlation, Property
-from ..reducers.membranes import ON_CARD, Properties, Transport
+from ..protocol.card_parts import Correlation, LawConstant, MembraneLaw, Property
+from ..reducers.combined.results import COMBINED
+from ..reducers.membranes import ON_CARD, DependenceModel, Properties, Transport
 from ..reducers.stated import SIMPLE_PROPERTIES
 from ..uncertainty.estimate import Estimate, correlation, weighted_sum
 from ..uncertainty.first_order import nominal, propagate, propagate_one
@@ -43,8 +44,18 @@ def _warnings(membrane: Properties, transport: Transport | None, ledger: Ledger)
     """Those on the membrane as a whole, on its isotherm, and on the test that the card takes."""
     test = transport.result.rpartition(".")[0] if transport else ""
     places = {membrane.id, f"{membrane.id}.sorption", f"{membrane.id}.desorption", test, test.removesuffix("_joint")}
+    if transport and transport.origin == COMBINED:
+        places |= {f"{membrane.id}.{key}" for key in membrane.tested if key != "rig" or transport.kind == "rig"}
     own = (each for each in ledger.findings if each.code != "card" or (transport and transport.kind == "card"))
     return [each.message for each in own if each.level != "info" and each.where in places]
+
+
+def _law(dependence: DependenceModel) -> tuple[MembraneLaw, dict[str, Estimate]]:
+    found = propagate(lambda draw: vars(draw(dependence)))
+    state = {"RH": found.pop("humidity").value, "T": found.pop("temperature").value}
+    found["humidity_slope"] = found.pop("slope")
+    constants = {name: LawConstant(value=each.value, u=each.u, dof=finite(each.dof)) for name, each in found.items()}
+    return MembraneLaw.model_validate(state | constants), found
 
 
 def core_properties(membrane: Properties, transport: Transport | None, ledger: Ledger) -> dict[str, Any]:
@@ -60,8 +71,10 @@ def core_properties(membrane: Properties, transport: Transport | None, ledger: L
         origins |= dict.fromkeys(own, transport.origin)
         statuses[next(iter(own))] = ledger.results[transport.result].status if transport.result else transport.status
     found = {name: each for name, each in found.items() if each.finite and 1e-30 < each.value < 1e30 > each.u}
-    uncertain = {name: each for name, each in found.items() if each.u}
+    law, its_constants = _law(transport.dependence) if transport and transport.dependence else (None, {})
+    uncertain = {name: each for name, each in (found | its_constants).items() if each.u}
     return {
+        "law": law,
         "isotherm": form if form and found.keys() >= constants.keys() else None,
         "properties": {
             name: _property(name, each, origins[name], statuses.get(name, "ok")) for name, each in found.items()

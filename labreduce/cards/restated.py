@@ -1,16 +1,26 @@
 """A method from a card's properties alone: for a stated membrane, an early card, or another reference state."""
 
+import math
 from dataclasses import replace
+
+import numpy as np
 
 from ..ledger import Ledger, Measurand
 from ..protocol.card import Card
 from ..protocol.card_parts import Method, MethodName, State, Value
+from ..reducers.combined.equations import air_at
+from ..reducers.combined.results import COMBINED
 from ..reducers.membranes import Properties, Transport
+from ..reducers.reference import ratio_per_pascal
 from ..reducers.stated import add_card
-from ..uncertainty.first_order import propagate_one
+from ..uncertainty.estimate import exact
+from ..uncertainty.first_order import propagate_one, propagate_series
+from ..uncertainty.model import Array, Draw
+from ..uncertainty.scaled import Scaled, scaled
 from ..validator.methods import record_at_reference
 
 _ORIGINS: dict[str, MethodName] = {
+    COMBINED: "combined",
     "from the FLEC joint fit": "flec",
     "from the cup test": "cup",
     "fitted to the rig": "rig",
@@ -30,8 +40,38 @@ def stated_measurand(transport: Transport) -> Measurand:
     return Measurand(smooth, None, "positive" if transport.resistance or transport.as_typed else "inverse")
 
 
+def carried(
+    membrane: Properties, transport: Transport, state: State, humidities: Array, of_diffusivity: bool = False
+) -> list[Scaled]:
+    """By a card's law: the resistance, or 1/D_wm, at each humidity and the state's temperature."""
+    dependence, law, smooth = transport.dependence, membrane.law(transport), stated_measurand(transport).smooth
+    assert dependence
+    air = air_at(humidities[:, None], state.T, state.pressure)
+
+    def factors(draw: Draw) -> Array:
+        if of_diffusivity:
+            return 1 / draw(dependence).factor(humidities[:, None], state.T)
+        thickness = draw(membrane.thickness) if transport.inverse_diffusivity and membrane.thickness else 1.0
+        return replace(draw(law), barrier=thickness).resistance(air, air)
+
+    return [scaled(smooth, each) for each in propagate_series(lambda draw: np.log(factors(draw)).T)]
+
+
+def _method_by_law(membrane: Properties, transport: Transport, state: State) -> Method:
+    ledger, ids = Ledger(), {"resistance": "reference.R_m", "permeance": "reference.membrane_permeance"}
+    (resistance,) = carried(membrane, transport, state, np.array([state.RH]))
+    ledger.record_positive(ids["resistance"], resistance)
+    ledger.record_reciprocal(ids["permeance"], scaled(resistance, exact(-math.log(ratio_per_pascal(state)))))
+    if transport.inverse_diffusivity:
+        ledger.record_reciprocal("D_wm", carried(membrane, transport, state, np.array([state.RH]), True)[0])
+        ids["D_wm"] = "D_wm"
+    return Method(name="stated", conditions=None, results={k: value_of_result(v, ledger) for k, v in ids.items()})
+
+
 def method_of(membrane: Properties, transport: Transport, state: State) -> Method:
     """Of what was typed or is on a card, by first order."""
+    if transport.dependence and not (transport.inverse_diffusivity and membrane.lacks_for_diffusivity):
+        return _method_by_law(membrane, transport, state)
     ledger, measurand = Ledger(), stated_measurand(transport)
     key, result_id = ("tested_resistance", "R_m") if transport.resistance else ("D_wm", "D_wm")
     (ledger.record_reciprocal if measurand.inverse else ledger.record_positive)(result_id, measurand.smooth)

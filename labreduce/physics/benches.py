@@ -35,6 +35,14 @@ def beyond_still_air(start: Air, flux: Real, depth: Real, diffusivity_factor: Re
     return start.humidity_ratio + (MOLAR_MASS_RATIO + start.humidity_ratio) * np.expm1(-fall / MOLAR_MASS_RATIO)
 
 
+def cooling_resistance(temperature: Real) -> Real:
+    """What a cooling of 1 K at `COOLING_FLUX` adds to the resistance over pure water, in Pa m² s/kg.
+
+    The cooling is in proportion to the flux, and so is the vapour pressure that it costs.
+    """
+    return (saturation_pressure(temperature) - saturation_pressure(temperature - 1)) / COOLING_FLUX
+
+
 @dataclass(frozen=True)
 class CupBench:
     """One cup in a steady state. The flux counts outwards."""

@@ -13,7 +13,7 @@ def assumptions(protocol: Protocol, intentions: Intentions) -> list[str]:
         for test, defaults in intentions.assumed.items()
         if defaults
     ]
-    if any(isinstance(run, CupRun) and run.blank and not run.plan.open_WVT for run in protocol.runs):
+    if protocol.ideal and any(isinstance(r, CupRun) and r.blank and not r.plan.open_WVT for r in protocol.runs):
         lines.append(f"[cup.plan] no open_WVT, so the air of an open cup resists by {OPEN_CUP / 1e7:g}e7 Pa m² s/kg")
     if any(run.test == "rig" and not getattr(run.plan, "exhaust_flows", None) for run in protocol.runs):
         lines.append("[rig.plan] no exhaust_flows, so both meters read the same")
@@ -23,7 +23,13 @@ def assumptions(protocol: Protocol, intentions: Intentions) -> list[str]:
     for kind in dict.fromkeys(each.kind.name for each in channels if not states_noise(each, protocol)):
         coarser = ", or half the balance's u if that is more" if kind == "mass" else ""
         lines.append(f"[instruments] noise of {kind} = {USUAL_NOISE[kind]}{coarser}")
-    return [*lines, "Specimens are alike, and each channel is one sensor."]
+    if protocol.ideal:
+        return [*lines, "Specimens are alike, and each channel is one sensor."]
+    return [
+        *lines,
+        "[errors_of_method] Each has its expected size, the scatter between specimens too.",
+        "The expected D_wm or resistance holds at every humidity and temperature, and each channel is one sensor.",
+    ]
 
 
 def _plain(default: object) -> str:

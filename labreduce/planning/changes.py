@@ -31,10 +31,14 @@ def variants(protocol: Protocol) -> Iterator[Variant]:
         yield from _other_flows(protocol, runs)
     if cups := [run.model_copy(update={"name": f"{run.name} (added)"}) for run in runs if isinstance(run, CupRun)]:
         yield Variant("Run every cup twice, the open one too", protocol.with_runs([*runs, *cups]), ("cup",))
-    if covered or cups:
+    if (covered or cups) and protocol.ideal:
         thicker = {name: _thicker(each) for name, each in protocol.membranes.items()}
         stacked = protocol.with_runs(runs).model_copy(update={"membranes": thicker})
         yield Variant("Test a sample twice as thick", stacked, ("flec", "cup"))
+    elif covered:  # a combined fit proposes its own stacks in cups
+        thickest = {run.membrane: run for run in sorted(covered, key=lambda run: len(run.plan.flows or ()))}
+        added = [r.model_copy(update={"name": f"{r.name} (added)", "layers": 3 * r.layers}) for r in thickest.values()]
+        yield Variant("Add a FLEC run with three times as many layers", protocol.with_runs([*runs, *added]), ("flec",))
 
 
 def _replanned(run: Any, **changes: object) -> Any:

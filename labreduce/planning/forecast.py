@@ -12,6 +12,7 @@ from ..audit.cancellation import check_cancellation
 from ..errors import ProtocolError
 from ..ledger import Ledger
 from ..protocol.schema import Protocol
+from ..reducers.combined.remarks import demote_superseded
 from ..reducers.flec_gap import NOT_MEASURED
 from ..reducers.inputs import LONGER
 from ..reduction import Reduction, reduce_points
@@ -61,22 +62,26 @@ def forecast(path: Path, protocol: Protocol, progress: Callable[[str], None] = l
     for variant in variants(planned):
         progress(f"Trying: {variant.action}")
         other = _reduce(variant.protocol, expected_points(variant.protocol), protocol, with_cores=False).ledger
-        for result_id, test in aims.items():
-            if test in variant.tests and _is_fair(result_id, other, ledger):
+        for result_id, tests in aims.items():
+            if set(tests) & set(variant.tests) and _is_fair(result_id, other, ledger):
                 factor = _relative_u(other, result_id) / _relative_u(ledger, result_id)
                 changes[result_id].append(Change(variant.action, factor))
+    for view in expected.quoted.values():
+        if (result_id := f"{view.id}.reference.R_m") in changes:
+            changes[result_id] += [Change(each.action, each.factor) for each in view.experiments]
     for result_id, own in changes.items():
         own.sort(key=lambda change: change.factor)
         if result_id.startswith("membranes.") and not result_id.endswith(".D_va"):
             _warn_if_unresolved(result_id, own, ledger)
     # The open cup's rate is assumed, so its agreement with the formulas says nothing.
     ledger.findings[:] = [each for each in ledger.findings if each.code != "cup-methods"]
+    demote_superseded(expected.quoted, ledger)
     ledger.sort_findings()
     return Forecast(protocol.name, expected, assumptions(planned, intentions), changes)
 
 
 def _reduce(planned: Protocol, points: list[Point], as_written: Protocol, with_cores: bool = True) -> Reduction:
-    expected = reduce_points(planned, points, Ledger(), with_cores)
+    expected = reduce_points(planned, points, Ledger(), with_cores, expected=True)
     check_ranges(as_written, expected.inputs, [], expected.ledger)
     return expected
 
@@ -92,14 +97,17 @@ def _is_fair(result_id: str, variant: Ledger, plan: Ledger) -> bool:
     return result_id in variant.measurands and lapses(variant) <= lapses(plan)
 
 
-def _aims(expected: Reduction) -> dict[str, str]:
-    """What each test is run for, with that test."""
-    known, aims = expected.ledger.measurands, {}
+def _aims(expected: Reduction) -> dict[str, tuple[str, ...]]:
+    """What the tests are run for, with those tests. A combined fit stands for the published methods."""
+    known, aims = expected.ledger.measurands, dict[str, tuple[str, ...]]()
     for membrane in expected.membranes.values():
+        if membrane.name in expected.quoted and (combined := f"{membrane.id}.combined.reference.R_m") in known:
+            aims[combined] = tuple({"cup" if key.startswith("cup") else key for key in membrane.tested})
+            continue
         for test, names in (*_AIMS.items(), ("flec", ("flec_joint.D_va", "flec.D_va"))):
             if result_id := next((each for name in names if (each := f"{membrane.id}.{name}") in known), None):
-                aims[result_id] = test
-    aims |= {each: "rig" for each in expected.chief if each.endswith((".eps_s", ".eps_L"))}
+                aims[result_id] = (test,)
+    aims |= {each: ("rig",) for each in expected.chief if each.endswith((".eps_s", ".eps_L"))}
     measured = (each for each in aims if expected.ledger.results[each].note != NOT_MEASURED)
     return {each: aims[each] for each in measured if known[each].smooth.u and known[each].smooth.value}
 
@@ -125,6 +133,7 @@ def _warn_if_unresolved(result_id: str, changes: list[Change], ledger: Ledger) -
     else:
         return
     where, _, name = result_id.rpartition(".")
+    where = where.removesuffix(".reference")
     remedy = f" What helps most: {changes[0].action[0].lower()}{changes[0].action[1:]}." if changes else ""
     ledger.findings[:] = [
         each for each in ledger.findings if (each.code, each.where) != ("bound", where.removesuffix("_joint"))

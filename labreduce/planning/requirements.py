@@ -61,6 +61,9 @@ def _unsuited(run: AnyRun, protocol: Protocol) -> list[Problem]:
         and len(run.plan.exhaust_flows or [0]) not in (1, len(run.plan.flows))
     ):
         problems.append(("rig.plan.exhaust_flows", "Give one, or one for each of flows."))
+    if isinstance(run, FlecRun) and run.plan.pressure_drop and not run.channels.pressure_in:
+        message = 'A pressure drop has to be logged. Add the channel, like pressure_in = { instrument = "gauge" }.'
+        problems.append(("flec.plan.pressure_drop", message))
     for name, channel in run.channels.flat().items():
         if isinstance(channel, Flow) and (fault := _unsuited_flows(channel, intended_flows(run, name), protocol)):
             problems.append((f"{run.test}.plan.flows", f"These do not suit the channel {name}. {fault}"))

@@ -10,8 +10,8 @@ def expected_isotherm(membrane: Membrane) -> AnyIsotherm | None:
     return ISOTHERMS[typed.model].of({name: each.value for name, each in typed.constants.items()}) if typed else None
 
 
-def expected_specimen(membrane: Membrane) -> Law | None:
+def expected_specimen(membrane: Membrane, layers: int = 1) -> Law | None:
     stated = membrane.expected if membrane.expected.D_wm or membrane.expected.resistance else membrane
     if stated.D_wm and membrane.thickness and (isotherm := expected_isotherm(membrane)):
-        return Diffusion(membrane.thickness.value / stated.D_wm.value, isotherm)
-    return FixedResistance(stated.resistance.value) if stated.resistance else None
+        return Diffusion(layers * membrane.thickness.value / stated.D_wm.value, isotherm)
+    return FixedResistance(layers * stated.resistance.value) if stated.resistance else None

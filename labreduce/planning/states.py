@@ -1,6 +1,7 @@
 """What every channel of a planned run will truly see at each of its points, in SI."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -9,6 +10,7 @@ import numpy as np
 from ..cores.model import CoreModel
 from ..ledger import Ledger
 from ..physics.arrays import Real, root_between
+from ..physics.benches import cooling_resistance
 from ..physics.cup import SALTS, SURFACES, WATER_DENSITY, air_layer_resistance, salt_humidity
 from ..physics.exchanger import Inlets, Outlets, balanced_outlets, inlets_of, supply_outlet
 from ..physics.membrane import Law
@@ -26,7 +28,9 @@ from ..protocol.runs import AnyRun, CupRun, FlecRun, RigRun, SorptionRun
 from ..protocol.schema import Protocol
 from ..protocol.values import Typed
 from ..reducers.air import reading_per_dry_flow
+from ..reducers.combined.observations import USUAL_GAP
 from ..reducers.inputs import Inputs
+from ..reducers.method_errors import MethodErrors
 from ..reducers.stated import stated_properties
 from ..simulate.forward import TrueCell, true_air, true_cup, true_outlets
 from ..uncertainty.first_order import nominal
@@ -53,7 +57,7 @@ def _air(temperature: Typed, humidity: Typed, protocol: Protocol) -> Air:
 
 
 def _specimen(run: FlecRun | CupRun, protocol: Protocol) -> Law | None:
-    return expected_specimen(protocol.membranes[run.membrane]) if run.membrane and not run.blank else None
+    return expected_specimen(protocol.membranes[run.membrane], run.layers) if run.membrane and not run.blank else None
 
 
 def _reading(air: Air, measure: str, channel: Channel) -> Real:
@@ -81,13 +85,27 @@ def _sorption(run: SorptionRun, protocol: Protocol) -> Iterator[State]:
 def _flec(run: FlecRun, protocol: Protocol) -> Iterator[State]:
     plan: Any = run.plan  # complete by now
     assert run.area and run.channels.flow
-    inlet = _air(plan.T, plan.RH, protocol)
-    cell = TrueCell(run.area.value, plan.k_a.value, plan.k_b.value, plan.D_va.value)
+    room, cells = protocol.pressure.value, (each for each in protocol.runs if isinstance(each, FlecRun))
+    highest = max(flow.value for each in cells for flow in each.plan.flows or ())
     for flow in plan.flows:
-        volume = flow.value / reading_per_dry_flow(run.channels.flow, flow.unit, inlet) * inlet.specific_volume
-        outlet = cell.outlet(inlet, volume, _specimen(run, protocol), run.gap.value if run.gap else 0.0)
+        drop = plan.pressure_drop.value * flow.value / highest if plan.pressure_drop else 0.0
+        inlet, middle = true_air(plan.T.value, plan.RH.value, room + drop), room + drop / 2
+        in_cell, at_room = (replace(inlet, pressure=each) for each in (middle, room))
+        # The plan's k and D_va hold at the room's pressure. It is the mass flow that sets k, and ρ_a·D_va that stays.
+        cell = TrueCell(
+            run.area.value,
+            plan.k_a.value * (middle / room) ** plan.k_b.value,
+            plan.k_b.value,
+            plan.D_va.value * room / middle,
+        )
+        volume = flow.value / reading_per_dry_flow(run.channels.flow, flow.unit, inlet) * in_cell.specific_volume
+        outlet = cell.outlet(in_cell, volume, _specimen(run, protocol), run.gap.value if run.gap else 0.0)
+        outlet = replace(at_room, humidity_ratio=outlet.humidity_ratio)
         temperatures = dict.fromkeys(("T_in", "T_out", "T_water"), inlet.temperature)
-        yield temperatures | {"RH_in": plan.RH.value, "RH_out": outlet.relative_humidity, "flow": flow.value}
+        pressures = {"pressure_in": room + drop, "pressure": middle, "pressure_out": room}
+        yield (
+            temperatures | pressures | {"RH_in": plan.RH.value, "RH_out": outlet.relative_humidity, "flow": flow.value}
+        )
 
 
 def _inside(run: CupRun) -> float:
@@ -103,14 +121,33 @@ def _cup(run: CupRun, protocol: Protocol) -> Iterator[State]:
     room = _air(plan.T, plan.RH, protocol)
     blank = next((each for each in protocol.runs if isinstance(each, CupRun) and each.blank), None)
     half, open_depth = _open_cup(blank or run)
-    if run.gap and not blank:
+    if (run.gap and not blank) or run.inverted:
         half, open_depth = (run.surface_resistance.value if run.surface_resistance else SURFACES) / 2, 0.0
     diffusivity, flux = still_air_diffusivity(room.temperature, room.pressure), 0.0
     for _ in range(_ROUNDS):  # the flux sets how far the water sinks, which sets the flux
         deeper = _depth(run, flux) - open_depth if run.gap and (blank or run).gap else 0.0
         inner = max(half + air_layer_resistance(deeper, diffusivity, room.temperature), 0.0)
-        flux = float(true_cup(room, _inside(run), (inner, half), _specimen(run, protocol)).flux)
+        layers = (0.0 if run.inverted else inner), half
+        layers = layers if protocol.ideal else _real_layers(run, blank, flux, room, protocol) or layers
+        flux = float(true_cup(room, _inside(run), layers, _specimen(run, protocol)).flux)
     yield {"mass": -flux * run.area.value, "T": room.temperature, "T_water": room.temperature, "RH": plan.RH.value}
+
+
+def _real_layers(
+    run: CupRun, blank: CupRun | None, flux: float, room: Air, protocol: Protocol
+) -> tuple[float, float] | None:
+    """The air and the cooling that the errors of method expect, unless the plan has a rate or a surface of its own."""
+    if run.surface_resistance or (blank and blank.plan.open_WVT):
+        return None
+    method = MethodErrors(protocol)
+    depth = _depth(run, flux) if run.gap or run.inverted else USUAL_GAP
+    diffusivity = method.still_air.value * still_air_diffusivity(room.temperature, room.pressure)
+    inner, outer = (
+        float(air_layer_resistance(each, diffusivity, room.temperature))
+        for each in (depth * (1 - run.blank * method.stirring.value), method.outer_air.value)
+    )
+    cooling = method.surface_cooling if run.channels.T_water else method.water_cooling
+    return inner + cooling.value * _inside(run) * float(cooling_resistance(room.temperature)), outer
 
 
 def _open_cup(blank: CupRun) -> tuple[float, float]:

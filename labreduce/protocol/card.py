@@ -17,6 +17,9 @@ from .card_parts import (
     Band,
     CardFinding,
     Correlation,
+    LawConstant,
+    LawPoint,
+    MembraneLaw,
     Method,
     Part,
     Property,
@@ -28,7 +31,8 @@ from .card_parts import (
 )
 from .table import file_name
 
-CARD_FORMAT = 1
+CARD_FORMAT = 2
+FORMAT_WITHOUT_LAW = 1  # a card that holds nothing newer stays open to an older labreduce
 CARD_UNITS = {
     "thickness": "m",
     "density": "kg/m^3",
@@ -67,6 +71,7 @@ class Card(Part):
     correlation: Correlation
     fitted_to: list[RigState] = Field(description="The supply's state at each point that a rig's D_wm was fitted to.")
     warnings: list[str] = Field(description="Those that bear on `properties`.")
+    law: MembraneLaw | None = Field(default=None, description="With none, `properties` hold at every state.")
     lab: str = ""
     identity: dict[str, str] = Field(default_factory=dict)
     units: dict[str, str] = Field(default_factory=dict, description="Those that the lab prefers to see.")
@@ -77,6 +82,11 @@ class Card(Part):
     sorption_temperature: float | None = None
     isotherm_curve: Band | None = None
     resistance_curve: Band | None = Field(default=None, description="At the reference temperature, in m²s/kg.")
+    diffusivity_curve: Band | None = Field(default=None, description="D_wm at the reference temperature, in kg/(m s).")
+    law_points: list[LawPoint] = Field(default_factory=list)
+    remarks: list[str] = Field(
+        default_factory=list, description="What the combined fit assumes, and what would narrow it."
+    )
     sources: dict[str, list[Source]] = Field(default_factory=dict, description="The three largest, by result.")
     findings: list[CardFinding] = Field(default_factory=list)
     provenance: Provenance | None = None
@@ -87,6 +97,10 @@ class Card(Part):
     def source(self) -> tuple[str, str]:
         """Its file as the protocol names it, and that file's SHA-256."""
         return self._source
+
+    @property
+    def correlated(self) -> dict[str, Property | LawConstant]:
+        return {**self.properties, **(self.law.constants if self.law else {})}
 
     @property
     def constants(self) -> tuple[str, ...]:
@@ -105,7 +119,7 @@ class Card(Part):
         if self.isotherm and not (self.isotherm in ISOTHERMS and self.properties.keys() >= set(self.constants)):
             raise ValueError("its isotherm is not known, or lacks a constant")
         names, matrix = self.correlation.names, np.array(self.correlation.matrix)
-        if sorted(names) != sorted(name for name, each in self.properties.items() if each.u):
+        if sorted(names) != sorted(name for name, each in self.correlated.items() if each.u):
             raise ValueError("its correlations are not those of its properties")
         if names and not (
             matrix.shape == (len(names), len(names))

@@ -6,8 +6,8 @@ from typing import Annotated, Literal, TypeAlias
 from pydantic import BaseModel, ConfigDict, Field
 
 Status: TypeAlias = Literal["ok", "lower-bound", "upper-bound", "unresolved"]
-MethodName: TypeAlias = Literal["flec", "cup", "rig", "stated"]
-METHOD_LABELS = {"flec": "FLEC", "cup": "Cup", "rig": "Rig", "stated": "Stated"}
+MethodName: TypeAlias = Literal["combined", "flec", "cup", "rig", "stated"]
+METHOD_LABELS = {"combined": "Combined", "flec": "FLEC", "cup": "Cup", "rig": "Rig", "stated": "Stated"}
 _Number: TypeAlias = Annotated[float, Field(gt=-1e60, lt=1e60)]
 _Spread: TypeAlias = Annotated[float, Field(ge=0, lt=1e60)]
 _Dof: TypeAlias = Annotated[float | None, Field(gt=0, description="Degrees of freedom; null is infinite.")]
@@ -30,8 +30,34 @@ class Property(Part):
     origin: str
 
 
+class LawConstant(Part):
+    """In SI. It may have either sign."""
+
+    value: Annotated[float, Field(gt=-1e7, lt=1e7)]
+    u: Annotated[float, Field(ge=0, lt=1e7)]
+    dof: _Dof
+
+
+class MembraneLaw(Part):
+    """D_wm, or with no isotherm 1/R, goes as exp(s·(φ − RH) + c·(φ − RH)² − E/R·(1/T′ − 1/T)).
+
+    s is `humidity_slope`, c is `curvature` and E is `activation_energy`, in J/mol. `T` and `RH` are the mean state of
+    the tests. The D_wm or the resistance under `properties` holds there.
+    """
+
+    T: _Temperature
+    RH: _Share
+    humidity_slope: LawConstant
+    curvature: LawConstant
+    activation_energy: LawConstant
+
+    @property
+    def constants(self) -> dict[str, LawConstant]:
+        return {name: each for name, each in self if isinstance(each, LawConstant)}
+
+
 class Correlation(Part):
-    """Of the properties that have an uncertainty."""
+    """Of the properties and the law's constants that have an uncertainty."""
 
     names: list[str]
     matrix: list[list[float]]
@@ -93,7 +119,7 @@ class Conditions(Part):
 
 
 class Method(Part):
-    """One test. `resistance` and `permeance` hold at the card's reference state.
+    """One test, or the combined fit to all. `resistance` and `permeance` hold at the card's reference state.
 
     `mid_resistance` holds at the reference temperature and the middle of the tested humidities; all else as tested.
     """
@@ -124,6 +150,17 @@ class Band(Part):
     value: list[float | None]
     low: list[float | None]
     high: list[float | None]
+
+
+class LawPoint(Part):
+    """What one point of a test gives alone, at the reference temperature. `RH` is midway between its `faces`."""
+
+    id: str
+    test: str
+    RH: _Share
+    faces: tuple[_Share, _Share]
+    resistance: _Number
+    D_wm: _Number | None
 
 
 class SorptionPoint(Part):

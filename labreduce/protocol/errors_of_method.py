@@ -18,7 +18,7 @@ _SHARE = Kind("share", ("fraction",), "5 %", 0.0, 0.9)
 _STIRRING = Kind("share", ("fraction",), "15 ± 9 %", 0.0, 0.9)
 _COOLING = Kind("cooling", ("temperature",), "1.9 ± 0.7 K", 0.0, 10.0)
 _DEPTH = Kind("depth of still air", ("length",), "5 ± 2.5 mm", 0.0, 0.05)
-_FACTOR = Kind("share", ("fraction",), "96 ± 4 %", 0.5, 2.0)
+_FACTOR = Kind("share", ("fraction",), "97 ± 4 %", 0.5, 2.0)
 _DROP = Kind("pressure drop", ("pressure",), "0 ± 0.5 kPa", 0.0, 1e4)
 _STEEPEST = 10.0
 
@@ -73,7 +73,7 @@ class ErrorsOfMethod(Table):
 
 
 DEFAULTS = {
-    "probe_bend": "70 %",
+    "probe_bend": "60 %",
     "probe_shift": "15 %",
     "specimen_scatter": "5 %",
     "run_scatter": "0.5 %",
@@ -82,7 +82,7 @@ DEFAULTS = {
     "surface_cooling": "0.3 ± 0.15 K",
     "outer_air": "5 ± 2.5 mm",
     "air_between_layers": "0.02 ± 0.02 mm",
-    "still_air": "96 ± 4 %",
+    "still_air": "97 ± 4 %",
     "cell_pressure_drop": "0 ± 0.5 kPa",
     "core_air_side": "20 %",
 }

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..ledger import Ledger
-from ..physics.benches import COOLING_FLUX
+from ..physics.benches import cooling_resistance
 from ..physics.cup import SALT_RANGE, SALTS, WATER_DENSITY, Cup, air_layer_resistance, edge_excess, salt_humidity
 from ..physics.moist_air import saturation_pressure, still_air_diffusivity, vapour_pressure
 from ..protocol.runs import CupRun
@@ -130,9 +130,7 @@ class CupPoint:
 
     @cached_property
     def _resistance_per_kelvin(self) -> float:
-        temperature = value_of(self.contents_temperature)
-        fall = 1 - saturation_pressure(temperature - 1) / saturation_pressure(temperature)
-        return float(nominal(self.cup).inside[0] * fall / COOLING_FLUX)
+        return value_of(lambda draw: self.inside_humidity(draw) * cooling_resistance(draw(self.contents_temperature)))
 
     def edge(self, thickness: Source | None) -> Source | None:
         if not (thickness and (masked := self.masked)):

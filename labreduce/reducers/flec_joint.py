@@ -112,8 +112,8 @@ def note_regression_bias(membrane: Properties, ledger: Ledger) -> None:
         if joint and steps and abs(bias := steps.value / joint.value - 1) > _BIAS_WORTH_TELLING:
             message = (
                 f"The published steps put {name} {100 * abs(bias):.0f} % {'above' if bias > 0 else 'below'} the joint "
-                "fit. Their regression on the gap is biased when the isotherm is curved, and so is their R_m: quote "
-                "the joint fit."
+                "fit. Their regression on the gap is biased when the isotherm is curved, and so is their R_m. The "
+                "joint fit is free of that bias."
             )
             ledger.find("info", "regression-bias", f"{membrane.id}.flec_joint", message)
             return

@@ -11,7 +11,7 @@ from ..units import Unit
 
 _KNOTS_IN_REACH = 3
 # Where an instrument states no unshared part: how far apart two readings lie when their bends are independent.
-_HUMIDITY_REACH = 0.6
+_HUMIDITY_REACH = 0.8
 _RATIO_REACH = math.log(6)  # for a quantity with no natural full scale, in its logarithm
 _IN_RATIOS = ("volume flow", "mass flow", "mass ratio")
 

@@ -6,13 +6,16 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..ledger import Ledger
+from ..physics.dependence import Dependence
 from ..physics.isotherms import ISOTHERMS
 from ..protocol.card import Card
+from ..protocol.card_parts import MembraneLaw
 from ..uncertainty.model import Array, Draw, Input, Reading, Source
 from .inputs import Inputs
-from .membranes import ON_CARD, IsothermModel, Properties, Transport
+from .membranes import ON_CARD, DependenceModel, IsothermModel, Properties, Transport
 
 _TYPED = "the typed D_wm"
+_ROUNDING = 1e-13
 _LEAST_FLUX = 1e-3  # of the measured one
 _CAPACITY = {False: ("w_max",), True: ("w_m", "C", "K")}  # its factors, by whether the form is GAB
 SIMPLE_PROPERTIES = ("thickness", "density", "conductivity", "heat_of_sorption")
@@ -57,8 +60,9 @@ def add_card(known: Properties, card: Card, ledger: Ledger) -> None:
         inverse, resistance = (model, None) if name == "D_wm" else (None, model)
         status, flux = card.properties[name].status, values.get("flux")
         as_typed = values[name] if inverse and _TYPED in card.properties[name].origin else None
+        law = _dependence(card.law, values) if card.law else None
         known.transports.append(
-            Transport("card", origin, inverse, resistance, "", isotherm, fitted_to, flux, status, as_typed)
+            Transport("card", origin, inverse, resistance, "", isotherm, fitted_to, flux, status, as_typed, law)
         )
         if status != "ok":
             remarks.append(
@@ -67,6 +71,14 @@ def add_card(known: Properties, card: Card, ledger: Ledger) -> None:
             )
     for remark in remarks:
         ledger.find("warning", "card", known.id, f"{file}: {remark}")
+
+
+def _dependence(law: MembraneLaw, values: Mapping[str, Reading]) -> DependenceModel:
+    def model(draw: Draw) -> Dependence:
+        state = (np.full(draw.trials, each) for each in (law.RH, law.T))
+        return Dependence(*(draw(values[name]) for name in law.constants), *state)
+
+    return model
 
 
 def _in_logs(reading: Reading) -> Source:
@@ -97,13 +109,29 @@ def _resisting(values: Mapping[str, Reading], name: str, form: str | None) -> So
     return model
 
 
+def _nudge(matrix: Array) -> float:
+    """Properties that move wholly together leave their correlations singular, or by rounding a little past it."""
+    return _ROUNDING - float(np.linalg.eigvalsh(matrix).min(initial=0.0))
+
+
 def _correlated(card: Card, group: str) -> Mapping[str, Reading]:
-    """Each property as a sum of independent inputs, by the symmetric root of the correlation matrix."""
-    names, properties = card.correlation.names, card.properties
-    dof = min((each.dof for each in properties.values() if each.dof), default=math.inf)
-    sources = [Input(f"{group}: {name}", 0.0, 1.0, dof=dof, pool=group, group=group) for name in names]
-    sizes, directions = np.linalg.eigh(np.reshape(card.correlation.matrix, (len(names), len(names))))
-    rows = dict(zip(names, directions * np.sqrt(np.maximum(sizes, 0)) @ directions.T, strict=True))
+    """Each property as a sum of independent inputs, with the uncertainty and the degrees of freedom that it had.
+
+    By Cholesky's method, each property adds one input to those before it. They come in the order of their degrees of
+    freedom, the most first, so that a well-known thickness has no part in an input that rests on two specimens.
+    """
+    properties, stored = card.correlated, card.correlation.names
+    names = sorted(stored, key=lambda name: -(properties[name].dof or math.inf))
+    order = [stored.index(name) for name in names]
+    matrix = np.reshape(card.correlation.matrix, (len(names), len(names)))[np.ix_(order, order)]
+    root = np.linalg.cholesky(matrix + _nudge(matrix) * np.eye(len(names)))
+    rows, sources = dict(zip(names, root / np.linalg.norm(root, axis=1, keepdims=True), strict=True)), list[Input]()
+    for place, name in enumerate(names):
+        # Welch-Satterthwaite, solved for the new input.
+        shares, dof = rows[name] ** 2, properties[name].dof or math.inf
+        left = 1 / dof - sum(share**2 / source.dof for share, source in zip(shares, sources, strict=False))
+        own = max(float(shares[place] ** 2 / left), min(dof, 1.0)) if left > 0 else math.inf
+        sources.append(Input(f"{group}: {name}", 0.0, 1.0, dof=own, group=group))
     return {
         name: Reading(
             f"{group}: {name}",

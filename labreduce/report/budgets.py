@@ -66,6 +66,8 @@ class Sheet:
         self._factor = 1 / definition.scale if self.inverse else definition.scale
         self._relative = self.unit not in ("%", "°C") and self.result.status == "ok" and self.estimate.value != 0
         self._inputs = found.inputs
+        views = found.quoted.values() if isinstance(found, Reduction) else ()
+        self._combined = next((each for each in views if result_id == f"{each.id}.reference.R_m"), None)
         self.budget = Budget(self.estimate)
 
     @property
@@ -96,9 +98,12 @@ class Sheet:
 
     @property
     def advice(self) -> str:
-        if not self.budget.improvements:
+        options = self.budget.improvements[:1]
+        if self._combined and (experiment := self._combined.advised):
+            options.append(Improvement(experiment.action, experiment.factor * self.estimate.u))
+        if not options:
             return ""
-        best: Improvement = self.budget.improvements[0]
+        best = min(options, key=lambda each: each.u)
         return f"{best.action}: u{self._of} falls from {self.amount(self.estimate.u)} to {self.amount(best.u)}."
 
     @property

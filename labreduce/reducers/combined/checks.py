@@ -68,8 +68,9 @@ def check_agreement(fit: LawFit, where: str, ledger: Ledger) -> None:
         ledger.find("warning", "stray-point", where, message)
     elif found := _stray_run(fit):
         first, *others = found.labels
+        than = listed(others) if others else "the others"
         message = (
-            f"The specimen of {first} resists {_by_how_much(found.offset)} than {listed(others) or 'the others'}, "
+            f"The specimen of {first} resists {_by_how_much(found.offset)} than {than}, "
             f"which is beyond the usual scatter. {_WIDENED} Check its gap, its layers and its seal, and look for a "
             "pinhole or a crease. If your specimens do scatter so much, set specimen_scatter under [errors_of_method]."
         )

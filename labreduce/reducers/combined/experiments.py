@@ -32,6 +32,7 @@ _SPAN = 12.0  # K
 class Experiment:
     action: str
     factor: float  # on u
+    cups: int = 0
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ def experiments(law: FittedLaw, reference: Air) -> list[Experiment]:
         if other.adjustment.converged and (then := FittedLaw(other).resistances(reference)[0]).finite and now.u:
             # The added cups agree with the fit, so they move the value only through its priors. That is no gain.
             moved = then.value / now.value if now.interval[0] > 0 < then.value else 1.0
-            found.append(Experiment(action, min(then.u / now.u / moved, 1.0)))
+            found.append(Experiment(action, min(then.u / now.u / moved, 1.0), len(cups)))
     return sorted(found, key=lambda each: each.factor)
 
 

@@ -24,7 +24,7 @@ _DROP_FLOW = 4 * REFERENCE_FLOW  # at which a pressure drop that is not logged i
 _SAME_CHAMBER = 3.0  # K
 _OTHER_CHAMBER = 0.4  # of the uncertainty of the air over the cups
 _NO_GAP = "gap of the cups, which is not given"
-_USUAL_GAP, _USUAL_GAP_U, _FILLING_U = 15e-3, 7e-3, 0.5e-3
+USUAL_GAP, _USUAL_GAP_U, _FILLING_U = 15e-3, 7e-3, 0.5e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ class CupObservations:
     def __init__(self, points: Sequence[CupPoint], method: MethodErrors) -> None:
         self._method = method
         self._chambers = _chambers(points)
-        self._gap = method_input(_NO_GAP, _USUAL_GAP, _USUAL_GAP_U, scale_of("gap"))
+        self._gap = method_input(_NO_GAP, USUAL_GAP, _USUAL_GAP_U, scale_of("gap"))
         several = len(set(self._chambers.values())) > 1 and not method.ideal
         apart = replace(method.outer_air, value=0.0, u=several * _OTHER_CHAMBER * method.outer_air.u)
         self._air_in = {chamber: replace(apart) for chamber in self._chambers.values()}

@@ -13,7 +13,7 @@ _ENERGY = {True: (20e3, 20e3), False: (0.0, 25e3)}  # J/mol
 _PRESSURE_EXPONENT_U = 0.8  # 0 for vapour in pores, and 1 for a dense film
 # Few dense polymers are more open than μ = 200 (160 000 Barrer), and hardly any than μ = 100.
 POROUS, _DENSE = 100.0, 200.0
-_POROUS_SLOPE_U, _POROUS_PRESSURE_EXPONENT_U = 0.12, 0.15
+_POROUS_SLOPE_U, _POROUS_PRESSURE_EXPONENT_U = 0.1, 0.15
 KILOJOULES = Scale("kJ/mol", 1e3)
 
 

@@ -7,7 +7,6 @@ from ...uncertainty.budget import Budget
 from .view import CombinedView
 
 _WIDE = 0.125  # relative u; the 95 % interval then reaches a quarter either way
-_WORTH_DOING = 0.9  # times u
 _MOSTLY = 0.5  # of the variance
 # What the combined fit allows for, or checks itself.
 _OF_PUBLISHED_METHODS = {
@@ -56,7 +55,7 @@ def advise_on(view: CombinedView, ledger: Ledger) -> None:
     message = (
         f'{state} {"Most" if largest.share > _MOSTLY else "The largest part"} of its uncertainty is "{largest.name}".'
     )
-    for best in (each for each in view.experiments[:1] if each.factor < _WORTH_DOING):
+    if best := view.advised:
         message += f" {best.action}: that would lower u by {100 * (1 - best.factor):.0f} %."
     ledger.find("info" if status == "ok" else "warning", "wide" if status == "ok" else "bound", view.id, message)
 

@@ -10,9 +10,10 @@ from ...uncertainty.first_order import known, propagate
 from ...uncertainty.model import Array, Draw
 from ..membranes import Tested, Transport
 from ..reference import ratio_per_pascal
+from .equations import air_at
 from .view import CombinedView
 
-ORIGIN = "the combined fit"
+COMBINED = "the combined fit"
 _POROUS_NOTE = "Taken as a porous sheet, whose resistance hardly changes with humidity."
 
 
@@ -55,6 +56,7 @@ def tested_in(view: CombinedView) -> Tested:
 def transport_of(view: CombinedView, rig: Transport | None) -> Transport | None:
     """At the tested state, where its errors are least tied to those of its law. It may rest on a `rig`'s."""
     law, thickness, state = view.law, view.membrane.thickness, view.law.tested_state
+    state = air_at(state.relative_humidity, state.temperature)
     diffuses = view.has_diffusivity and thickness
     (estimate,) = law.inverse_diffusivities(state, thickness) if diffuses and thickness else law.resistances(state)
     if law.is_barrier or not (estimate.finite and estimate.value > 0):
@@ -70,7 +72,7 @@ def transport_of(view: CombinedView, rig: Transport | None) -> Transport | None:
     model = known(Estimate(estimate.value, estimate.slopes, trials))
     return Transport(
         "rig" if rig else "tested",
-        ORIGIN,
+        COMBINED,
         inverse_diffusivity=model if diffuses else None,
         resistance=None if diffuses else model,
         result=f"{view.id}.tested.R_m",

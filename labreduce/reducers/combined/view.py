@@ -17,6 +17,7 @@ from .equations import CROSSINGS, air_at, shape_in
 from .experiments import Experiment, experiments
 from .law import FittedLaw, middle_of
 
+_WORTH_DOING, _NEARLY_AS_GOOD = 0.9, 0.85  # times u; times the largest gain
 _HUMIDITIES = np.linspace(0.04, 0.96, 24)
 
 
@@ -28,6 +29,15 @@ class LawBand:
     value: list[float]
     low: list[float]
     high: list[float]
+
+
+def band_of(humidities: list[float], estimates: list[Scaled], inverse: bool) -> LawBand:
+    """With `inverse`, of one over each estimate."""
+    rows = []
+    for each in estimates:
+        interval, status = Measurand(each, None, "inverse" if inverse else "positive").interval(*each.interval)
+        rows.append([each.value ** (-1 if inverse else 1) if status == "ok" else None, *interval])
+    return LawBand(humidities, *np.array(rows, dtype=float).T.tolist())
 
 
 @dataclass(frozen=True)
@@ -74,6 +84,13 @@ class CombinedView:
     def experiments(self) -> list[Experiment]:
         return experiments(self.law, air_at(self.reference.RH, self.reference.T, self.reference.pressure))
 
+    @property
+    def advised(self) -> Experiment | None:
+        """The smallest experiment that gains nearly as much as the best one, if that is worth doing."""
+        useful = [each for each in self.experiments if each.factor < _WORTH_DOING]
+        nearly = (each for each in useful if 1 - each.factor >= _NEARLY_AS_GOOD * (1 - useful[0].factor))
+        return min(nearly, key=lambda each: each.cups, default=None)
+
     @cached_property
     def _humidities(self) -> list[float]:
         ends = [each for each in self.membrane.tested["combined"].humidities if 0.01 < each < 0.995]
@@ -81,7 +98,7 @@ class CombinedView:
 
     @cached_property
     def resistance_band(self) -> LawBand:
-        return self._band(self.law.resistances(self.air(self._humidities)), inverse=self.law.is_barrier)
+        return band_of(self._humidities, self.law.resistances(self.air(self._humidities)), inverse=self.law.is_barrier)
 
     @cached_property
     def diffusivity_band(self) -> LawBand | None:
@@ -89,14 +106,7 @@ class CombinedView:
         if not (self.has_diffusivity and self.membrane.thickness):
             return None
         inverses = self.law.inverse_diffusivities(self.air(self._humidities), self.membrane.thickness)
-        return self._band(inverses, inverse=not self.law.is_barrier)
-
-    def _band(self, estimates: list[Scaled], inverse: bool) -> LawBand:
-        rows = []
-        for each in estimates:
-            interval, status = Measurand(each, None, "inverse" if inverse else "positive").interval(*each.interval)
-            rows.append([each.value ** (-1 if inverse else 1) if status == "ok" else None, *interval])
-        return LawBand(self._humidities, *np.array(rows, dtype=float).T.tolist())
+        return band_of(self._humidities, inverses, inverse=not self.law.is_barrier)
 
     @cached_property
     def points(self) -> list[LawPoint]:

@@ -17,10 +17,13 @@ from labreduce.sampling import TRIALS, Sampling
 psychrolib.SetUnitSystem(psychrolib.SI)
 
 ROOT = Path(__file__).resolve().parents[1]
-EXAMPLE = ROOT / "protocols" / "example.toml"
+RELEASED = ROOT / "tests" / "released"  # what 0.5.0 shipped and wrote
+# That release's example. It is small, and its bench obeys the published methods.
+EXAMPLE = RELEASED / "protocols" / "example.toml"
 PLAN = ROOT / "protocols" / "plan.toml"
 PRESSURE = 101325.0
-HEAD = 'format = 1\nname = "Test"\npressure = "101325 Pa"\n'
+REAL_HEAD = 'format = 1\nname = "Test"\npressure = "101325 Pa"\n'
+HEAD = REAL_HEAD + "ideal = true\n"  # the campaigns here obey the published methods
 
 
 def shared(relative):
@@ -34,15 +37,15 @@ def csv_text(header, rows):
     return "\n".join([header, *(",".join(map(str, row)) for row in rows)]) + "\n"
 
 
-def write_campaign(folder, protocol, **files):
+def write_campaign(folder, protocol, ideal=True, **files):
     for name, content in files.items():
         (folder / f"{name}.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
-    (folder / "test.toml").write_text(HEAD + protocol, encoding="utf-8")
+    (folder / "test.toml").write_text((HEAD if ideal else REAL_HEAD) + protocol, encoding="utf-8")
     return folder / "test.toml"
 
 
-def reduce(folder, protocol, trials=TRIALS, **files):
-    return labreduce.run(write_campaign(folder, protocol, **files), trials=trials)
+def reduce(folder, protocol, trials=TRIALS, ideal=True, **files):
+    return labreduce.run(write_campaign(folder, protocol, ideal, **files), trials=trials)
 
 
 def codes(results, level=None):

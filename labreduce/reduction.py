@@ -102,6 +102,6 @@ def reduce_points(
     cup = reduce_cups(points("cup"), membranes, inputs, ledger)
     combiner = Combiner(inputs, ledger, expected)
     combiner.fit_cells_and_cups(membranes, flec.usable, cup.usable)
-    rig = validate(reduce_rig(points("rig"), inputs, ledger), membranes, inputs, ledger, with_cores)
+    rig = validate(reduce_rig(points("rig"), inputs, ledger), membranes, combiner.views, inputs, ledger, with_cores)
     combiner.fit_rigs(membranes)
     return Reduction(ledger, inputs, membranes, isotherms, flec, cup, rig, combiner.views)

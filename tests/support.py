@@ -20,7 +20,7 @@ ROOT = Path(__file__).resolve().parents[1]
 RELEASED = ROOT / "tests" / "released"  # what 0.5.0 shipped and wrote
 # That release's example. It is small, and its bench obeys the published methods.
 EXAMPLE = RELEASED / "protocols" / "example.toml"
-PLAN = ROOT / "protocols" / "plan.toml"
+PLAN = RELEASED / "protocols" / "plan.toml"
 PRESSURE = 101325.0
 REAL_HEAD = 'format = 1\nname = "Test"\npressure = "101325 Pa"\n'
 HEAD = REAL_HEAD + "ideal = true\n"  # the campaigns here obey the published methods

@@ -33,7 +33,7 @@ def _mean_layers(points: Iterable[CupPoint]) -> float:
 
 def _mean_cup(prefix: str, points: list[CupPoint], layers: list[AirLayers]) -> Callable[[Draw], Cup]:
     """A cup of the mean permeance in the mean conditions. All means come from it, and so share one scatter."""
-    to_mean = _mean_layers(points) / np.array([point.layers for point in points])
+    more_layers = _mean_layers(points) - np.array([point.layers for point in points])
 
     def permeances(draw: Draw) -> Array:
         """Each with the mean air and the mean number of layers in place of its own, so that those are no scatter."""
@@ -41,7 +41,10 @@ def _mean_cup(prefix: str, points: list[CupPoint], layers: list[AirLayers]) -> C
         if len(layers) < max(len(points), 2):
             return own
         air = np.transpose([draw(each).sum(axis=0) for each in layers])
-        return own / (to_mean + own * (air.mean(axis=1, keepdims=True) - to_mean * air))
+        more = air.mean(axis=1, keepdims=True) - air
+        if more_layers.any():
+            more += more_layers * (1 / own - air).mean(axis=1, keepdims=True) / _mean_layers(points)
+        return own / (1 + own * more)
 
     permeance = fit_mean(prefix, permeances, scale_of("permeance"), [point.run for point in points])
 

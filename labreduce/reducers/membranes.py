@@ -28,6 +28,18 @@ _TREND_WORTH_TELLING = 0.05
 
 
 @dataclass(frozen=True)
+class RigReading:
+    """The constant D_wm with which the 2-D model meets one point, and the mean state of the two faces there."""
+
+    id: str
+    run: str
+    core: str
+    inverse_diffusivity: Source
+    air_side: float  # the 1/D_wm that would resist as much as the core's air
+    faces: tuple[Air, Air]
+
+
+@dataclass(frozen=True)
 class Transport:
     """How a membrane passes moisture: by 1/D_wm and an isotherm, or as a fixed resistance."""
 
@@ -42,7 +54,7 @@ class Transport:
     status: Status = "ok"  # on a card
     as_typed: Source | None = None  # a D_wm whose own error is normal, and not that of its inverse
     dependence: DependenceModel | None = None  # its state is that at which the D_wm or the resistance holds
-    air_side: float = 0.0  # of the rig's: the 1/D_wm that would resist as much as the core's air
+    alone: Callable[[], list[RigReading]] = list  # of the rig's: what each of its points gives
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,21 @@
 """The example campaign's true properties, and the logs that follow from them.
 
+Its FLEC cell and its cups are those of `benches`, and its rig follows the 2-D model.
 `make example` writes raw_data/example again.
 """
 
 import sys
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TypeAlias
 
 import numpy as np
 
+from ..physics.arrays import Real
 from ..physics.core import LEWIS_FACTORS, Core, Passage
+from ..physics.dependence import Dependence
 from ..physics.ducts import PLATES, plates
 from ..physics.effectiveness import Arrangement
 from ..physics.exchanger import effectivenesses, inlets_of
@@ -21,29 +24,37 @@ from ..physics.membrane import Diffusion
 from ..physics.moist_air import ZERO_CELSIUS, Air
 from ..protocol.channel_sets import STATIONS
 from ..protocol.load import load_protocol
-from .forward import TrueCell, true_air, true_cup, true_outlets
+from .benches import laws
+from .benches.cell import LITRE_PER_MINUTE, Cell, Pressures
+from .benches.cup import Cup, Room
+from .benches.membrane import REFERENCE_CELSIUS, REFERENCE_RH, Film, Specimen
+from .forward import true_air, true_outlets
 from .logger import Column, Logger, Sensor
-
-
-@dataclass(frozen=True)
-class TrueMembrane:
-    thickness: float
-    diffusivity: float
-    isotherm: Isotherm
-
-    @property
-    def law(self) -> Diffusion:
-        return Diffusion(self.thickness / self.diffusivity, self.isotherm)
-
 
 SEED = 1
 PRESSURE = 100_500.0
 MEMBRANES = {
-    "film": TrueMembrane(30e-6, 2.0e-8, Isotherm(0.20, 2.0)),
-    "paper": TrueMembrane(80e-6, 2.4e-7, Isotherm(0.15, 1.3)),
+    "film": Film(30e-6, laws.Isotherm(0.20, 2.0), 2.0e-8, laws.Exponential(1.0), 25e3),
+    "paper": Film(80e-6, laws.Isotherm(0.15, 1.3), 2.4e-7, laws.Exponential(0.5), 15e3),
 }
-CELL = TrueCell(area=0.0177, a=2.4e-3, b=0.6, air_diffusivity=2.5e-5)
-CUP_AREA, OPEN_CUP = 50e-4, 7e7
+SPECIMEN_SCATTER = 0.04  # of one layer
+OVER_SCHIRMER = 0.95  # still air's diffusivity
+CELL = Cell(convection=5.5e-3, over_schirmer=OVER_SCHIRMER, heat_transfer=250.0)
+CUP = Cup(50e-4, gap=10e-3, outer_air=4e-3, stirring=0.2, over_schirmer=OVER_SCHIRMER, heat_transfer=40.0)
+# By the name of each run: its membrane, its layers, whether it is wet, and the room's °C.
+CUP_RUNS = {
+    "cup-open": ("", 0, True, 23),
+    "cup-film": ("film", 1, True, 23),
+    "cup-film-x4": ("film", 4, True, 23),
+    "cup-film-dry": ("film", 1, False, 23),
+    "cup-film-dry-x4": ("film", 4, False, 23),
+    "cup-film-12C": ("film", 4, False, 12),
+    "cup-film-35C": ("film", 4, False, 35),
+    "cup-paper": ("paper", 1, True, 23),
+    "cup-paper-x8": ("paper", 8, True, 23),
+    "cup-paper-dry": ("paper", 1, False, 23),
+    "cup-paper-dry-x8": ("paper", 8, False, 23),
+}
 _PASSAGE = Passage(plates(2.5e-3))
 CORE = Core(
     Arrangement({"cross": 1.0}), 39 * 0.3 * 0.3, _PASSAGE, _PASSAGE, PLATES.nusselt, LEWIS_FACTORS["usual"], 30e-6 / 0.2
@@ -54,7 +65,7 @@ _HYGROMETER = Sensor("%RH", 0.05, 2, lag=120, start_error=5.0)
 _STEP, _ROWS_A_SETTING = 20, 90
 
 
-def air(celsius: float, rh: float) -> Air:
+def air(celsius: float, rh: Real) -> Air:
     return true_air(ZERO_CELSIUS + celsius, rh, PRESSURE)
 
 
@@ -62,8 +73,12 @@ def air(celsius: float, rh: float) -> Air:
 class Scenario:
     """What may differ from the example: the film, and the rig's exhaust flow over its supply flow."""
 
-    film: TrueMembrane = MEMBRANES["film"]
+    film: Film = MEMBRANES["film"]
     flow_ratio: float = 1.15
+
+    @property
+    def membranes(self) -> dict[str, Film]:
+        return MEMBRANES | {"film": self.film}
 
 
 EXAMPLE = Scenario()
@@ -84,7 +99,7 @@ def example_files(protocol_name: str) -> dict[str, bytes]:
 
 def write_example(protocol: Path, folder: Path, seed: int = SEED, scenario: Scenario = EXAMPLE) -> Truth:
     logger, truth = Logger(load_protocol(protocol).instruments, seed), Truth()
-    for write in (_sorption, _flec, _cups, _rig, _weather):
+    for write in (_laws, _sorption, _flec, _cups, _rig, _weather):
         truth |= write(logger, folder, scenario)
     return truth
 
@@ -96,48 +111,62 @@ def _probe(name: str, instrument: str, state: Air) -> list[Column]:
     ]
 
 
+def _specimen(logger: Logger, membrane: Film, layers: int) -> Specimen:
+    return Specimen(membrane, tuple(np.exp(logger.random.normal(0.0, SPECIMEN_SCATTER, layers)).tolist()))
+
+
+def _laws(logger: Logger, folder: Path, scenario: Scenario) -> Truth:
+    truth = Truth()
+    for name, membrane in scenario.membranes.items():
+        truth |= {
+            f"membranes.{name}.combined.reference.R_m": membrane.resistance(REFERENCE_CELSIUS, REFERENCE_RH),
+            f"membranes.{name}.combined.D_wm": membrane.reference_diffusivity,
+            f"membranes.{name}.combined.humidity_slope": membrane.humidity_slope(REFERENCE_RH),
+            f"membranes.{name}.combined.activation_energy": membrane.activation_energy,
+        }
+    return truth
+
+
 def _sorption(logger: Logger, folder: Path, scenario: Scenario) -> Truth:
-    humidity = np.array([0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95])
+    humidity, isotherm = np.array([0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95]), scenario.film.isotherm
     columns = [
         Column("RH", Sensor("%RH", 0.05, 1), "analyser_RH", humidity),
-        Column("Mass gain", Sensor("%", 0.03, 2), "analyser_mass", scenario.film.isotherm.uptake(humidity)),
+        Column("Mass gain", Sensor("%", 0.03, 2), "analyser_mass", np.vectorize(isotherm.uptake)(humidity)),
     ]
     logger.write(folder / "sorption-film.csv", len(humidity), columns)
-    isotherm = scenario.film.isotherm
-    return {f"membranes.film.sorption.{name}": value for name, value in isotherm.constants.items()}
+    return {f"membranes.film.sorption.{name}": value for name, value in vars(isotherm).items()}
 
 
 def _flec(logger: Logger, folder: Path, scenario: Scenario) -> Truth:
-    inlet, series = air(22.0, 0.05), [2, 3, 4, 5, 6]
+    inlet, series, pressures = air(CELL.celsius, 0.05), [2, 3, 4, 5, 6], Pressures(PRESSURE, PRESSURE, PRESSURE)
+    specimen = _specimen(logger, scenario.film, 1)  # one for all gaps
     for day, (gap, settings) in enumerate([(0, series), (4, series), (6, [4]), (8, [4]), (11, [4])]):
-        flow = np.repeat(settings, _ROWS_A_SETTING) / 6e4
-        outlet = CELL.outlet(inlet, flow, scenario.film.law if gap else None, gap * 1e-3)
+        flows = LITRE_PER_MINUTE * np.array(settings)
+        outlets = [CELL.outlet(flow, 0.05, pressures, specimen if gap else None, gap * 1e-3).rh for flow in flows]
         columns = [
             *_probe("in", "cell_in", inlet),
-            *_probe("out", "cell_out", outlet),
+            *_probe("out", "cell_out", air(CELL.celsius, np.repeat(outlets, _ROWS_A_SETTING))),
             Column("T water", _THERMOMETER, "cell_water_T", inlet.temperature),
-            Column("Flow", Sensor("L/min", 0.005, 3), "cell_flow", flow),
+            Column("Flow", Sensor("L/min", 0.005, 3), "cell_flow", np.repeat(flows, _ROWS_A_SETTING)),
         ]
         name = f"flec-film-{gap}mm.csv" if gap else "flec-blank.csv"
-        logger.write(folder / name, len(flow), columns, _STEP, datetime(2026, 3, 2 + day, 9))
-    truth = {f"runs.blank.{place + 1}.k": CELL.a * litres**CELL.b for place, litres in enumerate(series)}
-    prefix = "membranes.film.flec_joint"
-    return truth | {f"{prefix}.D_va": CELL.air_diffusivity, f"{prefix}.D_wm": scenario.film.diffusivity}
+        logger.write(folder / name, len(flows) * _ROWS_A_SETTING, columns, _STEP, datetime(2026, 3, 2 + day, 9))
+    return {}
 
 
 def _cups(logger: Logger, folder: Path, scenario: Scenario) -> Truth:
-    room, step = air(23.0, 0.5), 600
-    seconds, layers, membranes = step * np.arange(73), (OPEN_CUP / 2, OPEN_CUP / 2), MEMBRANES | {"film": scenario.film}
-    truth = Truth()
-    for day, name in enumerate(["open", *MEMBRANES]):
-        cup = true_cup(room, 1.0, layers, membranes[name].law if name in membranes else None)
-        lost = cup.flux * CUP_AREA * (seconds + 1200 * np.expm1(-seconds / 1200))  # the flux builds up over 20 min
-        columns = [Column("Mass", Sensor("g", 0.0003, 4), "balance", 0.15 - lost), *_probe("room", "room", room)]
-        logger.write(folder / f"cup-{name}.csv", len(seconds), columns, step, datetime(2026, 3, 9 + day, 8))
-        if name in membranes:
-            inner, outer = cup.faces(*layers)
-            truth[f"membranes.{name}.cup.R_paper"] = float((inner.humidity_ratio - outer.humidity_ratio) / cup.flux)
-            truth[f"membranes.{name}.cup.D_wm"] = membranes[name].diffusivity
+    step, truth = 900, Truth()
+    seconds = step * np.arange(49)
+    at_full_flux = seconds + 1200 * np.expm1(-seconds / 1200)  # the flux builds up over 20 min
+    for day, (name, (membrane, layers, wet, celsius)) in enumerate(CUP_RUNS.items()):
+        specimen = _specimen(logger, scenario.membranes[membrane], layers) if membrane else None
+        gap, room = logger.random.normal(CUP.gap, 1e-4), Room(celsius, 0.5, PRESSURE)
+        record = replace(CUP, gap=gap, specimen=specimen, inside_rh=float(wet)).record(room, at_full_flux)
+        mass = Column("Mass", Sensor("g", 0.0003, 4), "balance", 0.15 + record.gain)
+        columns = [mass, *_probe("room", "room", air(celsius, room.rh))]
+        logger.write(folder / f"{name}.csv", len(seconds), columns, step, datetime(2026, 3, 9, 8) + timedelta(day // 4))
+        if layers:
+            truth[f"runs.{name}.1.R_paper"] = record.specimen_resistance / layers
     return truth
 
 
@@ -145,10 +174,12 @@ def _rig(logger: Logger, folder: Path, scenario: Scenario) -> Truth:
     seasons = {"summer": (air(35.0, 0.55), air(24.0, 0.45)), "winter": (air(2.0, 0.75), air(21.0, 0.45))}
     supply_flow = np.repeat([0.02, 0.035, 0.05], _ROWS_A_SETTING)
     flows = supply_flow, scenario.flow_ratio * supply_flow
-    truth = {"membranes.film.rig.D_wm": scenario.film.diffusivity}
+    film, truth = scenario.film, Truth()
+    dependence = Dependence(film.humidity_slope(REFERENCE_RH), 0.0, film.activation_energy)
+    law = Diffusion(film.thickness / film.reference_diffusivity, Isotherm.of(vars(film.isotherm)), dependence)
     for day, (name, (outdoor, room)) in enumerate(seasons.items()):
         inlets = inlets_of(outdoor, room, flows)
-        outlets = true_outlets(CORE, scenario.film.law, inlets)
+        outlets = true_outlets(CORE, law, inlets)
         states = zip(STATIONS, (outdoor, outlets.supply, room, outlets.exhaust), strict=True)
         columns = [column for station, state in states for column in _probe(station.replace("_", " "), station, state)]
         for stream, flow, state in zip(("supply", "exhaust"), flows, (outdoor, room), strict=True):

@@ -53,7 +53,7 @@ class TrueCell:
         return cell(outside / (1 - root_between(surplus, 0.0, 1 - 1e-9))).outlet
 
 
-def true_air(temperature: float, rh: float, pressure: float) -> Air:
+def true_air(temperature: float, rh: Real, pressure: float) -> Air:
     return Air(temperature, humidity_ratio_from("RH", rh, temperature, pressure), pressure)
 
 

@@ -1,7 +1,7 @@
 """Simulated sensors, which lag, scatter and read wrong within their accuracy, and the files they fill."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -11,8 +11,10 @@ from scipy.signal import lfilter
 from ..physics.arrays import Real
 from ..protocol.instruments import Instrument
 from ..units import parse_unit
+from .benches.instruments import Instrument as BentProbe
 
 TITLE = "Simulated data, not a measurement"
+_SPANS = {"%RH": (0.0, 100.0), "L/min": (0.0, 8.0), "m³/h": (0.0, 250.0)}  # of the sensors that bend
 _NOISE_MEMORY = 0.6  # correlation of one reading's noise with the next
 
 
@@ -34,15 +36,19 @@ class Column:
 
 
 class Logger:
-    """Draws one error for each instrument, and keeps it for the whole campaign."""
+    """Draws the error of each instrument, and keeps it for the whole campaign.
+
+    That of a humidity probe or a flow meter with a limit bends along its range, and shifts from file to file.
+    """
 
     def __init__(self, instruments: Mapping[str, Instrument], seed: int) -> None:
-        self._random = np.random.default_rng(seed)
+        self.random = np.random.default_rng(seed)
         self._instruments = instruments
         self._errors = {
-            name: self._random.uniform(-(3**0.5), 3**0.5) if each.limit else self._random.normal()
+            name: self.random.uniform(-(3**0.5), 3**0.5) if each.limit else self.random.normal()
             for name, each in instruments.items()
         }
+        self._bent = {name: BentProbe(3**0.5).bent(self.random) for name, each in instruments.items() if each.limit}
 
     def write(
         self, path: Path, rows: int, columns: list[Column], step: float = 0.0, start: datetime | None = None
@@ -60,10 +66,13 @@ class Logger:
         assert unit
         truth = np.broadcast_to(column.truth, rows)
         accuracy = np.array([self._instruments[column.instrument].accuracy_u(value - unit.offset) for value in truth])
-        readings = unit.from_si(truth + self._errors[column.instrument] * accuracy)
+        error: Real = self._errors[column.instrument]
+        if (probe := self._bent.get(column.instrument)) and (span := _SPANS.get(sensor.unit)):
+            error = replace(probe.in_another_run(self.random), span=span).error(unit.from_si(truth))
+        readings = unit.from_si(truth + error * accuracy)
         if sensor.lag:
             kept, first = np.exp(-step / sensor.lag), readings[0] + sensor.start_error
             readings = first + lfilter([1 - kept], [1, -kept], readings - first)
         memory = _NOISE_MEMORY if step else 0.0
-        noise = lfilter([(1 - memory**2) ** 0.5], [1, -memory], self._random.normal(0, sensor.noise, rows))
+        noise = lfilter([(1 - memory**2) ** 0.5], [1, -memory], self.random.normal(0, sensor.noise, rows))
         return [f"{value:.{sensor.digits}f}" for value in readings + noise]

@@ -1,6 +1,5 @@
 """Each membrane's FLEC, cup and rig results, brought to one state and set against each other."""
 
-import math
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Literal
@@ -10,18 +9,18 @@ import numpy as np
 from ..ledger import Ledger, Measurand
 from ..physics.isotherms import Interpolated
 from ..protocol.card_parts import State
+from ..reducers.combined.constant_law import carrying_error
+from ..reducers.combined.observations import RIG_TEST
 from ..reducers.combined.view import CombinedView
-from ..reducers.membranes import Properties, Tested
-from ..reducers.method_errors import PERCENT
+from ..reducers.membranes import Properties
 from ..reducers.reference import ratio_per_pascal, resistance_per_inverse
 from ..uncertainty.estimate import Estimate, ratio_of_quotients, weighted_sum
 from ..uncertainty.first_order import known, nominal, propagate_one
-from ..uncertainty.model import Array, Draw, Input
+from ..uncertainty.model import Input
 from ..uncertainty.scaled import scaled
 
 Outcome = Literal["agrees", "disagrees", "too-uncertain", "not-compared"]
 _DECISIVE = 2.0  # the factor within which a ratio has to be known for agreement to say something
-_CARRIED = "change of D_wm from the tested state to the reference"
 _BEYOND = 0.02  # RH
 _NAMES = {"flec": "FLEC", "combined": "the combined fit"}
 _OF_CUPS = ("WVT", "permeability", "s_d", "mu", "air_share", "specimens", "scatter")
@@ -53,7 +52,7 @@ def compare_methods(membrane: Properties, combined: CombinedView | None, state: 
     ids: dict[str, dict[str, str]] = {}
     for name, prefix in prefixes.items():
         if measurand := ledger.measurands.get(f"{prefix}.D_wm"):
-            error = combined and name in membrane.tested and _carrying_error(prefix, combined, membrane.tested[name])
+            error = combined and name in membrane.tested and carrying_error(prefix, combined, membrane.tested[name])
             record_at_reference(f"{prefix}.reference", measurand, membrane, state, ledger, error or None)
             if measurand.inverse and (tested := membrane.tested.get(name)):
                 middle = resistance_at(measurand, membrane, state, sum(tested.humidities) / 2)
@@ -74,7 +73,7 @@ def compare_methods(membrane: Properties, combined: CombinedView | None, state: 
     pairs = list(combinations(measured, 2))
     if combined:
         ids = {"combined": _combined_ids(combined, ledger)} | ids
-        pairs += [("combined", "rig")] * ("rig" in measured and combined.tests != ["the rig"])
+        pairs += [("combined", "rig")] * ("rig" in measured and combined.tests != [RIG_TEST])
     return Methods(ids, [_pair(each, ids, membrane, ledger) for each in pairs])
 
 
@@ -89,21 +88,6 @@ def _combined_ids(view: CombinedView, ledger: Ledger) -> dict[str, str]:
         **{key: f"{law}.{key}" for key in ("humidity_slope", "activation_energy")},
     }
     return {key: each for key, each in own.items() if each in ledger.results}
-
-
-def _carrying_error(prefix: str, combined: CombinedView, tested: Tested) -> Input:
-    """The error, as a logarithm, of taking a test's D_wm for that at the reference state. The fitted law gives it."""
-    state = combined.reference
-
-    def change(draw: Draw) -> Array:
-        shape, temperature = draw(combined.law.shape), sum(tested.temperatures) / 2
-        there = shape.dependence.mean_factor(
-            *tested.humidities, temperature, lambda rh: shape.law.rise(rh, temperature)
-        )
-        return np.log(shape.dependence.factor(state.RH, state.T) / there)
-
-    found = propagate_one(change)
-    return Input(f"{_CARRIED}: {prefix}", 0.0, math.hypot(found.value, found.u), PERCENT, group=_CARRIED)
 
 
 def _check_reach(prefix: str, membrane: Properties, wettest: float, ledger: Ledger) -> None:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import astuple, dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -15,17 +15,29 @@ from ..cores.stand_in import typical_coefficient
 from ..ledger import Ledger
 from ..physics.arrays import Real
 from ..physics.exchanger import side_effectiveness
+from ..physics.grid import Field
 from ..physics.membrane import Diffusion
+from ..physics.trees import mapped
 from ..protocol.values import Typed
+from ..reducers.combined.constant_law import unmodelled_change
+from ..reducers.combined.view import CombinedView
 from ..reducers.fit_checks import FitNames, check_fit
 from ..reducers.inputs import scale_of
-from ..reducers.membranes import IsothermModel, Properties, Tested, Transport, settled_isotherm
+from ..reducers.membranes import (
+    DependenceModel,
+    IsothermModel,
+    Properties,
+    RigReading,
+    Tested,
+    Transport,
+    settled_isotherm,
+)
 from ..reducers.rig_points import RigPoint
 from ..uncertainty.diagnostics import lacks_fit
 from ..uncertainty.estimate import mean_of
 from ..uncertainty.first_order import nominal, propagate_series, value_of
 from ..uncertainty.fitting import Fit, Residuals, fit
-from ..uncertainty.model import Array, Draw
+from ..uncertainty.model import Array, Draw, Source
 
 _SAME_FLOW = 1.15  # one volume flow holds an eighth more dry air in winter than in summer
 _MOST_POINTS = 12
@@ -41,9 +53,20 @@ class _Member:
     point: RigPoint
     core: CoreModel
 
+    @cached_property
+    def middle(self) -> tuple[float, float]:
+        """The relative humidity and the temperature midway between its inlets."""
+        inlets = nominal(self.point.inlets)
+        air = mapped(lambda one, other: float((one + other)[0] / 2), inlets.supply, inlets.exhaust)
+        return float(np.clip(air.relative_humidity, 0.0, 1.0)), air.temperature
+
 
 def fit_diffusivity(
-    membrane: Properties, points: Mapping[CoreModel, list[RigPoint]], sound: set[str], ledger: Ledger
+    membrane: Properties,
+    points: Mapping[CoreModel, list[RigPoint]],
+    sound: set[str],
+    combined: CombinedView | None,
+    ledger: Ledger,
 ) -> Transport | None:
     """`sound` are the points that have a latent effectiveness and pass their balances."""
     prefix, thickness = f"{membrane.id}.rig", membrane.thickness
@@ -56,7 +79,9 @@ def fit_diffusivity(
         message = "D_wm is not fitted: no rig point both passes its water balance and shows moisture crossing."
         ledger.find("info", "no-diffusivity", prefix, message)
         return None
-    if not (solved := _solve(prefix, members, settled_isotherm(membrane.isotherm))):
+    middle = np.mean([each.middle for each in members], axis=0).tolist()
+    change = unmodelled_change(membrane.name, combined, members[0].core.inputs, *middle)
+    if not (solved := _solve(prefix, members, settled_isotherm(membrane.isotherm), change)):
         message = (
             "The latent effectiveness fixes no D_wm: it is at or beyond the most that the core can reach, or the 2-D "
             "model has no solution there. Check the core, or fit at a higher flow."
@@ -74,8 +99,8 @@ def fit_diffusivity(
 
     membrane.record_diffusivity(ledger, prefix, inverse, propagate_series(fitted)[0], _NOTE)
     ids = [each.point.id for each in members]
-    faces = [face for grid in problem.grids if grid.solved for face in maps_of("", grid, grid.count).field.faces]
-    if faces:
+    fields = {grid: maps_of("", grid, grid.count).field for grid in problem.grids if grid.solved}
+    if faces := [face for field in fields.values() for face in field.faces]:
         flow = 3600 * np.mean([nominal(each.point.inlets).mass.supply for each in members])
         membrane.tested["rig"] = Tested.between(
             faces, ids, f"core {members[0].core.name} at {flow:.3g} kg/h of dry air"
@@ -85,10 +110,32 @@ def fit_diffusivity(
     if not value_of(inverse) > 0:
         return None
     states = tuple(each.point.state for each in chosen if math.isfinite(sum(astuple(each.point.state))))
-    air_side = problem.in_air * value_of(lambda draw: draw(problem.isotherm).capacity / draw(thickness))
+    alone = partial(_each_alone, problem, fields, thickness)
     return Transport(
-        "rig", "D_wm fitted to the rig", inverse, result=f"{prefix}.D_wm", fitted_to=states, air_side=air_side
+        "rig",
+        "D_wm fitted to the rig",
+        inverse,
+        result=f"{prefix}.D_wm",
+        fitted_to=states,
+        dependence=change,
+        alone=alone,
     )
+
+
+def _each_alone(problem: "_Problem", fields: Mapping[GridModel, Field], thickness: Source) -> list[RigReading]:
+    def reading(member: _Member, grid: GridModel) -> RigReading:
+        own = replace(problem, members=[member], grids=[grid], change=None)
+        fitted = fit(member.point.id, own, [1.0])
+
+        def inverse(draw: Draw) -> Array:
+            return own.barrier_at(draw(fitted)[:, 0], draw(own.isotherm).capacity) / draw(thickness)
+
+        air_side = own.in_air * value_of(lambda draw: draw(own.isotherm).capacity / draw(thickness))
+        faces = mapped(lambda cells: float(np.mean(cells)), fields[grid].faces)
+        return RigReading(member.point.id, member.point.run.id, member.core.name, inverse, air_side, faces)
+
+    found = (reading(*each) for each in zip(problem.members, problem.grids, strict=True) if each[1] in fields)
+    return [each for each in found if math.isfinite(value_of(each.inverse_diffusivity))]
 
 
 def _at_one_flow(core: CoreModel, points: list[RigPoint], sound: set[str], ledger: Ledger) -> list[RigPoint]:
@@ -136,6 +183,7 @@ class _Problem:
     grids: list[GridModel]
     isotherm: IsothermModel
     barrier: float  # δ/(D_wm·capacity), at which the grids are solved
+    change: DependenceModel | None  # the error of taking one D_wm for all points
 
     @cached_property
     def in_air(self) -> float:
@@ -145,8 +193,9 @@ class _Problem:
         return capacity * ((self.in_air + self.barrier) / conductance - self.in_air)
 
     def __call__(self, draw: Draw) -> Residuals:
-        def miss(point: RigPoint, grid: GridModel, barrier: Array) -> Array:
-            case = draw(grid.operation.case)
+        def miss(member: _Member, grid: GridModel, barrier: Array) -> Array:
+            point, case = member.point, draw(grid.operation.case)
+            barrier = barrier / draw(self.change).factor(*member.middle) if self.change else barrier
             assert case.law
             outlet = grid.outlet_for(draw, replace(case, law=replace(case.law, barrier=barrier)))
             measured = draw(point.membrane_effectiveness)["eps_L"]
@@ -154,14 +203,13 @@ class _Problem:
 
         pairs = list(zip(self.members, self.grids, strict=True))
         return lambda parameters: np.transpose(
-            [
-                miss(each.point, grid, self.barrier_at(parameters[:, 0], draw(self.isotherm).capacity))
-                for each, grid in pairs
-            ]
+            [miss(each, grid, self.barrier_at(parameters[:, 0], draw(self.isotherm).capacity)) for each, grid in pairs]
         )
 
 
-def _solve(name: str, members: list[_Member], isotherm: IsothermModel) -> tuple[Fit, _Problem] | None:
+def _solve(
+    name: str, members: list[_Member], isotherm: IsothermModel, change: DependenceModel | None
+) -> tuple[Fit, _Problem] | None:
     """The model is linearised again until the barrier stays."""
     cores = list(dict.fromkeys(each.core for each in members))
 
@@ -177,7 +225,7 @@ def _solve(name: str, members: list[_Member], isotherm: IsothermModel) -> tuple[
     )
     for _ in range(_ROUNDS):
         grids = [grid for core in cores for grid in grid_models(operations(core, barrier))]
-        problem = _Problem(members, grids, isotherm, barrier)
+        problem = _Problem(members, grids, isotherm, barrier, change)
         fitted = fit(name, problem, [1.0], scale_of("eps_L"), [each.core.name for each in members])
         found = max(
             float(problem.barrier_at(np.maximum(fitted.start, 1 / _LONGEST_STEP))[0]), _LEAST_BARRIER * like_air

@@ -14,6 +14,7 @@ from ..findings import point_name
 from ..ledger import Ledger
 from ..physics.effectiveness import Arrangement
 from ..physics.exchanger import POTENTIALS
+from ..reducers.combined.view import CombinedView
 from ..reducers.inputs import Inputs
 from ..reducers.membranes import Properties, Transport
 from ..reducers.rig import ReducedPoint
@@ -62,6 +63,7 @@ class RigView:
 def validate(
     points: list[ReducedPoint],
     membranes: dict[str, Properties],
+    combined: dict[str, CombinedView],
     inputs: Inputs,
     ledger: Ledger,
     with_cores: bool = True,
@@ -77,7 +79,7 @@ def validate(
     sound = {point.model.id for point in points if _can_be_fitted(point, view, ledger)}
     for membrane in membranes.values():
         own = {core: [point.model for point in at] for core, at in tested.items() if core.membrane is membrane}
-        if own and (fitted := fit_diffusivity(membrane, own, sound, ledger)):
+        if own and (fitted := fit_diffusivity(membrane, own, sound, combined.get(membrane.name), ledger)):
             membrane.transports.append(fitted)
     return replace(view, cores=[_validate_core(core, own, view.unbalanced, ledger) for core, own in tested.items()])
 

@@ -79,11 +79,11 @@ def _in_cup(quantities: Quantities) -> Crossing:
 
 
 def _in_rig(quantities: Quantities) -> Crossing:
-    wet, dry = (Air(quantities["temperature"], quantities[key], quantities["pressure"]) for key in _RIG_FACES)
-    return Crossing((wet, dry), quantities["resistance"], 1 + quantities["run_scatter"])
+    face, other_face = (Air(quantities["temperature"], quantities[key], quantities["pressure"]) for key in _RIG_FACES)
+    return Crossing((face, other_face), quantities["resistance"], 1 + quantities["run_scatter"])
 
 
-_RIG_FACES = ("wet_ratio", "dry_ratio")
+_RIG_FACES = ("face_ratio", "other_face_ratio")
 CROSSINGS: dict[Bench, Callable[[Quantities], Crossing]] = {"cell": _in_cell, "cup": _in_cup, "rig": _in_rig}
 
 

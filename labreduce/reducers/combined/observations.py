@@ -8,18 +8,18 @@ import numpy as np
 
 from ...physics.flec import REFERENCE_FLOW
 from ...physics.isotherms import resistance_coefficient
-from ...physics.moist_air import ZERO_CELSIUS, Air, humidity_ratio_from
+from ...physics.moist_air import ZERO_CELSIUS
 from ...uncertainty.estimate import Estimate
 from ...uncertainty.first_order import propagate, value_of
 from ...uncertainty.model import Array, Draw, Input
 from ..cup_points import CupPoint
 from ..flec_points import FlecPoint
 from ..inputs import scale_of
-from ..membranes import Properties, Transport
+from ..membranes import Properties, RigReading
 from ..method_errors import MethodErrors, method_input
 
 Bench = Literal["cell", "cup", "rig"]
-CELL_TEST = "the FLEC runs"
+CELL_TEST, RIG_TEST = "the FLEC runs", "the rig"
 _DROP_FLOW = 4 * REFERENCE_FLOW  # at which a pressure drop that is not logged is stated
 _SAME_CHAMBER = 3.0  # K
 _OTHER_CHAMBER = 0.4  # of the uncertainty of the air over the cups
@@ -124,21 +124,16 @@ def _chambers(points: Sequence[CupPoint]) -> dict[CupPoint, float]:
     return found
 
 
-def of_rig(membrane: Properties, transport: Transport, method: MethodErrors) -> Observation:
-    """The rig's D_wm, as a resistance across the middle half of the humidities that the core's faces had."""
-    tested, inverse = membrane.tested["rig"], transport.inverse_diffusivity
-    isotherm, thickness = membrane.isotherm, membrane.thickness
-    assert inverse and isotherm and thickness
-    temperature, (driest, wettest) = sum(tested.temperatures) / 2, tested.humidities
-    wet, dry = (
-        Air(temperature, humidity_ratio_from("RH", rh, temperature, tested.pressure), tested.pressure)
-        for rh in ((driest + 3 * wettest) / 4, (3 * driest + wettest) / 4)
-    )
+def of_rig(reading: RigReading, membrane: Properties, method: MethodErrors) -> Observation:
+    """Its D_wm, as the resistance between the core's mean faces."""
+    isotherm, thickness, (face, other_face) = membrane.isotherm, membrane.thickness, reading.faces
+    assert isotherm and thickness
 
     def model(draw: Draw) -> dict[str, Array]:
-        none, own = np.zeros(draw.trials), draw(inverse) + transport.air_side * draw(method.core_air_side)
-        resistance = own * draw(thickness) * resistance_coefficient(draw(isotherm), wet, dry)
-        state = {"wet_ratio": wet.humidity_ratio, "dry_ratio": dry.humidity_ratio, "pressure": tested.pressure}
-        return {"resistance": resistance, "temperature": none + temperature} | {k: none + v for k, v in state.items()}
+        inverse = draw(reading.inverse_diffusivity) + reading.air_side * draw(method.core_air_side)
+        state = {"temperature": face.temperature, "pressure": face.pressure}
+        state |= {"face_ratio": face.humidity_ratio, "other_face_ratio": other_face.humidity_ratio}
+        resistance = inverse * draw(thickness) * resistance_coefficient(draw(isotherm), face, other_face)
+        return {"resistance": resistance} | {name: np.full(draw.trials, each) for name, each in state.items()}
 
-    return Observation(f"{membrane.id}.rig", "rig", "the rig", 1, "the core", "the rig", propagate(model))
+    return Observation(reading.id, "rig", reading.run, 1, f"the core {reading.core}", RIG_TEST, propagate(model))

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from ...errors import listed
+from ...findings import Finding
 from ...ledger import NEGATIVE, Ledger
 from ...uncertainty.budget import Budget
 from .view import CombinedView
@@ -34,8 +36,7 @@ def remark_on(view: CombinedView, ledger: Ledger) -> None:
         )
         ledger.find("warning", "impossible-state", view.id, message)
     if result.status != "unresolved":
-        methods = (key for key in (*membrane.tested, "flec_joint") if key.startswith(("flec", "cup")))
-        ledger.superseded |= {f"{membrane.id}.{key}" for key in methods}
+        ledger.superseded |= {f"{membrane.id}.{key}" for key in {*membrane.tested, "flec_joint", "rig"} - {"combined"}}
         ledger.superseded |= {each.id for each in view.law.crossings if each.bench != "rig"}
 
 
@@ -61,10 +62,18 @@ def advise_on(view: CombinedView, ledger: Ledger) -> None:
 
 
 def demote_superseded(views: dict[str, CombinedView], ledger: Ledger) -> None:
-    """A doubt about a result that nobody is asked to quote is a note, so that the warnings which matter stand out."""
+    """A warning on a result that nobody is asked to quote becomes a note, and is said once. Notes on those go.
+
+    So the warnings that matter stand out.
+    """
     membranes = {view.membrane.id for view in views.values() if f"{view.membrane.id}.flec" in ledger.superseded}
-    for place, each in enumerate(ledger.findings):
-        about_rig = each.where.endswith(".over_rig")
-        superseded = each.where in membranes or (ledger.is_superseded(each.where) and not about_rig)
-        if superseded and each.code in _OF_PUBLISHED_METHODS:
-            ledger.findings[place] = replace(each, level="info", message=f"{each.message} {_SUPERSEDED}")
+    kept, demoted = list[Finding](), dict[tuple[str, str], list[Finding]]()
+    for each in ledger.findings:
+        if not (each.code in _OF_PUBLISHED_METHODS and (each.where in membranes or ledger.is_superseded(each.where))):
+            kept.append(each)
+        elif each.level == "warning" or each.code == "regression-bias":
+            demoted.setdefault((each.code, each.message), []).append(each)
+    for first, *others in demoted.values():
+        likewise = f" Likewise for {listed([each.where for each in others])}." if others else ""
+        kept.append(replace(first, level="info", message=f"{first.message}{likewise} {_SUPERSEDED}"))
+    ledger.findings[:] = kept

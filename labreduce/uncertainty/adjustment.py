@@ -79,6 +79,9 @@ class Adjustment:
 
     Quantities that are `held` stay as stated, though their errors still pass into the results. Without
     `learn_scatter`, each scatter keeps its expected size. `converged` says whether there is a solution.
+
+    With `about`, nothing is solved: the equations are taken at the state and the scatter of that adjustment, which
+    has the same unknowns. That tells what uncertainty further equations would leave, if they agreed with it.
     """
 
     def __init__(
@@ -88,6 +91,7 @@ class Adjustment:
         scatters: Mapping[str, Scatter],
         held: Collection[Estimate] = (),
         learn_scatter: bool = True,
+        about: "Adjustment | None" = None,
     ) -> None:
         self._system = system = System(blocks)
         self._free = [system.places[each] for each in unknowns]
@@ -96,10 +100,11 @@ class Adjustment:
         self._members = {name: [system.inputs[each] for each in own.members] for name, own in scatters.items()}
         self._expected = {name: max(each.expected, each.least) for name, each in scatters.items()}
         self.scatter = dict(self._expected)
+        self._weights_expecting: dict[frozenset[str], Array] = {}
         self._errors, self._values = np.zeros(len(system.inputs)), system.stated.copy()
         with np.errstate(all="ignore"):
             try:
-                self.converged = self._solve(learn_scatter)
+                self.converged = self._take_state(about) if about else self._solve(learn_scatter)
             except np.linalg.LinAlgError:
                 self.converged = False
 
@@ -150,10 +155,6 @@ class Adjustment:
         return Strain(source.u * pull / information, pull / information**0.5)
 
     @cached_property
-    def _weights_expecting(self) -> dict[frozenset[str], Array]:
-        return {}
-
-    @cached_property
     def _weights(self) -> Array:
         return self._linear.weights(self._sizes(self.scatter))
 
@@ -175,6 +176,15 @@ class Adjustment:
         for name, size in scatter.items():
             sizes[self._members[name]] = size
         return sizes
+
+    def _take_state(self, other: "Adjustment") -> bool:
+        system, theirs = self._system, other._system.inputs
+        self.scatter |= other.scatter
+        self._errors = np.array([other._errors[theirs[each]] if each in theirs else 0.0 for each in system.inputs])
+        self._values = system.stated + self._moving @ self._errors
+        self._values[self._free] = other._values[other._free]
+        self._linear = _Linear(system, self._values, self._errors, self._moving, self._free)
+        return self._linear.finite
 
     def _solve(self, learn_scatter: bool) -> bool:
         self._linear = _Linear(self._system, self._values, self._errors, self._moving, self._free)

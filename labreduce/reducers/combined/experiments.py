@@ -1,6 +1,6 @@
 """Further experiments that would remove an error of method or a prior, and what each would gain.
 
-Each adds cups that read just what the fitted law expects, with usual instruments, and fits again.
+Each adds cups that read just what the fitted law expects, with usual instruments, and works out u again.
 """
 
 from collections.abc import Iterator
@@ -65,15 +65,13 @@ def experiments(law: FittedLaw, reference: Air) -> list[Experiment]:
     """For the resistance at the reference state, the best first. Stacks and gaps cannot help to resolve a barrier."""
     if law.is_barrier:
         return []
-    (now,), fit = law.resistances(reference), law.fit
+    (now,), fit, bench = law.resistances(reference), law.fit, _Bench(law)
     found = list(_logged_pressure(now, fit.problem.method))
     for action, cups in _designs(reference.temperature).items():
-        added = _Bench(law).observations(cups)
-        other = LawFit(replace(fit.problem, observations=[*fit.problem.observations, *added]), fit.adjustment.scatter)
+        added = bench.observations(cups)
+        other = LawFit(replace(fit.problem, observations=[*fit.problem.observations, *added]), about=fit)
         if other.adjustment.converged and (then := FittedLaw(other).resistances(reference)[0]).finite and now.u:
-            # The added cups agree with the fit, so they move the value only through its priors. That is no gain.
-            moved = then.value / now.value if now.interval[0] > 0 < then.value else 1.0
-            found.append(Experiment(action, min(then.u / now.u / moved, 1.0), len(cups)))
+            found.append(Experiment(action, min(then.u / now.u, 1.0), len(cups)))
     return sorted(found, key=lambda each: each.factor)
 
 
@@ -87,8 +85,7 @@ class _Bench:
     def __init__(self, law: FittedLaw) -> None:
         self._method, self._shape = law.fit.problem.method, nominal(law.shape)
         (usual,) = law.resistances(law.tested_state)
-        # A membrane that cannot be told from nothing is taken as large as its uncertainty lets it be.
-        self._size = max(usual.value, usual.u) / self._shape.between(law.tested_state, law.tested_state)
+        self._size = max(usual.value, 0.0) / self._shape.between(law.tested_state, law.tested_state)
         self._humidity, self._warmth, self._area = (Input("added cups", 0.0, u) for u in (_RH_U, _T_U, _AREA_U))
 
     def observations(self, cups: list[_Cup]) -> list[Observation]:

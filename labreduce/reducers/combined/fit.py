@@ -38,6 +38,7 @@ class Problem:
     priors: Priors
     isotherm: IsothermModel | None
     method: MethodErrors
+    expected: bool = False  # a plan's points have no scatter, so none can be learnt from them
 
     @property
     def covered(self) -> list[Observation]:
@@ -45,14 +46,16 @@ class Problem:
 
 
 class LawFit:
-    """With `scatter`, each kind has that size and is not learnt from the residuals."""
+    """With `about`, the problem has that fit's points and more, and takes its solution."""
 
-    def __init__(self, problem: Problem, scatter: Mapping[str, float] | None = None) -> None:
+    def __init__(self, problem: Problem, about: "LawFit | None" = None) -> None:
         self.problem = problem
         self.members = _members(problem)  # by kind of scatter, then by the test, specimen, run or point
         self.law = {each.name: propagate_one(getattr(problem.priors, each.name)) for each in fields(Priors)}
         self.level = exact(0.5)
-        self.scale = median(_whole_resistance(each) / each.layers for each in problem.covered)
+        self.scale: float = (
+            about.scale if about else median(_whole_resistance(each) / each.layers for each in problem.covered)
+        )
         isotherm = problem.isotherm
         held = propagate_series(lambda draw: np.transpose(numbers(draw(isotherm)))) if isotherm else []
         self.form = nominal(isotherm) if isotherm else None
@@ -65,14 +68,15 @@ class LawFit:
             self._equations(bench, own, shared | (convection if bench == "cell" else {}))
             for bench, own in self._by_bench.items()
         ]
-        sizes = expected_scatter(problem.method) | dict(scatter or {})
+        sizes = _expected_scatter(problem.method)
         scatters = {
             kind: Scatter(list(own.values()), sizes[kind], _LEAST_SCATTER * (kind == "points"))
             for kind, own in self.members.items()
             if own
         }
         unknowns = [self.level, *([convection["convective"]] if convection else [])]
-        self.adjustment = Adjustment(blocks, unknowns, scatters, set(held), learn_scatter=scatter is None)
+        solved = about.adjustment if about else None
+        self.adjustment: Adjustment = Adjustment(blocks, unknowns, scatters, set(held), not problem.expected, solved)
 
     def states(self) -> dict[Observation, Quantities]:
         """The adjusted quantities of each point."""
@@ -101,7 +105,7 @@ class LawFit:
         return Equations(equation, {name: [row[name] for row in rows] for name in rows[0]})
 
 
-def expected_scatter(method: MethodErrors) -> dict[str, float]:
+def _expected_scatter(method: MethodErrors) -> dict[str, float]:
     """Even an ideal bench has a little, from which the residuals can raise it."""
     sizes = {
         "tests": 0.0 if method.ideal else _TESTS_APART,

@@ -12,7 +12,7 @@ from ..inputs import Inputs
 from ..membranes import Properties, Transport
 from ..reference import reference_state
 from .checks import check_agreement
-from .fit import LawFit, Problem, expected_scatter
+from .fit import LawFit, Problem
 from .law import FittedLaw
 from .observations import CupObservations, Observation, of_cell, of_rig
 from .priors import is_porous, priors_of
@@ -24,11 +24,10 @@ _HARDLY_NARROWED = 0.8  # of the prior's u
 
 
 class Combiner:
-    """With `expected`, the points are a plan's. They have no scatter, so none can be learnt from them."""
+    """With `expected`, the points are a plan's."""
 
     def __init__(self, inputs: Inputs, ledger: Ledger, expected: bool = False) -> None:
-        self._inputs, self._ledger = inputs, ledger
-        self._scatter = expected_scatter(inputs.method) if expected else None
+        self._inputs, self._ledger, self._expected = inputs, ledger, expected
         self.views: dict[str, CombinedView] = {}
 
     def fit_cells_and_cups(
@@ -58,11 +57,11 @@ class Combiner:
         stated = protocol.membranes[membrane.name].prior
         isotherm = None if membrane.lacks_for_diffusivity else membrane.isotherm
         priors = priors_of(membrane.name, stated, isotherm is not None)
-        problem = Problem(membrane.name, observations, priors, isotherm, self._inputs.method)
-        law = FittedLaw(LawFit(problem, self._scatter))
+        problem = Problem(membrane.name, observations, priors, isotherm, self._inputs.method, self._expected)
+        law = FittedLaw(LawFit(problem))
         mu = _resistance_factor(law, membrane) if not (isotherm or stated.humidity_slope) else None
         if mu and is_porous(mu):
-            law = FittedLaw(LawFit(replace(problem, priors=priors.as_porous(mu)), self._scatter))
+            law = FittedLaw(LawFit(replace(problem, priors=priors.as_porous(mu))))
         if not law.fit.adjustment.converged:
             self._give_up(membrane)
             return

@@ -14,6 +14,7 @@ from ..uncertainty.first_order import nominal
 from ..uncertainty.fitting import Fit, Residuals, fit
 from ..uncertainty.model import Array, Draw, Input, Source
 from .inputs import scale_of
+from .isotherm_misses import NO_MISS, Miss, worst_miss
 from .membranes import IsothermModel
 from .sorption_points import SorptionPoint
 
@@ -58,6 +59,7 @@ class Fitted:
     misfit: float = math.nan  # the standard deviation about it, over the largest uptake
     criterion: float = math.nan  # AICc
     fault: str = ""
+    worst: Miss = NO_MISS  # where the tests use it
 
 
 def fit_form(form: str, branch: Branch, name: str) -> Fitted:
@@ -73,7 +75,8 @@ def fit_form(form: str, branch: Branch, name: str) -> Fitted:
     fitted = fit(name, problem, guess, scale_of("w_max"), [point.run for point in branch.points])
     with np.errstate(all="ignore"):
         parameters = nominal(fitted) if fitted.misses else fitted.start[None]
-        squares = float(np.sum(nominal(problem)(parameters) ** 2))
+        residuals = nominal(problem)(parameters)[0]
+        squares = float(np.sum(residuals**2))
         constants = {key: float(each[0]) for key, each in build(*parameters.T).constants.items()}
     count, size = len(uptake), len(guess) + 1
     misfit = math.sqrt(squares / (count - len(guess))) / float(uptake.max())
@@ -84,7 +87,8 @@ def fit_form(form: str, branch: Branch, name: str) -> Fitted:
     # With too few points for the small-sample term, it is taken at its largest finite size.
     penalty = 2 * size + 2 * size * (size + 1) / max(count - size - 1, 1)
     criterion = count * math.log(max(squares / count, 1e-18 * float(uptake.max()) ** 2)) + penalty
-    return Fitted(lambda draw: build(*draw(fitted).T), fitted, misfit, criterion)
+    worst = worst_miss(humidity, uptake, residuals)
+    return Fitted(lambda draw: build(*draw(fitted).T), fitted, misfit, criterion, worst=worst)
 
 
 def _guess(form: str, humidity: Array, uptake: Array) -> list[float]:

@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import LogError
 from ..findings import Finding
 from ..protocol.channels import Channel, Flow
-from ..protocol.runs import AnyRun
+from ..protocol.runs import AnyRun, CupRun
 from ..protocol.schema import Protocol
 from ..protocol.table import Files
 from ..units import Unit
@@ -30,6 +30,7 @@ class Series:
     unit: Unit
     values: Values
     sensors: dict[str, Values] = field(default_factory=dict)  # by column, where the channel is the mean of several
+    as_logged: tuple[Seconds, Values] | None = None  # where another logger has it: all its times and readings
 
     @property
     def logged(self) -> bool:
@@ -119,6 +120,7 @@ class _Reader:
             self._note(piece.file, *parts[-1].notes)
         values = _end_to_end([part.values for part in parts])
         sensors = {column: _end_to_end([part.sensors[column] for part in parts]) for column in parts[0].sensors}
+        as_logged = None
         with about(files):
             require_one_kind(name, [part.unit for part in parts])
             if np.isnan(values).all():
@@ -128,6 +130,8 @@ class _Reader:
                 )
             if source is not main:
                 times, wanted = self._times_on(main, source, files), main.timeline.elapsed
+                # A cup needs the room between its weighings too.
+                as_logged = (times, values) if isinstance(self.run, CupRun) else None
                 sensors = {
                     column: aligned_to(np.where(np.isnan(values), np.nan, each), times, wanted)
                     for column, each in sensors.items()
@@ -136,7 +140,7 @@ class _Reader:
                     raise LogError(
                         f"its readings of {name} do not overlap the run's log. Check the two loggers' clocks."
                     )
-        return Series(channel, parts[0].unit, values, sensors)
+        return Series(channel, parts[0].unit, values, sensors, as_logged)
 
     def _times_on(self, main: Source, source: Source, files: Files) -> Seconds:
         """The times of a second logger's rows, counted from the first row of the run's own log."""

@@ -24,7 +24,7 @@ def find_spikes(readings: Values) -> Rows:
     count, values = len(values), np.pad(values, _MARGIN, mode="reflect")
     steps = np.diff(values)
     sample = np.abs(steps[_MARGIN : -_MARGIN : max(1, count // _SAMPLE)])
-    least = _HEIGHT * max(float(np.median(sample)), _last_digit(values[:_SAMPLE]) / 2, _coarse_step(sample) / 4)
+    least = _HEIGHT * max(float(np.median(sample)), last_digit(values[:_SAMPLE]) / 2, _coarse_step(sample) / 4)
     up, down = steps > least, steps < -least
     rows = np.flatnonzero((up[:-1] & down[1:]) | (down[:-1] & up[1:])) + 1
     rows = rows[(rows >= _MARGIN) & (rows < _MARGIN + count)]
@@ -50,7 +50,7 @@ def _coarse_step(sizes: Values) -> float:
     return float(sizes.min()) if sizes.size and np.count_nonzero(sizes < 1.1 * sizes.min()) >= 6 else 0.0
 
 
-def _last_digit(values: Values) -> float:
+def last_digit(values: Values) -> float:
     for digit in 10.0 ** -np.arange(7):
         if np.allclose(values / digit, np.round(values / digit), rtol=0, atol=1e-3):
             return float(digit)

@@ -3,19 +3,22 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.special import stdtrit
 
 from ..errors import counted
 from ..findings import Finding, Level
-from .cups import CupRecord
+from .cups import CupRecord, Slope
+from .means import FEW_WEIGHINGS
 from .selection import Rows
 
 _MOST_TOLD = 4
+_ROUGH = 0.15  # of the slope, at 95 %
 _DAY = 86400.0
 _CAUSES = {"refill": "a refill", "tare": "a new tare", "either": "a refill or a new tare"}
 _CAUSES |= {"undone": "undone by the next", "back": "back again"}
 
 
-def cup_findings(record: CupRecord, windows: list[Rows]) -> list[Finding]:
+def cup_findings(record: CupRecord, windows: list[Rows], slopes: list[Slope]) -> list[Finding]:
     run = record.run
     findings = [*record.weighings.findings, *(Finding(*each[:2], run.id, each[2]) for each in _of_jumps(record))]
     steps = np.diff(record.log.elapsed[np.isfinite(record.masses)])
@@ -26,7 +29,9 @@ def cup_findings(record: CupRecord, windows: list[Rows]) -> list[Finding]:
         )
         findings.append(Finding("warning", "time-read-as", run.id, message))
     for place, rows in enumerate(windows):
-        findings += [Finding("warning", code, f"{run.id}.{place + 1}", text) for code, text in _doubts(record, rows)]
+        where, unseen = f"{run.id}.{place + 1}", record.room.doubts(record.weights(rows))
+        findings += [Finding(level, code, where, text) for level, code, text in _doubts(record, rows, slopes[place])]
+        findings += [Finding(level, "room-unseen", where, text) for level, text in unseen]
     return findings
 
 
@@ -55,26 +60,34 @@ def _of_jumps(record: CupRecord) -> Iterator[tuple[Level, str, str]]:
         yield "warning", "mass-jump", message
 
 
-def _doubts(record: CupRecord, rows: Rows) -> Iterator[tuple[str, str]]:
+def _doubts(record: CupRecord, rows: Rows, slope: Slope) -> Iterator[tuple[Level, str, str]]:
     run, steady = record.run, record.run.steady
     rows = rows[np.isfinite(record.masses[rows])]
     if len(rows) < steady.weighings:
         message = f"The slope rests on {len(rows)} weighings. {steady.weighings} or more show that it is straight."
-        yield "few-weighings", message
+        yield "warning", "few-weighings", message
     if run.windows and (faults := [part.reason for part in record.straight_part(rows).left_out if part.notable]):
-        yield "wide-scatter", f"The mass is not straight in this window ({faults[0]}). Look at its figure."
-    slope = record.slope(rows)
+        yield "warning", "wide-scatter", f"The mass is not straight in this window ({faults[0]}). Look at its figure."
+    if slope.suspect:
+        message = (
+            "The weighings may hold a slip, a step or a bend, but they are too few to prove it. All are used, and u "
+            "is widened for it. Look at the figure, and weigh a few more times if you can."
+        )
+        yield "info", "suspected-fault", message
     change, scatter = abs(slope.rate.value) * np.ptp(record.log.elapsed[rows]), slope.rate.u * slope.spread
     if change < steady.change * scatter:
         message = (
             f"The mass changes by {change / scatter:.0f} times the scatter of a weighing, and steady.change asks for "
             f"{steady.change:g}. The uncertainty holds that scatter. Weigh for longer to lower it."
         )
-        yield "small-change", message
+        rough = stdtrit(slope.rate.dof, 0.975) * slope.rate.u > _ROUGH * abs(slope.rate.value)
+        # A few weighings by hand often scatter so. In a log, the scatter may hide a drift or a start-up.
+        usual = len(rows) <= FEW_WEIGHINGS and not rough and "change" not in steady.model_fields_set
+        yield "info" if usual else "warning", "small-change", message
     used = float(np.abs(record.level.lost[rows]).max())
     if run.contents_mass and used > run.usable_share * run.contents_mass.value:
         message = (
             f"The contents have changed by {100 * used / run.contents_mass.value:.0f} % of their mass, beyond the "
             f"{100 * run.usable_share:g} % of steady.spent, so their humidity may have moved. End the run sooner."
         )
-        yield "cup-spent", message
+        yield "warning", "cup-spent", message

@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from .means import Values, robust_sigma
 from .selection import Rows, stretches
+from .small_steps import small_steps
 
 _LONG = 25  # intervals, enough to tell the balance's noise well
 _SIGMAS = {True: 10.0, False: 15.0}  # by whether the record is long
@@ -55,6 +56,14 @@ def find_jumps(elapsed: Values, mass: Values, known: Sequence[float] = ()) -> li
         if abs(size) > doubt or forced[last:first].any():
             jumps.append(Jump(int(rows[last]), int(rows[first]), float(size), float(doubt)))
     return jumps
+
+
+def with_small_steps(jumps: list[Jump], clock: Values, mass: Values, least_scatter: float) -> list[Jump]:
+    pieces = piece_of_rows(len(mass), jumps)
+    rows = np.flatnonzero(np.isfinite(mass) & (pieces >= 0))
+    steps = small_steps(clock[rows], mass[rows], pieces[rows], least_scatter) if len(rows) > _FEWEST_INTERVALS else []
+    small = [Jump(int(rows[place - 1]), int(rows[place]), size, abs(size) / 2) for place, size in steps]
+    return sorted(jumps + small, key=lambda jump: jump.after)
 
 
 def _spaced(steps: Values) -> Rows:

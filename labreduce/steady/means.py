@@ -8,6 +8,10 @@ from scipy.fft import next_fast_len
 from ..ingest.column import Rows, Values
 
 MAD_TO_SIGMA = 1.4826
+FEW_WEIGHINGS = 12  # at most; they are too few to show a correlation length, or the balance's noise apart from faults
+_WALK_ODDS = 1.5
+_MOST_WALK = 0.2  # of an interval's change; a room does no more, so the rest is the weighings' own error
+_SAMPLE = 2000
 _LONG, _DIRECT_LAGS = 20_000, 128  # in a long record, a few lags cost less one by one than all by a transform
 
 
@@ -16,6 +20,7 @@ class Statistic:
     value: float
     u: float
     dof: float
+    spread: float = 0.0  # of the single readings of a mean
 
 
 def robust_sigma(deviations: Values) -> float:
@@ -26,6 +31,19 @@ def white_noise(readings: Values) -> float:
     """The standard deviation from one reading to the next, blind to steps, slopes and spikes."""
     curvature = np.diff(readings[np.isfinite(readings)], 2)
     return robust_sigma(curvature) / np.sqrt(6) if curvature.size else 0.0
+
+
+def off_neighbours(times: Values, values: Values) -> Values:
+    """Each inner reading's distance from the line through the two beside it, in units of one reading's error."""
+    share = (times[1:-1] - times[:-2]) / np.maximum(times[2:] - times[:-2], 1e-9)
+    return (values[1:-1] - (1 - share) * values[:-2] - share * values[2:]) / np.sqrt(1 + share**2 + (1 - share) ** 2)
+
+
+def usual_spread(readings: Values) -> float:
+    """The standard deviation with the outer twentieths drawn in, so that a rare glitch is not taken for noise."""
+    sample = np.sort(readings[:: len(readings) // _SAMPLE + 1])
+    outer = len(sample) // 20
+    return float(np.clip(sample, sample[outer], sample[-1 - outer]).std())
 
 
 def correlation_length(residuals: Values, parameters: int) -> float:
@@ -73,7 +91,7 @@ def mean_of_readings(readings: Values) -> Statistic:
         return Statistic(float(readings[0]), 0.0, np.inf)
     residuals = readings - mean
     count, dof = _independent_readings(residuals, 1)
-    return Statistic(mean, float(np.sqrt(np.mean(residuals**2) / (count - 1))), dof)
+    return Statistic(mean, float(np.sqrt(np.mean(residuals**2) / (count - 1))), dof, usual_spread(readings))
 
 
 def centred_within(values: Values, pieces: Rows | None) -> Values:
@@ -93,6 +111,35 @@ def slope_of_readings(times: Values, readings: Values, pieces: Rows | None = Non
         return Statistic(slope, 0.0, np.inf)
     count, dof = _independent_readings(residuals, parameters)
     return Statistic(slope, float(np.sqrt(residuals @ residuals / (count - parameters) / (centred @ centred))), dof)
+
+
+def slope_of_weighings(times: Values, masses: Values, pieces: Rows | None = None) -> Statistic:
+    """As `slope_of_readings`, but a few weighings are given one of two simple kinds of scatter.
+
+    Each weighing has an error of its own, as ordinary least squares assumes. Or each interval has, as when the room
+    changes from day to day: the errors then add up to a random walk, and the slope is less sure than it looks.
+    The second is taken where its restricted likelihood is the higher by half or more.
+    """
+    if len(times) > FEW_WEIGHINGS:
+        return slope_of_readings(times, masses, pieces)
+    pieces = np.zeros(len(times), dtype=np.intp) if pieces is None else pieces
+    centred, levelled = centred_within(times, pieces), centred_within(masses, pieces)
+    squares, within = float(centred @ centred), np.diff(pieces) == 0
+    slope, dof = float(centred @ levelled) / squares, int(within.sum()) - 1
+    if dof < 1:
+        return Statistic(slope, 0.0, np.inf)
+    residuals, steps = levelled - slope * centred, np.diff(times)[within]
+    own = float(residuals @ residuals) / dof
+    variance = own / squares
+    if own and steps.all():
+        changes = np.diff(residuals)[within]
+        walk = float(((changes - steps * changes.sum() / steps.sum()) ** 2 / steps).sum()) / dof
+        sizes = np.unique(pieces, return_counts=True)[1]
+        volumes = np.log(sizes).sum() + np.log(squares) - np.log(steps).sum() - np.log(steps.sum())
+        if walk and (dof * np.log(own / walk) + volumes) / 2 > np.log(_WALK_ODDS):
+            walk = min(walk, (_MOST_WALK * slope) ** 2 * float(steps.mean()))
+            variance = max(variance, walk * float(np.cumsum(centred)[:-1][within] ** 2 @ steps) / squares**2)
+    return Statistic(slope, float(np.sqrt(variance)), dof)
 
 
 def resolution_of(readings: Values) -> float:

@@ -1,7 +1,7 @@
 """A log's steady points."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from ..errors import LogError
 from ..findings import Finding
 from ..ingest.log import Log
 from ..protocol.runs import CupRun, FlecRun, RigRun, SorptionRun
+from .covariance import CommonWander, common_wanders
 from .cup_review import cup_findings
 from .cups import CupRecord, Slope
 from .equilibria import Equilibrium, find_equilibria
@@ -31,6 +32,7 @@ class Point:
     means: dict[str, Statistic]  # of the logged channels
     slope: Slope | None = None  # a cup's
     equilibrium: Equilibrium | None = None  # of a step of a sorption record
+    wanders: list[CommonWander] = field(default_factory=list)
 
     @property
     def id(self) -> str:
@@ -47,7 +49,9 @@ class Point:
     def sensor_means(self, name: str) -> dict[str, float]:
         """By column, of a channel that averages several; over the rows that its own mean has."""
         series = self.log.series[name]
-        known = self.rows[np.isfinite(series.values[self.rows])]
+        rows = np.arange(self.rows[0], self.rows[-1] + 1) if self.slope else self.rows  # the room between weighings
+        known = rows[np.isfinite(series.values[rows])]
+        known = known if known.size else np.flatnonzero(np.isfinite(series.values))
         return {column: float(values[known].mean()) for column, values in series.sensors.items()}
 
     def origin(self, name: str) -> str:
@@ -82,18 +86,24 @@ def steady_points(log: Log, pressure: float, dummies: Sequence[Log] = ()) -> Ste
         selection = find_windows(log.elapsed, signals, run.steady.duration.size)
     else:
         selection = _row_by_row(log)
-    points = [Point(log, place + 1, rows, _means(log, rows)) for place, rows in enumerate(selection.windows)]
+    points = [_point(log, place + 1, rows) for place, rows in enumerate(selection.windows)]
     return SteadyRun(log, points, selection.left_out, selection_findings(log, selection, signals))
+
+
+def _point(log: Log, number: int, rows: Rows) -> Point:
+    means = _means(log, rows)
+    wanders = common_wanders({name: log.series[name].values[rows] for name in means}, means)
+    return Point(log, number, rows, means, wanders=wanders)
 
 
 def _cup_points(record: CupRecord) -> SteadyRun:
     log, selection = record.log, record.selection()
     slopes = [record.slope(rows) for rows in selection.windows]
     points = [
-        Point(log, place + 1, rows, _means(log, rows, mass=Statistic(slope.middle, 0.0, np.inf)), slope)
+        Point(log, place + 1, rows, {"mass": Statistic(slope.middle, 0.0, np.inf)} | record.room_means(rows), slope)
         for place, (rows, slope) in enumerate(zip(selection.windows, slopes, strict=True))
     ]
-    findings = selection_findings(log, selection, []) + cup_findings(record, selection.windows)
+    findings = selection_findings(log, selection, []) + cup_findings(record, selection.windows, slopes)
     return SteadyRun(log, points, selection.left_out, findings, record)
 
 

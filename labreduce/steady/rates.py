@@ -8,6 +8,8 @@ import numpy as np
 from .means import Values
 from .selection import Rows
 
+SPENT = 0.75  # a later rate below this share of an earlier one means dry water or wet desiccant
+GRAMS_AN_HOUR = 3.6e6
 _FEWEST_INTERVALS = 3
 
 

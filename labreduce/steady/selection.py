@@ -1,6 +1,6 @@
 """Which rows of a log are used, and why the others are not."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,11 @@ class LeftOut:
 class Selection:
     windows: list[Rows]  # the rows of each point, in time order
     left_out: list[LeftOut] = field(default_factory=list)
+
+    def of_rows(self, rows: Rows) -> "Selection":
+        """The same in a whole log, if this one was made among these rows of it."""
+        left_out = [replace(each, first=int(rows[each.first]), last=int(rows[each.last])) for each in self.left_out]
+        return Selection([rows[window] for window in self.windows], left_out)
 
 
 def stretch_edges(marked: NDArray[np.bool_]) -> tuple[Rows, Rows]:

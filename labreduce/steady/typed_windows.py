@@ -10,8 +10,8 @@ from ..ingest.dates import DAY, since_1970
 from ..ingest.log import Log
 from ..ingest.timebase import elapsed_at
 from ..protocol.settings import Moment
+from .by_hand import FEWEST_WEIGHINGS
 from .selection import LeftOut, Selection, distinct_times, unused
-from .straight import FEWEST_WEIGHINGS
 
 
 def typed_selection(log: Log, windows: list[tuple[Moment, Moment]]) -> Selection:

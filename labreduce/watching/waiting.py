@@ -13,7 +13,7 @@ from ..uncertainty.model import Input
 from .present import Present
 
 WORTH_WAITING = 0.05  # of u, gained in twice the time
-_CURED_BY_TIME = ("few-weighings", "small-change", "brief-point")
+_CURED_BY_TIME = ("few-weighings", "small-change", "brief-point", "suspected-fault")
 # What twice the time leaves of a variance: a mean's u falls as t^-0.5, and a slope's as t^-1.5.
 _OF_A_MEAN, _OF_A_SLOPE = 1 / 2, 1 / 8
 _LEAST_HORIZON = 900.0  # s; a slow settling goes on for far longer than a young point has lasted
@@ -71,7 +71,8 @@ def advice_on(present: Present, result_ids: list[str], campaign: Campaign) -> Ad
         return Advice("settling")
     if drifting := [each for each in of_point if each.drifts]:
         return Advice("drift", max(drifting, key=lambda each: abs(each.shift.value) / each.u))
-    if present.is_young or any(_may_hide_a_drift(each, point) for each in of_point):
+    noted = any(each.where == point.id and each.code in _CURED_BY_TIME for each in campaign.ledger.findings)
+    if present.is_young or noted or any(_may_hide_a_drift(each, point) for each in of_point):
         return Advice("brief")
     if not of_point:
         return Advice("no-result")
@@ -121,7 +122,8 @@ def _left_of(source: Input, point: Point) -> float:
         return _OF_A_SLOPE
     if point.slope and source.name == f"weighings of {', '.join(point.slope.dummies)}":
         return _OF_A_SLOPE
-    return _OF_A_MEAN if source.name in {f"{point.id} {name}: scatter" for name in point.means} else 1.0
+    names = [*point.means, *(", ".join(wander.parts) for wander in point.wanders)]
+    return _OF_A_MEAN if source.name in {f"{point.id} {name}: scatter" for name in names} else 1.0
 
 
 def _drift_of_result(estimate: Estimate, present: Present, point: Point, campaign: Campaign) -> Statistic:

@@ -56,7 +56,8 @@ def _point(run: AnyRun, place: int, state: State, protocol: Protocol) -> Point:
                 Slope(rate, _CUP_MASS, spread, -value * times.mean()),
             )
         elif not channel.value:
-            means[name] = Statistic(value, _noise(channel, value - unit.offset, protocol) / math.sqrt(len(times)), dof)
+            noise = _noise(channel, value - unit.offset, protocol)
+            means[name] = Statistic(value, noise / math.sqrt(len(times)), dof, noise * (len(times) > 1))
     rows = np.arange(len(times))
     return Point(Log(run, "", rows + 1, times, None, False, 0.0, series, []), place + 1, rows, means, slope)
 

@@ -20,6 +20,7 @@ STILL_AIR_U = 0.05
 SURFACES_U = 0.25  # they depend on how the air moves over the cup
 LONGER = "Average each point over four times as many readings"
 _NO_INSTRUMENT = "channels with no instrument"
+_TOGETHER = "channels that wander together"
 _WEIGHINGS = Scale("mg/h", 1e-6 / 3600)
 
 
@@ -67,9 +68,12 @@ class Inputs:
                 reading = Reading(label, channel.value.value, self._typed[channel.value].parts, scale, "typed")
             else:
                 scatter = _scatter(label, point.means[name], scale, channel)
-                parts = {**scatter.parts, **self._spread(point, name)}
+                parts = {**(self._wander(point, name) or scatter.parts), **self._spread(point, name)}
                 reading = Reading(label, scatter.value, parts, scale, point.origin(name))
-            self._leaves[point, name] = self._read_by(channel.instrument, reading, series.unit, point.log.run.id)
+            spread = 0.0 if channel.value else point.means[name].spread
+            self._leaves[point, name] = self._read_by(
+                channel.instrument, reading, series.unit, point.log.run.id, spread
+            )
         return self._leaves[point, name]
 
     def pressure(self, point: Point, *channels: str) -> Leaf:
@@ -110,19 +114,27 @@ class Inputs:
         meters = tuple((flow.instrument, flow.value) for flow in flows)
         return self._kinks.setdefault(meters, constant("which of two equal flows is the smaller", 0.0, 1.0))
 
-    def _read_by(self, name: str | None, reading: Reading, unit: Unit, run: str = "") -> Reading:
+    def _read_by(self, name: str | None, reading: Reading, unit: Unit, run: str = "", spread: float = 0.0) -> Reading:
         if name is None:
             return replace(reading, parts=_nonzero(dict(reading.parts)))
         errors, on_scale = self.instruments[name], reading.value - unit.offset
-        parts = {
-            **reading.parts,
-            **errors.parts_in_run(reading.value, unit, run),
-            **errors.anew(reading.name, on_scale),
-        }
+        anew = errors.anew(reading.name, on_scale, spread)
+        parts = {**reading.parts, **errors.parts_in_run(reading.value, unit, run), **anew}
         value = reading.value + errors.instrument.correction_at(on_scale, unit.offset)
         read = replace(reading, value=value, parts=_nonzero(parts))
         errors.readings[read], errors.as_read[read.name] = unit.family, reading.value
         return read
+
+    def _wander(self, point: Point, name: str) -> dict[Input, float]:
+        """The scatter of a channel that wanders with others, as its parts of the motions that they share."""
+        for wander in (each for each in point.wanders if name in each.parts):
+            label = f"{point.id} {', '.join(wander.parts)}: scatter"
+            motion = Input(label, 0.0, 1.0, evaluation="A", pool=label, group=_TOGETHER, halved_by=LONGER)
+            return {
+                self._sensors.setdefault((wander, place), replace(motion, dof=dof)): part
+                for place, (dof, part) in enumerate(zip(wander.dofs, wander.parts[name], strict=True))
+            }
+        return {}
 
     def _spread(self, point: Point, name: str) -> dict[Input, float]:
         """The standard error of a mean of sensors (JCGM 100, 5.2.3).

@@ -8,6 +8,7 @@ import numpy as np
 from ..protocol.instruments import Instrument
 from ..uncertainty.model import Array, Distribution, Input, Reading
 from ..units import Unit
+from .rounding import rounding_u
 
 _KNOTS_IN_REACH = 3
 # Where an instrument states no unshared part: how far apart two readings lie when their bends are independent.
@@ -74,11 +75,11 @@ class InstrumentErrors:
         parts[self._part("shift between runs", run)] = shift
         return parts | self._curve("bend along its range", place, bend)
 
-    def anew(self, label: str, reading: float) -> dict[Input, float]:
-        """The errors that one reading has to itself."""
+    def anew(self, label: str, reading: float, spread: float = 0.0) -> dict[Input, float]:
+        """The errors that one reading has to itself, or a mean of readings with that `spread`."""
         kinds: dict[str, tuple[float, Distribution]] = {
             "repeatability": (self.instrument.repeatability_u(reading), "normal"),
-            "resolution": (self.instrument.resolution_u(reading), "rectangular"),
+            "resolution": (rounding_u(self.instrument.step(reading), spread), "rectangular"),
         }
         return {
             Input(

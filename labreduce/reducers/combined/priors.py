@@ -9,6 +9,7 @@ from ...uncertainty.model import Input, Scale
 
 # Of D_wm, where there is an isotherm. Without one they are of 1/R itself, whose spread takes in the isotherm's.
 _SLOPE_U = {True: 1.5, False: 1.8}
+_CURVATURE = 0.5  # its u over that of the slope
 _ENERGY = {True: (20e3, 20e3), False: (0.0, 25e3)}  # J/mol
 _PRESSURE_EXPONENT_U = 0.8  # 0 for vapour in pores, and 1 for a dense film
 # Few dense polymers are more open than μ = 200 (160 000 Barrer), and hardly any than μ = 100.
@@ -36,7 +37,7 @@ class Priors:
         return replace(
             self,
             slope=narrowed(self.slope, _POROUS_SLOPE_U),
-            curvature=narrowed(self.curvature, _POROUS_SLOPE_U),
+            curvature=narrowed(self.curvature, _CURVATURE * _POROUS_SLOPE_U),
             pressure_exponent=narrowed(self.pressure_exponent, _POROUS_PRESSURE_EXPONENT_U),
         )
 
@@ -54,7 +55,7 @@ def priors_of(name: str, stated: Prior, with_isotherm: bool) -> Priors:
     energy = (typed.value, typed.u) if (typed := stated.activation_energy) else _ENERGY[with_isotherm]
     return Priors(
         prior("humidity", "slope", *slope),
-        prior("humidity", "curvature", 0.0, slope[1]),
+        prior("humidity", "curvature", 0.0, _CURVATURE * slope[1]),
         prior("temperature", "activation energy", *energy, KILOJOULES),
         prior("pressure", "exponent", 0.0, 0.0 if with_isotherm else _PRESSURE_EXPONENT_U),
     )

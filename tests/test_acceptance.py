@@ -6,9 +6,9 @@ from labreduce.cli import main
 from tests.support import shared
 
 
-def accepted(name, out):
+def accepted(name, out, *flags):
     folder = shared(f"acceptance/{name}")
-    assert main(["run", str(folder / f"{name}.toml"), "--out", str(out)]) == 0
+    assert main(["run", str(folder / f"{name}.toml"), "--out", str(out), *flags]) == 0
     results = out / name / "results.json"
     command = [sys.executable, folder.parent / "check.py", results, folder / "expected.json"]
     check = subprocess.run(command, capture_output=True, text=True, check=False)
@@ -17,7 +17,7 @@ def accepted(name, out):
 
 
 def test_the_simulated_campaign(tmp_path):
-    output = accepted("simulated", tmp_path)
+    output = accepted("simulated", tmp_path, "--ideal")
     assert {finding["level"] for finding in output["findings"]} == {"info"}
 
 

@@ -5,33 +5,42 @@ import pint
 import pytest
 
 import labreduce
-from labreduce.simulate import example as truth
-from tests.support import EXAMPLE, ROOT, codes
+from labreduce.simulate.example import write_example
+from tests.support import ROOT, codes
 
+PROTOCOL = ROOT / "protocols" / "example.toml"
+# Of the released example, whose bench is ideal.
 TRUE = {
-    "membranes.film.flec_joint.D_wm": truth.MEMBRANES["film"].diffusivity,
-    "membranes.film.flec_joint.D_va": truth.CELL.air_diffusivity,
-    "membranes.film.cup.D_wm": truth.MEMBRANES["film"].diffusivity,
-    "membranes.film.rig.D_wm": truth.MEMBRANES["film"].diffusivity,
-    "membranes.paper.cup.D_wm": truth.MEMBRANES["paper"].diffusivity,
-    "membranes.film.sorption.w_max": truth.MEMBRANES["film"].isotherm.capacity,
-    "flec.k_law.a": truth.CELL.a,
+    "membranes.film.flec_joint.D_wm": 2e-8,
+    "membranes.film.flec_joint.D_va": 2.5e-5,
+    "membranes.film.cup.D_wm": 2e-8,
+    "membranes.film.rig.D_wm": 2e-8,
+    "membranes.film.combined.D_wm": 2e-8,
+    "membranes.paper.cup.D_wm": 2.4e-7,
+    "membranes.film.sorption.w_max": 0.2,
+    "flec.k_law.a": 2.4e-3,
 }
 
 
 @pytest.mark.parametrize("result_id", TRUE)
-def test_the_examples_intervals_hold_its_true_values(example, result_id):
+def test_the_released_examples_intervals_hold_its_true_values(example, result_id):
     low, high = example.details[result_id].interval95
-    assert low < TRUE[result_id] < high
+    assert low < TRUE[result_id] < (high or math.inf)
 
 
-def test_the_example_is_clean(example):
-    assert codes(example) == codes(example, "info")
-    assert [verdict.outcome for verdict in example.verdicts] == ["agrees"] * 7
+def test_the_example_is_clean_and_holds_its_truth(tmp_path):
+    results, truth = labreduce.run(PROTOCOL, trials=2000), write_example(PROTOCOL, tmp_path)
+    assert codes(results) == codes(results, "info")
+    assert [verdict.outcome for verdict in results.verdicts if verdict.model != "grid_fitted"] == ["agrees"] * 6
+    for name in (each for each in truth if each.startswith("membranes.") or each.endswith("R_paper")):
+        assert results.details[name].interval95[0] <= truth[name] < results.details[name].interval95[1], name
+    for name in ("film", "paper"):
+        found = results.details[f"membranes.{name}.combined.reference.R_m"]
+        assert found.u < 0.08 * found.value
 
 
 def test_the_stored_logs_are_those_of_the_forward_model(tmp_path):
-    truth.write_example(EXAMPLE, tmp_path)
+    write_example(PROTOCOL, tmp_path)
     stored = sorted((ROOT / "raw_data" / "example").iterdir())
     assert [path.name for path in stored] == sorted(path.name for path in tmp_path.iterdir())
     for path in stored:

@@ -14,6 +14,7 @@ from .cup_points import CupPoint
 from .inputs import scale_of
 
 _SAME_AREA = 0.02
+_UNDER_RIM = 0.6  # of an open cup's resistance, where its gap is not given; so it is at 10 mm
 _WORTH_TELLING = 0.01
 
 
@@ -97,7 +98,8 @@ class OpenCups:
 
         def air(draw: Draw) -> Array:
             """The room's air stirs the open cup, and cannot stir the covered one. Cooling cancels in cups alike."""
-            still = sum(under_rim(draw, cup) for cup in alike) / len(alike) if gaps_known else draw(open_cup)
+            under = sum(under_rim(draw, cup) for cup in alike) / len(alike)
+            still = under if gaps_known else _UNDER_RIM * draw(open_cup)
             stirred = draw(point.method.uncorrected(point.method.stirring)) * still
             return draw(open_cup) + stirred + draw(more_than_open(lambda cup: cup.cooling_error))
 

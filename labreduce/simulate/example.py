@@ -34,7 +34,7 @@ from .logger import Column, Logger, Sensor
 SEED = 1
 PRESSURE = 100_500.0
 MEMBRANES = {
-    "film": Film(30e-6, laws.Isotherm(0.20, 2.0), 2.0e-8, laws.Exponential(1.0), 25e3),
+    "film": Film(30e-6, laws.Isotherm(0.20, 2.0), 2.0e-8, laws.Exponential(-0.8), 25e3),
     "paper": Film(80e-6, laws.Isotherm(0.15, 1.3), 2.4e-7, laws.Exponential(0.5), 15e3),
 }
 SPECIMEN_SCATTER = 0.04  # of one layer

@@ -31,7 +31,7 @@ from .benches.membrane import REFERENCE_CELSIUS, REFERENCE_RH, Film, Specimen
 from .forward import true_air, true_outlets
 from .logger import Column, Logger, Sensor
 
-SEED = 1
+SEED = 2
 PRESSURE = 100_500.0
 MEMBRANES = {
     "film": Film(30e-6, laws.Isotherm(0.20, 2.0), 2.0e-8, laws.Exponential(-0.8), 25e3),

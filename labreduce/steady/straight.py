@@ -73,8 +73,10 @@ def _left_out(start: int, stop: int, rows: Rows, mass: Values, rates: Rates, par
     ):
         return LeftOut(start, stop - 1, f"{where}: the mass jumps, as at a refill or a new tare", notable=True)
     theirs, ours = GRAMS_AN_HOUR * np.median(others), GRAMS_AN_HOUR * part.rate
-    # A start that is slower than the straight part is usual: the flux takes time to build up.
-    notable = (abs(theirs) > 1.5 * abs(ours) or stop > 0.4 * len(mass)) if before else stop - start > 0.1 * len(mass)
+    # A start that is slower than the straight part is usual: the flux takes time to build up. Rows that were
+    # cut only to make the slope surer had the right rate, and do not count.
+    long_start = part.first > 0.4 * len(rates.values)
+    notable = (abs(theirs) > 1.5 * abs(ours) or long_start) if before else stop - start > 0.1 * len(mass)
     return LeftOut(start, stop - 1, f"{where}: {theirs:.3g} g/h against its {ours:.3g} g/h", bool(notable))
 
 

@@ -13,7 +13,7 @@ _MOSTLY = 0.5  # of the variance
 # What the combined fit allows for, or checks itself.
 _OF_PUBLISHED_METHODS = {
     *("air-diffusivity", "bound", "cup-methods", "few-gaps", "humidity-dependent", "influential-point"),
-    *("methods-disagree", "mostly-air", "poor-fit", "regression-bias", "still-air", "unlike-blank"),
+    *("methods-disagree", "mixed-conditions", "mostly-air", "poor-fit", "regression-bias", "still-air", "unlike-blank"),
 }
 _SUPERSEDED = "This concerns a published method, and the card has the combined fit."
 

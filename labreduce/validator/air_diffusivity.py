@@ -20,9 +20,11 @@ def check_air_diffusivities(flec: FlecView, ledger: Ledger) -> None:
         prefix = f"membranes.{view.name}"
         joint, steps = (f"{prefix}.{method}.D_va" for method in ("flec_joint", "flec"))
         best = joint if joint in ledger.results else steps
-        if best not in ledger.estimates or ledger.results[best].note == NOT_MEASURED:
+        # One that is far from still air's has so large an error of method that it is only a bound.
+        measured = ledger.measurands[best].best if best in ledger.measurands else None
+        if not measured or ledger.results[best].note == NOT_MEASURED:
             continue
-        excess = excesses[view.name] = relative_difference(ledger.estimates[best], view.still_air)
+        excess = excesses[view.name] = relative_difference(measured, view.still_air)
         if best == steps:
             by_steps.add(view.name)
         share = math.exp(excess.value)

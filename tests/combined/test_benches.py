@@ -12,7 +12,7 @@ from labreduce.simulate.benches.cell import Cell, Pressures
 from labreduce.simulate.benches.laws import Exponential
 from labreduce.simulate.benches.membrane import Specimen
 from tests.combined.support import FILM, R_M, edited, holds, reduced
-from tests.support import FLEC, FLEC_HEADER, PRESSURE, codes, csv_text, shared, write_campaign
+from tests.support import FLEC, FLEC_HEADER, PRESSURE, codes, csv_text, flec_campaign, shared, write_campaign
 
 SHARED = ["bent-probes", "swelling", "specimens", "pressure-drop", "open-cup", "no-open-cup", "by-hand", "stack"]
 
@@ -89,3 +89,17 @@ def test_a_stack_in_the_cell_gives_the_results_of_one_layer(tmp_path):
     assert results["runs.stack.2.D_wm"].value == pytest.approx(results["runs.film-4mm.3.D_wm"].value, rel=0.05)
     assert holds(results["membranes.film.flec_joint.D_wm"], truth.diffusivity(22, 0.5))
     assert holds(results[R_M], truth.resistance(23, 0.5))
+
+
+def test_noise_in_typed_rows_does_not_pass_for_the_flux_through_a_barrier(tmp_path):
+    protocol, files = flec_campaign(gaps=((4, (2, 4, 6)),))
+    files["g4"] = csv_text(FLEC_HEADER, [[22, 5, 22, rh, 22, flow] for flow, rh in ((2, 5.56), (4, 5.53), (6, 5.52))])
+    results = reduced(write_campaign(tmp_path, protocol, ideal=False, **files)).ledger.results
+    assert results["membranes.M.combined.reference.R_m"].status == "lower-bound"
+
+
+def test_gaps_in_the_wrong_unit_are_named_on_a_real_bench_too(tmp_path):
+    protocol, files = flec_campaign()
+    ledger = reduced(write_campaign(tmp_path, protocol.replace(' mm"', ' cm"'), ideal=False, **files)).ledger
+    assert "implausible" in codes(ledger, "warning")
+    assert ledger.results["membranes.M.combined.reference.R_m"].status == "unresolved"

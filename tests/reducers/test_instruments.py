@@ -88,7 +88,9 @@ def test_stating_all_as_unshared_gives_the_u_that_the_audit_warned_of(tmp_path):
         protocol.replace('outlet = { limit = "1.3 %RH"', 'outlet = { limit = "1.3 %RH", unshared = "1.3 %RH"'),
         **files,
     )
-    factor = max(stated.details[each].u / plain.details[each].u for each in plain if each.startswith("membranes.M.flec"))
+    factor = max(
+        stated.details[each].u / plain.details[each].u for each in plain if each.startswith("membranes.M.flec")
+    )
     (warned,) = [each for each in plain.findings if each.where == "instruments.outlet"]
     assert f"up to {factor:.1f} times" in warned.message
     assert factor > 2

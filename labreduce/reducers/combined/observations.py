@@ -21,6 +21,7 @@ from ..method_errors import MethodErrors, method_input
 Bench = Literal["cell", "cup", "rig"]
 CELL_TEST, RIG_TEST = "the FLEC runs", "the rig"
 _DROP_FLOW = 4 * REFERENCE_FLOW  # at which a pressure drop that is not logged is stated
+_LEAST_REPEATABILITY = 3e-4  # RH
 _SAME_CHAMBER = 3.0  # K
 _OTHER_CHAMBER = 0.4  # of the uncertainty of the air over the cups
 _NO_GAP = "gap of the cups, which is not given"
@@ -41,8 +42,12 @@ class Observation:
 
 
 def of_cell(point: FlecPoint, method: MethodErrors) -> Observation:
+    # A typed row has no scatter. Without this, its last digit could pass for the flux through a tight membrane.
+    repeatability = method_input("repeatability of the cell's probes", 0.0, _LEAST_REPEATABILITY, scale_of("RH"))
+
     def model(draw: Draw) -> dict[str, Array]:
         cell = draw(point.cell)
+        cell = replace(cell, outlet=cell.outlet.less(0.0, draw(repeatability) * cell.water.humidity_ratio))
         pressure = cell.water.pressure
         if point.is_midway:
             pressure = pressure + draw(method.cell_place) * (cell.inlet.pressure - cell.outlet.pressure)

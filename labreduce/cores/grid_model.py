@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..physics.cell import Case
-from ..physics.condensation import wet_shares
+from ..physics.condensation import wet_shares_in
 from ..physics.exchanger import effectivenesses
-from ..physics.grid import supply_change
+from ..physics.grid import mean_change, solve
 from ..physics.grid_accuracy import converged
 from ..physics.membrane import Diffusion, about
 from ..physics.moist_air import Air
@@ -83,17 +83,20 @@ def grid_models(operations: Sequence[Operation]) -> list[GridModel]:
         return []
     shares = operations[0].model.settings.arrangement
     cases = stacked([_per_uptake(nominal(each.case)) for each in operations])
-    found, size = converged(cases, shares), len(numbers(cases))
+    found, size = converged(cases, shares, with_fields=True), len(numbers(cases))
     near = stand_in(cases, shares, found.change[1])
-    slopes = np.full((len(operations), 2, size), np.nan)
-    for count in np.unique(found.count[found.count > 0]):
+    slopes, wet = np.full((len(operations), 2, size), np.nan), np.full((3, len(operations)), np.nan)
+    for count, fields in found.fields.items():
         own = np.flatnonzero(found.count == count)
         stepped, steps = _stepped(taken(cases, own))
         repeated = replace(near, coefficient=np.repeat(near.coefficient[own], size + 1))
-        rest = supply_change(stepped, shares, count) - repeated.supply_change(stepped)
+        starts = {name: np.repeat(field.water, size + 1, axis=-1) for name, field in fields.items()}
+        solutions = {name: solve(stepped, name, count, start=start) for name, start in starts.items()}
+        rest = mean_change(stepped, shares, solutions) - repeated.supply_change(stepped)
         rest = rest.reshape(2, len(own), size + 1).swapaxes(0, 1)
         slopes[own] = (rest[..., 1:] - rest[..., :1]) / steps[:, None]
-    offsets, wet = found.change - near.supply_change(cases), wet_shares(cases, shares, found.count)
+        wet[:, own] = wet_shares_in(fields, shares)
+    offsets = found.change - near.supply_change(cases)
     return [
         GridModel(
             operation,

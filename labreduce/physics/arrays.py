@@ -10,6 +10,7 @@ Real: TypeAlias = Any
 
 _MOST_STEPS = 100
 _ROUNDING = 1e-13
+_MOST_SECANTS = 7
 
 
 @np.errstate(all="ignore")
@@ -31,6 +32,24 @@ def root_between(function: Callable[[Real], Real], low: Real, high: Real, at_end
         crossed, shrunk = at_guess * at_newer < 0, np.where(at_guess == 0, 1.0, at_newer / (at_newer + at_guess))
         older, at_older = np.where(crossed, newer, older), np.where(crossed, at_newer, at_older * shrunk)
         newer, at_newer = guess, at_guess
+    return np.where(moving, np.nan, guess)
+
+
+@np.errstate(all="ignore")
+def root_near(function: Callable[[Real], Real], start: Real, at_start: tuple[Real, Real], size: Real) -> Real:
+    """By secants, from the value and a rough slope at `start`. NaN where a few do not reach the rounding of `size`."""
+    (value, slope), rounding = at_start, _ROUNDING * size
+    step = value / slope
+    guess, length, noisy, allowed = start - step, np.abs(step), 1e3 * rounding, 0.01 * rounding
+    for _ in range(_MOST_SECANTS):
+        before, value, last = value, function(guess), length
+        slope = np.where(last > noisy, (before - value) / step, slope)
+        step = value / slope
+        guess, length = guess - step, np.abs(step)
+        # Each step shrinks by more than the last did, so the error left is below length²/last.
+        moving = (length * length > allowed * last) & (length > rounding)
+        if not moving.any():
+            return guess
     return np.where(moving, np.nan, guess)
 
 

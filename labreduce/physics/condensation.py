@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 
@@ -40,12 +39,19 @@ def wetness(field: Field) -> Wetness:
 def wet_shares(case: Case, shares: Mapping[str, float], counts: Real) -> Real:
     """The highest saturation, and the shares of the area that are wet and frosted: (3, cases)."""
     found = np.where(counts > 0, 0.0, np.full((3, 1), np.nan))
-    for count, (name, share) in product(np.unique(counts[counts > 0]), shares.items()):
+    for count in np.unique(counts[counts > 0]):
         members = np.flatnonzero(counts == count)
         for own in np.array_split(members, min(1 + len(members) * count**2 // _CELLS_HELD, len(members))):
-            field = solve(taken(case, own), name, count, with_field=True).field
-            assert field
-            cells = mapped(lambda each: each.reshape(-1, each.shape[-1]), wetness(field))
-            found[0, own] = np.maximum(found[0, own], cells.saturation.max(axis=0))
-            found[1:, own] += share * np.mean([cells.wet, cells.wet & cells.freezing], axis=1)
+            solved = {name: solve(taken(case, own), name, count, with_field=True).field for name in shares}
+            found[:, own] = wet_shares_in({name: field for name, field in solved.items() if field}, shares)
     return found
+
+
+def wet_shares_in(fields: Mapping[str, Field], shares: Mapping[str, float]) -> Real:
+    """`wet_shares`, from the field of each arrangement."""
+    highest, parts = 0.0, np.zeros((2, 1))
+    for name, field in fields.items():
+        cells = mapped(lambda each: each.reshape(-1, each.shape[-1]), wetness(field))
+        highest = np.maximum(highest, cells.saturation.max(axis=0))
+        parts = parts + shares[name] * np.mean([cells.wet, cells.wet & cells.freezing], axis=1)
+    return np.array([highest, *parts])

@@ -9,7 +9,7 @@ from .arrays import Real
 
 GAS_CONSTANT = 8.314462618  # J/(mol K)
 USUAL_HUMIDITY, USUAL_TEMPERATURE = 0.5, 296.15
-_NODES, _WEIGHTS = (each.tolist() for each in np.polynomial.legendre.leggauss(4))
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
 @dataclass(frozen=True)
@@ -32,9 +32,8 @@ class Dependence:
 
     def factor(self, rh: Real, temperature: Real) -> Real:
         """D/D₀ at one state."""
-        away = np.clip(rh, 0.0, 1.0) - self.humidity
-        warming = self.activation_energy / GAS_CONSTANT * (1 / self.temperature - 1 / temperature)
-        return np.exp(away * (self.slope + self.curvature * away) + warming)
+        away = _within(rh) - self.humidity
+        return np.exp(away * (self.slope + self.curvature * away) + self._warming(temperature))
 
     def mean_factor(
         self, rh: Real, other_rh: Real, temperature: Real, rise: Callable[[Real], Real] = lambda rh: 1.0
@@ -45,17 +44,23 @@ class Dependence:
         (Kirchhoff's transformation). The mean is that integral over Δθ. `rise` gives dθ/dφ, in any unit. The integral
         is taken by Gauss and Legendre's rule with four points.
         """
-        ends = np.clip(rh, 0.0, 1.0), np.clip(other_rh, 0.0, 1.0)
+        ends = _within(rh), _within(other_rh)
         middle, half = (ends[0] + ends[1]) / 2, (ends[1] - ends[0]) / 2
-        total: Real = 0.0
-        weights: Real = 0.0
-        for node, share in zip(_NODES, _WEIGHTS, strict=True):
-            local = middle + node * half
-            weight, away = share * (rise(local) + 1e-200), local - self.humidity
-            total, weights = total + weight * np.exp(away * (self.slope + self.curvature * away)), weights + weight
-        return total / weights * self.factor(self.humidity, temperature)
+        # The nodes lie along a new first axis.
+        shape = (-1,) + (1,) * np.broadcast(middle, temperature, self.slope, self.curvature, self.humidity).ndim
+        local = middle + _NODES.reshape(shape) * half
+        weights, away = _WEIGHTS.reshape(shape) * (rise(local) + 1e-200), local - self.humidity
+        total = (weights * np.exp(away * (self.slope + self.curvature * away))).sum(axis=0)
+        return total / weights.sum(axis=0) * np.exp(self._warming(temperature))
 
     def about(self, rh: Real, temperature: Real) -> "Dependence":
         """The same law, with D₀ at another state."""
         slope = self.slope + 2 * self.curvature * (rh - self.humidity)
         return replace(self, slope=slope, humidity=rh, temperature=temperature)
+
+    def _warming(self, temperature: Real) -> Real:
+        return self.activation_energy / GAS_CONSTANT * (1 / self.temperature - 1 / temperature)
+
+
+def _within(rh: Real) -> Real:
+    return np.minimum(np.maximum(rh, 0.0), 1.0)  # np.clip takes twice as long on short arrays

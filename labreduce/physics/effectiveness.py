@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.special import chndtr, exprel
@@ -10,6 +11,7 @@ from .arrays import Real, root_between
 
 _LONGEST_SERIES = 30.0  # NTU
 _CHUNK = 8192  # points; longer arrays fall out of the processor's cache
+_FEW = 500  # points, for which the count of numpy calls matters more than their length
 _WIDENINGS = 13  # each by a factor of up to four
 
 
@@ -20,8 +22,13 @@ def cross_flow(ntu: Real, ratio: Real) -> Real:
 
 def exact_cross_flow(ntu: Real, ratio: Real) -> Real:
     """Both streams unmixed, by Mason's series (Zhang and Niu, Eq. A26)."""
-    ntu, ratio = np.broadcast_arrays(ntu, ratio)
-    own, other = ntu.astype(float).ravel(), (ntu * ratio).ravel()
+    other = np.asarray(ntu * ratio)
+    if 0 < other.size <= _FEW:
+        least, most = np.minimum(ntu, other).min(), np.maximum(ntu, other).max()
+        if least >= 0 and most <= _LONGEST_SERIES:
+            return _integral(ntu, other, int(6 * most**0.5) + 4)
+    ntu = np.broadcast_to(ntu, other.shape)
+    own, other = ntu.astype(float).ravel(), other.ravel()
     found = np.full(own.size, np.nan)
     short = np.flatnonzero((own >= 0) & (np.maximum(own, np.abs(other)) <= _LONGEST_SERIES))
     for start in range(0, short.size, _CHUNK):
@@ -30,6 +37,20 @@ def exact_cross_flow(ntu: Real, ratio: Real) -> Real:
     if (long := np.maximum(own, other) > _LONGEST_SERIES).any():
         found[long] = _summed_series(own[long], other[long])
     return found.reshape(ntu.shape)[()]
+
+
+def _integral(own: Real, other: Real, count: int) -> Real:
+    """The series, to rounding, as own·(2/π)·∫ exprel(2·√(own·other)·cos θ − own − other)·sin²θ dθ from 0 to π."""
+    nodes, weights = _chebyshev(count)
+    exponents = np.multiply.outer(np.sqrt(own * other), nodes) - (own + other)[..., None]
+    return own * (exprel(exponents) * weights).sum(axis=-1)
+
+
+@cache
+def _chebyshev(count: int) -> tuple[Real, Real]:
+    """2·cos θ at the nodes of Gauss and Chebyshev's rule of the second kind, and their weights."""
+    angles = np.pi * np.arange(1, count + 1) / (count + 1)
+    return 2 * np.cos(angles), 2 * np.sin(angles) ** 2 / (count + 1)
 
 
 def _series(own: Real, other: Real) -> Real:

@@ -37,12 +37,15 @@ class Solution:
     field: Field | None = None
 
 
-def _local(cell: Cell, crossing: Crossing, outlets: tuple[Air, Air]) -> Field:
+def _field(cell: Cell, water: Real) -> Field:
+    """Of all cells at once, whose fluxes are known."""
+    crossing = cell.crossing(water)
     supply, exhaust = (
         mapped(lambda one, other: (one + other) / 2, *ends)
-        for ends in zip((cell.supply, cell.exhaust), outlets, strict=True)
+        for ends in zip((cell.supply, cell.exhaust), cell.outlets(crossing), strict=True)
     )
-    return Field(supply, exhaust, crossing.faces, crossing.water)
+    near, far = (Air(*each) for each in zip(*numbers(crossing.faces), strict=True))
+    return Field(supply, exhaust, (near, far), water)
 
 
 def _lanes(air: Air, count: int) -> Air:
@@ -59,52 +62,68 @@ def _mixed(inlet: Air, lanes: Air) -> Air:
     return inlet.changed_by(water.mean(axis=0), energy.mean(axis=0))
 
 
-def _cross(case: Case, count: int, with_field: bool) -> Solution:
+def _cross(case: Case, count: int, with_field: bool, start: Real) -> Solution:
     """The cells of one diagonal depend on the last diagonal alone, and are solved together."""
-    supply, exhaust, field = _lanes(case.supply.inlet, count), _lanes(case.exhaust.inlet, count), None
+    inlets = case.supply.inlet, case.exhaust.inlet
+    # Each has its three numbers, then its lanes.
+    supply, exhaust = (np.repeat(np.array(numbers(air))[:, None], count, axis=1) for air in inlets)
+    cells = np.empty((7, count, count, supply.shape[-1]) if with_field else 0)  # both airs as they enter, and the flux
+    water = None
     for diagonal in range(2 * count - 1):
         along = np.arange(max(diagonal - count + 1, 0), min(diagonal + 1, count))
         across = diagonal - along
-        cell = Cell(case, count, taken(supply, across), taken(exhaust, along))
-        crossing = cell.solve()
-        outlets = cell.outlets(crossing)
-        _put(supply, across, outlets[0])
-        _put(exhaust, along, outlets[1])
+        airs = supply.take(across, axis=1), exhaust.take(along, axis=1)
+        cell = Cell(case, count, Air(*airs[0]), Air(*airs[1]))
+        crossing = cell.solve(_next_fluxes(water, diagonal < count) if start is None else start[along, across])
+        water, (one, other) = crossing.water, cell.outlets(crossing)
+        supply[:2, across] = one.temperature, one.humidity_ratio
+        exhaust[:2, along] = other.temperature, other.humidity_ratio
         if with_field:
-            local = _local(cell, crossing, outlets)
-            field = field or mapped(lambda number: np.empty((count, count, number.shape[-1])), local)
-            _put(field, (along, across), local)
-    return Solution(_mixed(case.supply.inlet, supply), _mixed(case.exhaust.inlet, exhaust), field)
+            cells[:, along, across] = np.concatenate([*airs, water[None]])
+    field = _field(Cell(case, count, Air(*cells[:3]), Air(*cells[3:6])), cells[6]) if with_field else None
+    return Solution(_mixed(inlets[0], Air(*supply)), _mixed(inlets[1], Air(*exhaust)), field)
 
 
-def _parallel(case: Case, count: int, with_field: bool) -> Solution:
-    airs, locals_ = (case.supply.inlet, case.exhaust.inlet), []
-    for _ in range(count):
+def _next_fluxes(water: Real, widening: bool) -> Real:
+    """A guess for the next diagonal: the mean of the cells that feed each."""
+    if water is None:
+        return None
+    between = (water[:-1] + water[1:]) / 2
+    return np.concatenate([water[:1], between, water[-1:]]) if widening else between
+
+
+def _parallel(case: Case, count: int, with_field: bool, start: Real) -> Solution:
+    airs, cells, water = (case.supply.inlet, case.exhaust.inlet), [], None
+    for place in range(count):
         cell = Cell(case, count, *airs)
-        crossing = cell.solve()
-        airs = cell.outlets(crossing)
+        crossing = cell.solve(water if start is None else start[place])
         if with_field:
-            locals_.append(_local(cell, crossing, airs))
-    return Solution(*airs, mapped(lambda *cells: np.array(cells), *locals_) if with_field else None)
+            cells.append((*airs, crossing.water))
+        airs, water = cell.outlets(crossing), crossing.water
+    if not with_field:
+        return Solution(*airs)
+    supply, exhaust, water = mapped(lambda *each: np.array(each), *cells)
+    return Solution(*airs, _field(Cell(case, count, supply, exhaust), water))
 
 
-def _counter(case: Case, count: int, with_field: bool) -> Solution:
+def _counter(case: Case, count: int, with_field: bool, start: Real) -> Solution:
     """Newton's method on all cells at once, damped wherever it stops gaining. NaN where it does not settle."""
     airs = _lanes(case.supply.inlet, count + 1), _lanes(case.exhaust.inlet, count + 1)
     damping, sizes = np.ones_like(case.wall_resistance), np.full_like(case.wall_resistance, np.inf)
+    water = np.zeros((count, len(sizes))) if start is None else start.copy()
     for _ in range(_MOST_SWEEPS):
         if not (moving := np.flatnonzero(sizes > 1)).size:
             break
         own = taken(airs, np.s_[:, moving])
-        size = _counter_sweep(taken(case, moving), own, damping[moving])
+        size, water[:, moving] = _counter_sweep(taken(case, moving), own, damping[moving], water[:, moving])
         _put(airs, np.s_[:, moving], own)
         damping[moving] = np.clip(damping[moving] * np.where(size > sizes[moving], 0.5, 1.1), 0.05, 1.0)
         sizes[moving] = size
     cell = _counter_cells(case, airs)
-    crossing = cell.solve()
+    crossing = cell.solve(water)
     outlets = cell.outlets(crossing)
     ends = mapped(lambda number: np.where(sizes > 100, np.nan, number), (taken(outlets[0], -1), taken(outlets[1], 0)))
-    return Solution(*ends, _local(cell, crossing, outlets) if with_field else None)
+    return Solution(*ends, _field(cell, crossing.water) if with_field else None)
 
 
 def _counter_cells(case: Case, airs: tuple[Air, Air]) -> Cell:
@@ -112,19 +131,20 @@ def _counter_cells(case: Case, airs: tuple[Air, Air]) -> Cell:
     return Cell(case, len(airs[0].temperature) - 1, taken(airs[0], np.s_[:-1]), taken(airs[1], np.s_[1:]))
 
 
-def _counter_sweep(case: Case, airs: tuple[Air, Air], damping: Real) -> Real:
-    """Moves the temperatures and then the humidities, and gives the step over one that counts as settled."""
+def _counter_sweep(case: Case, airs: tuple[Air, Air], damping: Real, water: Real) -> tuple[Real, Real]:
+    """Moves the temperatures and then the humidities. Gives the step over one that counts as settled, and the flux."""
     size = np.zeros_like(damping)
     for potential, settled in _SETTLED.items():
         cell = _counter_cells(case, airs)
-        crossing = cell.solve()
+        crossing = cell.solve(water)
+        water = crossing.water
         states, outlets = ([getattr(air, potential) for air in each] for each in (airs, cell.outlets(crossing)))
         gains = cell.temperature_gains(crossing) if potential == "temperature" else cell.humidity_gains(crossing)
         changes = _counter_changes((outlets[0] - states[0][1:], outlets[1] - states[1][:-1]), gains)
         for state, change in zip(states, changes, strict=True):
             state[:] = np.maximum(state + damping * change, np.minimum(0.2 * state, state))
             size = np.maximum(size, np.abs(change).max(axis=0) / settled)
-    return size
+    return size, water
 
 
 def _counter_changes(misses: tuple[Real, Real], gains: tuple[Real, Real, Real, Real]) -> tuple[Real, Real]:
@@ -147,7 +167,7 @@ def _counter_changes(misses: tuple[Real, Real], gains: tuple[Real, Real, Real, R
     return tilt * exhaust + offset, exhaust
 
 
-SOLVERS: dict[str, Callable[[Case, int, bool], Solution]] = {
+SOLVERS: dict[str, Callable[[Case, int, bool, Real], Solution]] = {
     "cross": _cross,
     "counter": _counter,
     "parallel": _parallel,
@@ -155,19 +175,26 @@ SOLVERS: dict[str, Callable[[Case, int, bool], Solution]] = {
 
 
 @np.errstate(all="ignore")
-def solve(case: Case, arrangement: str, count: int, with_field: bool = False) -> Solution:
-    """With `count` cells along each stream in cross-flow, and `ROW_FACTOR` times as many otherwise."""
+def solve(case: Case, arrangement: str, count: int, with_field: bool = False, start: Real = None) -> Solution:
+    """With `count` cells along each stream in cross-flow, and `ROW_FACTOR` times as many otherwise.
+
+    `start` is the `Field.water` of cases that are nearly these.
+    """
     count *= 1 if arrangement == "cross" else ROW_FACTOR
     total, chunk = len(case.wall_resistance), max(_CELLS_AT_ONCE // count, 1)
-    parts = (taken(case, slice(start, start + chunk)) for start in range(0, total, chunk))
-    return mapped(
-        lambda *each: np.concatenate(each, axis=-1), *(SOLVERS[arrangement](part, count, with_field) for part in parts)
-    )
+    places = (np.s_[..., first : first + chunk] for first in range(0, total, chunk))
+    parts = [SOLVERS[arrangement](taken(case, own), count, with_field, taken(start, own)) for own in places]
+    return parts[0] if len(parts) == 1 else mapped(lambda *each: np.concatenate(each, axis=-1), *parts)
 
 
 def supply_change(case: Case, shares: Mapping[str, float], count: int) -> Real:
     """Its fall in temperature and in humidity ratio, (2, cases); the mean over arrangements (Nasif, Eq. 20)."""
-    inlet, outlets = case.supply.inlet, {name: solve(case, name, count).supply for name in shares}
+    return mean_change(case, shares, {name: solve(case, name, count) for name in shares})
+
+
+def mean_change(case: Case, shares: Mapping[str, float], solutions: Mapping[str, Solution]) -> Real:
+    """`supply_change`, from the solution for each arrangement."""
+    inlet, outlets = case.supply.inlet, {name: each.supply for name, each in solutions.items()}
     return sum(
         shares[name] * np.array([inlet.temperature - out.temperature, inlet.humidity_ratio - out.humidity_ratio])
         for name, out in outlets.items()

@@ -8,7 +8,7 @@ import numpy as np
 from .arrays import Real
 from .cell import Case
 from .exchanger import LEAST_DIFFERENCE
-from .grid import ORDER, supply_change
+from .grid import ORDER, Field, mean_change, solve
 from .trees import taken
 
 GRID_ERROR = 0.001  # in effectiveness
@@ -24,6 +24,7 @@ class Converged:
     change: Real
     error: Real
     effectiveness_error: Real  # the larger of the sensible and the latent
+    fields: Mapping[int, Mapping[str, Field]]  # if asked for: by count and arrangement, of the cases with that count
 
 
 def transfer_units(case: Case) -> Real:
@@ -35,20 +36,31 @@ def transfer_units(case: Case) -> Real:
 
 
 @np.errstate(all="ignore")
-def converged(case: Case, shares: Mapping[str, float], tolerance: float = GRID_ERROR) -> Converged:
+def converged(
+    case: Case, shares: Mapping[str, float], tolerance: float = GRID_ERROR, with_fields: bool = False
+) -> Converged:
     """Doubles each case's grid until Richardson's estimate of its error is within the tolerance."""
     supply, exhaust, units = case.supply, case.exhaust, transfer_units(case)
     across = [getattr(supply.inlet, name) - getattr(exhaust.inlet, name) for name in ("temperature", "humidity_ratio")]
     most = np.maximum(np.abs(across), _LEAST_ACROSS) * np.minimum(exhaust.dry_flow / supply.dry_flow, 1)
     counts, change, error = np.zeros(len(units), dtype=int), np.full(most.shape, np.nan), np.full(most.shape, np.nan)
     count, open_ = FEWEST_CELLS // 2, (units > 0) & np.isfinite(units)
+    kept: dict[int, tuple[Real, dict[str, Field]]] = {}
     while count <= MOST_CELLS:
         # With over two transfer units a cell, the midpoint rule overshoots.
         if (now := np.flatnonzero(open_ & (units <= 2 * count))).size:
-            finer = supply_change(taken(case, now), shares, count)
+            own = taken(case, now)
+            solutions = {name: solve(own, name, count, with_fields) for name in shares}
+            finer = mean_change(own, shares, solutions)
+            kept[count] = now, {name: each.field for name, each in solutions.items() if each.field}
             error[:, now] = np.abs(finer - change[:, now]) / (2**ORDER - 1)
             change[:, now], counts[now] = finer, count
             failed_twice = np.isnan(finer).any(axis=0) & (units[now] <= count / 2)
             open_[now] = ~((error / most)[:, now] <= tolerance).all(axis=0) & ~failed_twice
         count *= 2
-    return Converged(counts, np.where(np.isnan(error), np.nan, change), error, (error / most).max(axis=0))
+    fields = {
+        count: {name: taken(field, (..., counts[now] == count)) for name, field in own_fields.items()}
+        for count, (now, own_fields) in kept.items()
+        if count in counts
+    }
+    return Converged(counts, np.where(np.isnan(error), np.nan, change), error, (error / most).max(axis=0), fields)

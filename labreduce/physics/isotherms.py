@@ -41,7 +41,8 @@ class Isotherm:
 
     def secant(self, rh: Real, other_rh: Real, temperature: Real = None) -> Real:
         """Δθ/Δφ, in a form that becomes the tangent (Zhang and Niu, Eq. 28) where the two meet."""
-        return self.capacity * self.shape / (self._denominator(rh) * self._denominator(other_rh))
+        one = self._denominator(rh)
+        return self.capacity * self.shape / (one * (one if other_rh is rh else self._denominator(other_rh)))
 
     def warming(self, rh: Real, temperature: Real) -> Real:
         """∂θ/∂T at one relative humidity."""
@@ -70,6 +71,10 @@ class DubininRadushkevich:
         return self.capacity * np.exp(-self.shape * (temperature * _log(rh)) ** 2)
 
     def secant(self, rh: Real, other_rh: Real, temperature: Real) -> Real:
+        if other_rh is rh:
+            log = _log(rh)
+            rate = -self.shape * temperature**2 * log
+            return 2 * self.capacity * rate * np.exp((rate - 1) * log)
         wetter, drier = _log(np.maximum(rh, other_rh)), _log(np.minimum(rh, other_rh))
         rate = -self.shape * temperature**2 * (wetter + drier)
         by_log = self.uptake(np.exp(wetter), temperature) * rate * exprel(-rate * (wetter - drier))
@@ -81,7 +86,7 @@ class DubininRadushkevich:
 
 def _log(rh: Real) -> Real:
     """Past saturation the formula would fall again."""
-    return np.log(np.clip(rh, _DRIEST, _WETTEST))
+    return np.log(np.minimum(np.maximum(rh, _DRIEST), _WETTEST))
 
 
 @dataclass(frozen=True)
@@ -215,5 +220,6 @@ def resistance_coefficient(isotherm: AnyIsotherm, face: Air, other_face: Air, sa
     """
     ratios = (MOLAR_MASS_RATIO + face.humidity_ratio) * (MOLAR_MASS_RATIO + other_face.humidity_ratio)
     saturated = saturation_pressure(face.temperature) if saturated is None else saturated
-    rh, other_rh = (vapour_pressure(each.humidity_ratio, each.pressure) / saturated for each in (face, other_face))
+    rh = vapour_pressure(face.humidity_ratio, face.pressure) / saturated
+    other_rh = rh if other_face is face else vapour_pressure(other_face.humidity_ratio, other_face.pressure) / saturated
     return ratios * saturated / (MOLAR_MASS_RATIO * face.pressure) / isotherm.secant(rh, other_rh, face.temperature)

@@ -4,6 +4,7 @@ With a `dependence`, the barrier is that at the dependence's own state, and chan
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -14,6 +15,7 @@ from .isotherms import AnyIsotherm, resistance_coefficient
 from .moist_air import MOLAR_MASS_RATIO, Air
 
 _CLAPEYRON = 5294.0  # K (Zhang and Niu, Eq. 20); it steers the solver, and does not enter a result
+_DRIEST = 1e-30
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,18 @@ class Potential:
     value: Real
     by_humidity: Real  # its slope against the humidity ratio
     by_temperature: Real
+
+
+class Faces(Air):
+    """The air at both faces of a membrane, along the first axis of each number."""
+
+    @cached_property
+    def relative_humidity(self) -> Real:
+        return super().relative_humidity
+
+    @property
+    def mean_temperature(self) -> Real:
+        return (self.temperature[0] + self.temperature[1]) / 2
 
 
 @dataclass(frozen=True)
@@ -32,6 +46,9 @@ class FixedResistance:
 
     def resistance(self, face: Air, other_face: Air) -> Real:
         return self.barrier / mean_factor(self, face, other_face)
+
+    def level(self, face: Air) -> Real:
+        return face.humidity_ratio
 
     def potential(self, face: Air) -> Potential:
         return Potential(face.humidity_ratio, 1.0, 0.0)
@@ -53,12 +70,14 @@ class Diffusion:
         coefficient = resistance_coefficient(self.isotherm, face, other_face)
         return self.barrier * coefficient / mean_factor(self, face, other_face)
 
+    def level(self, face: Air) -> Real:
+        """The potential without its slopes."""
+        return self.isotherm.uptake(_held(face), face.temperature)
+
     def potential(self, face: Air) -> Potential:
         """The uptake, which rises no further once the face is wet."""
-        ratio, temperature = np.maximum(face.humidity_ratio, 1e-30), face.temperature
-        rh = Air(temperature, ratio, face.pressure).relative_humidity
-        held = np.minimum(rh, 1.0)
-        by_log = np.where(rh < 1, held * self.rise(held, temperature), 0.0)
+        ratio, temperature, held = np.maximum(face.humidity_ratio, _DRIEST), face.temperature, _held(face)
+        by_log = np.where(held < 1, held * self.rise(held, temperature), 0.0)
         return Potential(
             self.isotherm.uptake(held, temperature),
             by_log * MOLAR_MASS_RATIO / (ratio * (MOLAR_MASS_RATIO + ratio)),
@@ -73,31 +92,47 @@ class Diffusion:
 Law: TypeAlias = FixedResistance | Diffusion
 
 
+def _held(face: Air) -> Real:
+    """Its relative humidity, between all but dry and saturated."""
+    return np.minimum(np.maximum(face.relative_humidity, _DRIEST), 1.0)
+
+
 def mean_factor(law: Law, face: Air, other_face: Air) -> Real:
     """The diffusivity averaged between two faces, over that which the barrier holds for."""
     if law.dependence is None:
         return 1.0
+    if face is other_face:
+        return law.dependence.factor(face.relative_humidity, face.temperature)
     temperature = (face.temperature + other_face.temperature) / 2
     humidities = face.relative_humidity, other_face.relative_humidity
     return law.dependence.mean_factor(*humidities, temperature, lambda rh: law.rise(rh, temperature))
 
 
-def potentials(law: Law, face: Air, other_face: Air) -> tuple[Potential, Potential]:
-    """Of both faces, scaled so that their difference is the flux times the barrier.
+def _mean_between(law: Law, faces: Faces) -> Real:
+    assert law.dependence
+    temperature, rh = faces.mean_temperature, faces.relative_humidity
+    return law.dependence.mean_factor(rh[0], rh[1], temperature, lambda rh: law.rise(rh, temperature))
 
-    The values take the mean diffusivity through the sheet. By Leibniz's rule each slope takes that at its own face.
+
+def drive(law: Law, faces: Faces) -> Real:
+    """The flux times the barrier."""
+    levels = law.level(faces)
+    return (levels[0] - levels[1]) * _mean_between(law, faces) if law.dependence else levels[0] - levels[1]
+
+
+def drive_and_slopes(law: Law, faces: Faces) -> Potential:
+    """`drive`, with the slopes of each face's potential.
+
+    The value takes the mean diffusivity through the sheet. By Leibniz's rule each slope takes that at its own face.
     """
-    plain = law.potential(face), law.potential(other_face)
-    if (dependence := law.dependence) is None:
-        return plain
-    temperature = (face.temperature + other_face.temperature) / 2
-    humidities = face.relative_humidity, other_face.relative_humidity
-    mean = dependence.mean_factor(*humidities, temperature, lambda rh: law.rise(rh, temperature))
-    near, far = (
-        Potential(mean * each.value, local * each.by_humidity, local * each.by_temperature)
-        for each, local in zip(plain, (dependence.factor(rh, temperature) for rh in humidities), strict=True)
-    )
-    return near, far
+    plain = law.potential(faces)
+    difference = plain.value[0] - plain.value[1]
+    if law.dependence is None:
+        local = np.ones_like(plain.value)
+    else:
+        local = law.dependence.factor(faces.relative_humidity, faces.mean_temperature)
+        difference = difference * _mean_between(law, faces)
+    return Potential(difference, local * plain.by_humidity, local * plain.by_temperature)
 
 
 def about(law: Law, rh: Real, temperature: Real) -> Law:

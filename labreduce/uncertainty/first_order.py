@@ -30,6 +30,13 @@ class _Nominal(Draw):
         self.read |= dict.fromkeys(slopes)
         return np.full(1, value)
 
+    def recalled(self, model: Callable[[Draw], T], memo: dict[Any, Any]) -> T:
+        if not memo:
+            alone = _Nominal()
+            memo.update(value=alone(model), read=alone.read)
+        self.read |= memo["read"]
+        return memo["value"]
+
     def minimum(self, a: Array, b: Array, kink: Input) -> Array:
         self(kink)
         return np.minimum(a, b)

@@ -33,6 +33,13 @@ class Fit:
     misses: Sequence[Estimate] = ()  # the residuals, with the uncertainty that the inputs alone give them
 
     def __call__(self, draw: Draw) -> Array:
+        return draw.recalled(self._solve, self._memo).copy()
+
+    @cached_property
+    def _memo(self) -> dict[str, object]:
+        return {}
+
+    def _solve(self, draw: Draw) -> Array:
         residuals = draw(self.problem)
         scatter = np.transpose([draw.stack(each).sum(axis=1) for each in self.excess]) if self.excess else 0.0
         return _gauss_newton(lambda p: residuals(p) + scatter, self, draw)
@@ -71,7 +78,15 @@ def fit(
 
     `groups` names each point's run, where the points of a run may be off together.
     """
-    plain = Fit(problem, _first_solution(nominal(problem), np.array(guess, dtype=float)), linear)
+    return with_scatter(name, plain_fit(problem, guess, linear), scale, groups)
+
+
+def plain_fit(problem: Problem, guess: Sequence[float], linear: bool = False) -> Fit:
+    """The first half of `fit`, which is enough for the parameters' values."""
+    return Fit(problem, _first_solution(nominal(problem), np.array(guess, dtype=float)), linear)
+
+
+def with_scatter(name: str, plain: Fit, scale: Scale = PURE, groups: Sequence[str] = ()) -> Fit:
     residuals = propagate_series(plain.residuals)
     if not all(residual.finite for residual in residuals):
         return plain

@@ -115,6 +115,10 @@ class Draw(ABC):
         """A model whose value and sensitivities are known already. First order need not run it again."""
         return self(model)
 
+    def recalled(self, model: Callable[["Draw"], T], memo: dict[Any, Any]) -> T:
+        """A dear model that never changes. A draw with no errors may keep in `memo` what it finds, for the next."""
+        return self(model)
+
     def minimum(self, a: Array, b: Array, kink: Input) -> Array:
         """The smaller of two. `kink`, with u = 1, is there for a draw that has to linearise it."""
         return np.minimum(a, b)

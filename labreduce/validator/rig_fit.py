@@ -36,7 +36,7 @@ from ..reducers.rig_points import RigPoint
 from ..uncertainty.diagnostics import lacks_fit
 from ..uncertainty.estimate import mean_of
 from ..uncertainty.first_order import nominal, propagate_series, value_of
-from ..uncertainty.fitting import Fit, Residuals, fit
+from ..uncertainty.fitting import Fit, Residuals, plain_fit, with_scatter
 from ..uncertainty.model import Array, Draw, Source
 
 _SAME_FLOW = 1.15  # one volume flow holds an eighth more dry air in winter than in summer
@@ -226,11 +226,11 @@ def _solve(
     for _ in range(_ROUNDS):
         grids = [grid for core in cores for grid in grid_models(operations(core, barrier))]
         problem = _Problem(members, grids, isotherm, barrier, change)
-        fitted = fit(name, problem, [1.0], scale_of("eps_L"), [each.core.name for each in members])
-        found = max(
-            float(problem.barrier_at(np.maximum(fitted.start, 1 / _LONGEST_STEP))[0]), _LEAST_BARRIER * like_air
-        )
+        plain = plain_fit(problem, [1.0])
+        conductance = nominal(plain)[0] if plain.converged else plain.start
+        found = max(float(problem.barrier_at(np.maximum(conductance, 1 / _LONGEST_STEP))[0]), _LEAST_BARRIER * like_air)
         if not abs(found - barrier) >= _SETTLED * (like_air + barrier):
+            fitted = with_scatter(name, plain, scale_of("eps_L"), [each.core.name for each in members])
             return (fitted, problem) if fitted.misses else None
         barrier = max(found, barrier / _LONGEST_STEP)
     return None

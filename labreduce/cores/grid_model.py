@@ -12,6 +12,7 @@ import numpy as np
 
 from ..physics.cell import Case
 from ..physics.condensation import wet_shares_in
+from ..physics.dependence import Dependence
 from ..physics.exchanger import effectivenesses
 from ..physics.grid import mean_change, solve
 from ..physics.grid_accuracy import converged
@@ -25,6 +26,8 @@ from .stand_in import StandIn, stand_in
 
 _STEP = 1e-5  # of each number
 _STEP_FROM_ZERO = 1e-8
+# These may be all but zero and yet uncertain by about so much. A step in proportion would be lost in rounding.
+_DEPENDENCE_SIZES, _ALL_BUT_ZERO = Dependence(1.0, 1.0, 1e4, 0.0, 0.0), 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +120,10 @@ def _stepped(cases: Case) -> tuple[Case, Array]:
     """Each case as it is, and then with each of its numbers raised in turn."""
     values = np.transpose(numbers(cases))
     steps = np.where(values == 0, _STEP_FROM_ZERO, _STEP * np.abs(values))
+    if cases.law and cases.law.dependence:
+        nothing, law = mapped(lambda _: 0.0, (cases, cases.law))
+        sizes = np.array(numbers(replace(nothing, law=replace(law, dependence=_DEPENDENCE_SIZES))))
+        steps = np.where(np.abs(values) < _ALL_BUT_ZERO * sizes, _STEP * sizes, steps)
     trials = values[:, None] + steps[:, None] * np.eye(values.shape[1] + 1, values.shape[1], -1)
     columns = iter(trials.reshape(-1, values.shape[1]).T.copy())
     return mapped(lambda _: next(columns), cases), steps

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 from ..physics import correlations
 from ..physics.cell import Case, grid_case
@@ -58,6 +59,13 @@ class Operation:
         return correlations.sensible(draw(self.model.core), draw(self.films), draw(self.inlets))
 
     def _latent(self, draw: Draw) -> correlations.Latent:
+        return draw.recalled(self._solve_latent, self._memo)
+
+    @cached_property
+    def _memo(self) -> dict[str, object]:
+        return {}
+
+    def _solve_latent(self, draw: Draw) -> correlations.Latent:
         assert self.law
         state = draw(self.model.core), draw(self.films), draw(self.inlets)
         return correlations.latent(*state, draw(self._sensible), draw(self.law))

@@ -8,7 +8,7 @@ from .arrays import Real, root_between
 from .core import Core, Films
 from .exchanger import Inlets
 from .membrane import Law
-from .moist_air import Air, saturation_ratio
+from .moist_air import Air, humidity_ratio, saturation_pressure
 
 
 @dataclass(frozen=True)
@@ -44,13 +44,14 @@ def latent(core: Core, films: Films, inlets: Inlets, heat: Sensible, law: Law) -
     power = heat.effectiveness * inlets.heat.smaller * inlets.difference("temperature")
     shift = power * (1 / inlets.heat.exhaust - 1 / inlets.heat.supply) / 4
     temperature = (supply.temperature + exhaust.temperature) / 2 + shift
-    saturated = saturation_ratio(temperature, supply.pressure)
+    saturated = saturation_pressure(temperature)
+    wettest, most_water = humidity_ratio(saturated, supply.pressure), mass.smaller * inlets.difference("humidity_ratio")
+    most_drop = most_water / (2 * mass.supply) + most_water * films.supply.moisture_resistance / core.area  # Eq. 23
 
     def given(guess: Real) -> Latent:
-        water = guess * mass.smaller * inlets.difference("humidity_ratio")
-        drop = water / (2 * mass.supply) + water * films.supply.moisture_resistance / core.area  # Eq. 23
-        face = Air(temperature, np.clip(supply.humidity_ratio - drop, 0, saturated), supply.pressure)
-        resistance = law.resistance(face, face)
+        ratio = np.minimum(np.maximum(supply.humidity_ratio - guess * most_drop, 0.0), wettest)
+        face = Air(temperature, ratio, supply.pressure)
+        resistance = law.resistance(face, face, saturated)
         ntu = core.area / (in_air + resistance) / mass.smaller
         return Latent(face, resistance / in_air, ntu / heat.ntu, ntu, core.arrangement.effectiveness(ntu, mass.ratio))
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Real
-from .cell import Case, Cell, Crossing
+from .cell import Case, Cell
 from .moist_air import Air
 from .trees import mapped, numbers, taken
 
@@ -148,23 +148,38 @@ def _counter_sweep(case: Case, airs: tuple[Air, Air], damping: Real, water: Real
 
 
 def _counter_changes(misses: tuple[Real, Real], gains: tuple[Real, Real, Real, Real]) -> tuple[Real, Real]:
-    """Solves the linearised cells, with each stream fixed at its own end, by one sweep forth and one back."""
-    count, shape = len(misses[0]), (len(misses[0]) + 1, misses[0].shape[1])
-    loss, back, gain, stay = (np.broadcast_to(each, misses[0].shape) for each in gains)
-    # At each boundary the supply's change is tilt·(the exhaust's) + offset.
-    tilt, offset, carried, start, exhaust = (np.zeros(shape) for _ in range(5))
-    for place in range(count):
-        scale = 1 / (1 - gain[place] * tilt[place])
-        carried[place], start[place] = (
-            (1 - stay[place]) * scale,
-            (misses[1][place] + gain[place] * offset[place]) * scale,
-        )
-        kept = 1 - loss[place]
-        tilt[place + 1] = kept * tilt[place] * carried[place] + back[place]
-        offset[place + 1] = misses[0][place] + kept * (offset[place] + tilt[place] * start[place])
-    for place in reversed(range(count)):
-        exhaust[place] = start[place] + carried[place] * exhaust[place + 1]
-    return tilt * exhaust + offset, exhaust
+    """Solves the linearised cells, with each stream fixed at its own end."""
+    loss, back, gain, stay = gains
+    return _boundaries(np.array(np.broadcast_arrays(1 - loss, back, misses[0], gain, 1 - stay, misses[1])))
+
+
+def _boundaries(cells: Real) -> tuple[Real, Real]:
+    """The changes of supply and exhaust at each boundary, by joining the cells in pairs until one is left.
+
+    A cell's supply leaves with kept·s + back·e + miss, where s and e enter it, and its exhaust with
+    gain·s + passed·e + other_miss. `cells` has these six along its first axis.
+    """
+    count, none = cells.shape[1], np.zeros(cells.shape[2])
+    if count == 1:
+        return np.array([none, cells[2, 0]]), np.array([cells[5, 0], none])
+    if count % 2:
+        idle = np.array([none + 1, none, none, none, none + 1, none])
+        supply, exhaust = _boundaries(np.concatenate([cells, idle[:, None]], axis=1))
+        return supply[:-1], exhaust[:-1]
+    kept, back, miss, gain, passed, other_miss = cells[:, ::2]
+    after = cells[:, 1::2]
+    # Between the two of a pair, each stream in terms of the s and e that enter the pair, and of 1.
+    supply = np.array([kept, back * after[4], miss + back * after[5]]) / (1 - back * after[3])
+    exhaust = after[3] * supply
+    exhaust[1:] += after[4:]
+    pairs = np.concatenate([after[0] * supply, passed * exhaust])
+    pairs[1:3] += after[1:3]
+    pairs[3] += gain
+    pairs[5] += other_miss
+    ends, changes = _boundaries(pairs), np.empty((2, count + 1, len(none)))
+    for change, at_ends, between in zip(changes, ends, (supply, exhaust), strict=True):
+        change[::2], change[1::2] = at_ends, between[0] * ends[0][:-1] + between[1] * ends[1][1:] + between[2]
+    return changes[0], changes[1]
 
 
 SOLVERS: dict[str, Callable[[Case, int, bool, Real], Solution]] = {

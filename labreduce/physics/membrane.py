@@ -12,7 +12,7 @@ import numpy as np
 from .arrays import Real
 from .dependence import Dependence
 from .isotherms import AnyIsotherm, resistance_coefficient
-from .moist_air import MOLAR_MASS_RATIO, Air
+from .moist_air import MOLAR_MASS_RATIO, Air, saturation_pressure, vapour_pressure
 
 _CLAPEYRON = 5294.0  # K (Zhang and Niu, Eq. 20); it steers the solver, and does not enter a result
 _DRIEST = 1e-30
@@ -44,8 +44,8 @@ class FixedResistance:
     barrier: Real  # R, m²s/kg
     dependence: Dependence | None = None
 
-    def resistance(self, face: Air, other_face: Air) -> Real:
-        return self.barrier / mean_factor(self, face, other_face)
+    def resistance(self, face: Air, other_face: Air, saturated: Real = None) -> Real:
+        return self.barrier / mean_factor(self, face, other_face, saturated)
 
     def level(self, face: Air) -> Real:
         return face.humidity_ratio
@@ -66,9 +66,12 @@ class Diffusion:
     isotherm: AnyIsotherm
     dependence: Dependence | None = None
 
-    def resistance(self, face: Air, other_face: Air) -> Real:
-        coefficient = resistance_coefficient(self.isotherm, face, other_face)
-        return self.barrier * coefficient / mean_factor(self, face, other_face)
+    def resistance(self, face: Air, other_face: Air, saturated: Real = None) -> Real:
+        """`saturated` is the saturation pressure at both faces, where the caller has it already."""
+        if saturated is None and face.temperature is other_face.temperature:
+            saturated = saturation_pressure(face.temperature)
+        coefficient = resistance_coefficient(self.isotherm, face, other_face, saturated)
+        return self.barrier * coefficient / mean_factor(self, face, other_face, saturated)
 
     def level(self, face: Air) -> Real:
         """The potential without its slopes."""
@@ -97,15 +100,24 @@ def _held(face: Air) -> Real:
     return np.minimum(np.maximum(face.relative_humidity, _DRIEST), 1.0)
 
 
-def mean_factor(law: Law, face: Air, other_face: Air) -> Real:
+def mean_factor(law: Law, face: Air, other_face: Air, saturated: Real = None) -> Real:
     """The diffusivity averaged between two faces, over that which the barrier holds for."""
     if law.dependence is None:
         return 1.0
+
+    def humidity(air: Air) -> Real:
+        return (
+            air.relative_humidity
+            if saturated is None
+            else vapour_pressure(air.humidity_ratio, air.pressure) / saturated
+        )
+
     if face is other_face:
-        return law.dependence.factor(face.relative_humidity, face.temperature)
+        return law.dependence.factor(humidity(face), face.temperature)
     temperature = (face.temperature + other_face.temperature) / 2
-    humidities = face.relative_humidity, other_face.relative_humidity
-    return law.dependence.mean_factor(*humidities, temperature, lambda rh: law.rise(rh, temperature))
+    return law.dependence.mean_factor(
+        humidity(face), humidity(other_face), temperature, lambda rh: law.rise(rh, temperature)
+    )
 
 
 def _mean_between(law: Law, faces: Faces) -> Real:

@@ -26,13 +26,17 @@ class Estimate:
     @cached_property
     def components(self) -> Mapping[Input, float]:
         """What one standard uncertainty of each input adds, with its sign."""
-        sums: dict[Input, float] = defaultdict(float)
-        sizes: dict[Input, float] = defaultdict(float)
+        sums: dict[Input, float] = {}
+        sizes: dict[Input, float] = {}  # of those that several leaves share, which alone can cancel
         for leaf, slope in self.slopes.items():
             for source, part in leaf.parts.items():
-                sums[source] += slope * part
-                sizes[source] += abs(slope * part)
-        return {source: 0.0 if abs(net) < _CANCELLED * sizes[source] else net for source, net in sums.items()}
+                if source in sums:
+                    sizes[source] = (sizes.get(source) or abs(sums[source])) + abs(slope * part)
+                    sums[source] += slope * part
+                else:
+                    sums[source] = slope * part + 0.0
+        sums.update({source: 0.0 for source, size in sizes.items() if abs(sums[source]) < _CANCELLED * size})
+        return sums
 
     def trials(self, draw: Draw) -> Array:
         """A ratio whose divisor has passed through zero has passed through infinity, not turned negative."""
@@ -55,7 +59,8 @@ class Estimate:
             return math.inf
         shares: dict[tuple[object, float], float] = defaultdict(float)
         for source, component in self.components.items():
-            shares[source.pool or source, source.dof] += (component / self.u) ** 2
+            if source.dof != math.inf:
+                shares[source.pool or source, source.dof] += (component / self.u) ** 2
         inverse = sum(share**2 / dof for (_, dof), share in shares.items())
         return 1 / inverse if inverse > 1 / _AS_GOOD_AS_INFINITE else math.inf
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from itertools import compress
 from typing import Any, TypeVar
 
 import numpy as np
@@ -24,7 +25,7 @@ class _Nominal(Draw):
 
     def values(self, leaf: Leaf) -> Array:
         self.read[leaf] = None
-        return np.full(1, leaf.value, dtype=float)
+        return np.array([leaf.value], dtype=float)
 
     def by_slopes(self, value: float, slopes: Mapping[Leaf, float], model: Source) -> Array:
         self.read |= dict.fromkeys(slopes)
@@ -84,8 +85,8 @@ class _Stepped(Draw):
         trials = self(model)
         changes = trials[1::2] - trials[2::2]
         changes[np.abs(changes) < _ROUNDING * abs(trials[0])] = 0.0
-        slopes = zip(self._place, (changes / (2 * self._steps)).tolist(), strict=True)
-        return Estimate(float(trials[0]), {leaf: slope for leaf, slope in slopes if slope != 0}, model)
+        slopes = (changes / (2 * self._steps)).tolist()
+        return Estimate(float(trials[0]), dict(compress(zip(self._place, slopes, strict=True), slopes)), model)
 
 
 # A state with no answer gives NaN in silence. Callers name it, from `Estimate.finite`.

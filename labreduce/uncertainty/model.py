@@ -50,7 +50,7 @@ class Input:
     group: str = ""
     halved_by: str = ""
 
-    @property
+    @cached_property
     def parts(self) -> Mapping["Input", float]:
         return {self: self.u}
 

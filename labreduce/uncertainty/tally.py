@@ -1,8 +1,10 @@
 """The distribution of a result's trials, kept as a histogram so that the trials need not be."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .model import Array
 
@@ -61,14 +63,17 @@ class Tally:
     @property
     def interval(self) -> tuple[float, float] | None:
         """With 2.5 % of the trials at most beyond each end, wherever the failed ones lie. None if they are more."""
-        return (self._at_rank(self._tail), self._at_rank(-self._tail)) if self._tail > 0 else None
+        if not self._tail > 0:
+            return None
+        low, high = self._at_ranks([self._tail, -self._tail])
+        return low, high
 
     def confirms(self, interval: tuple[float, float]) -> bool:
         """Whether both ends are those of the trials, within the tolerance and what chance can do (JCGM 101, 8.2)."""
         chance = _CHANCE * math.sqrt(self.trials * _OUTSIDE / 2)
         outer, inner = max(self._tail - chance, 1e-9), self._tail + chance
-        bands = (self._at_rank(outer), self._at_rank(inner)), (self._at_rank(-inner), self._at_rank(-outer))
-        for end, (low, high) in zip(interval, bands, strict=True):
+        bands = self._at_ranks([outer, inner, -inner, -outer])
+        for end, (low, high) in zip(interval, (bands[:2], bands[2:]), strict=True):
             slack = _TOLERANCE * abs(end - self._centre) + 1e-12 * abs(end) if math.isfinite(end) else 0.0
             if not low - slack <= end <= high + slack:
                 return False
@@ -78,11 +83,14 @@ class Tally:
     def _tail(self) -> float:
         return _OUTSIDE / 2 * self.trials - self.failed
 
-    def _at_rank(self, rank: float) -> float:
-        """The value that so many trials lie below, or for a negative rank above."""
+    def _at_ranks(self, ranks: Sequence[float]) -> list[float]:
         below = self._counts.cumsum()
+        return [self._at_rank(rank, below) for rank in ranks]
+
+    def _at_rank(self, rank: float, below: NDArray[np.int64]) -> float:
+        """The value that so many trials lie below, or for a negative rank above."""
         wanted = min(max(rank if rank > 0 else below[-1] + rank, 1e-9), below[-1])
-        place = int(np.searchsorted(below, wanted))
+        place = int(below.searchsorted(math.ceil(wanted)))
         if place in (0, _BINS - 1):
             return math.inf if place else -math.inf
         squeezed = (place + 1 - (below[place] - wanted) / self._counts[place]) / (_BINS / 2) - 1
@@ -91,5 +99,5 @@ class Tally:
 
 def _usual_distance(off: Array) -> float:
     """About two standard deviations, whatever the tails; 0 until a trial has moved."""
-    moved = np.abs(off[np.isfinite(off) & (off != 0)][:_PILOT])
-    return 3 * float(np.median(moved)) if moved.size else 0.0
+    moved = np.sort(np.abs(off[np.isfinite(off) & (off != 0)][:_PILOT]))
+    return 3 * float((moved[(moved.size - 1) // 2] + moved[moved.size // 2]) / 2) if moved.size else 0.0

@@ -36,7 +36,7 @@ from ..reducers.rig_points import RigPoint
 from ..uncertainty.diagnostics import lacks_fit
 from ..uncertainty.estimate import mean_of
 from ..uncertainty.first_order import nominal, propagate_series, value_of
-from ..uncertainty.fitting import Fit, Residuals, plain_fit, with_scatter
+from ..uncertainty.fitting import Fit, Residuals, fit, plain_fit, with_scatter
 from ..uncertainty.model import Array, Draw, Source
 
 _SAME_FLOW = 1.15  # one volume flow holds an eighth more dry air in winter than in summer

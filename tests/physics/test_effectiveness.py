@@ -79,3 +79,9 @@ def test_arrays_keep_their_shape_and_their_gaps():
     assert np.isnan(found).tolist() == np.isnan(ntu).tolist()
     assert found[1] == pytest.approx([exact_cross_flow(50.0, 0.7), exact_cross_flow(3.0, 0.7)], rel=1e-13)
     assert found[0, 0] == pytest.approx(cross_flow(1.0, 0.7), abs=0.01)
+
+
+@pytest.mark.parametrize("ntu", [1e-6, 0.1, 3.0, 30.0])
+def test_a_few_points_give_what_they_give_among_many(ntu):
+    ratios = np.linspace(0, 1, 1001)
+    assert exact_cross_flow(ntu, ratios[::100]) == pytest.approx(exact_cross_flow(ntu, ratios)[::100], rel=1e-14, abs=0)

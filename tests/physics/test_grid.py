@@ -4,9 +4,10 @@ import ht
 import numpy as np
 import pytest
 
-from labreduce.physics.cell import Case, Side
+from labreduce.physics.cell import Case, Cell, Side
 from labreduce.physics.condensation import wet_shares, wetness
-from labreduce.physics.grid import ORDER, SOLVERS, solve, supply_change
+from labreduce.physics.dependence import Dependence
+from labreduce.physics.grid import ORDER, SOLVERS, _counter_changes, solve, supply_change
 from labreduce.physics.grid_accuracy import GRID_ERROR, converged
 from labreduce.physics.isotherms import DubininRadushkevich, Isotherm
 from labreduce.physics.membrane import Diffusion, FixedResistance
@@ -116,3 +117,23 @@ def test_a_case_with_no_solution_leaves_the_others_alone():
     found = converged(case(flows=flows, count=4), {"counter": 0.5, "cross": 0.5})
     assert np.isnan(found.change[0]).tolist() == [False, True, True, True]
     assert found.change[:, 0] == pytest.approx(converged(case(), {"counter": 0.5, "cross": 0.5}).change[:, 0])
+
+
+@pytest.mark.parametrize("count", [1, 5, 12])
+def test_the_linearised_cells_of_counter_flow_are_solved_for_any_count(count):
+    loss, back, gain, stay, *misses = np.random.default_rng(1).uniform(0, 0.3, (6, count, 2))
+    supply, exhaust = _counter_changes(misses, (loss, back, gain, stay))
+    assert not supply[0].any() and not exhaust[-1].any()
+    assert supply[1:] == pytest.approx((1 - loss) * supply[:-1] + back * exhaust[1:] + misses[0], rel=1e-12)
+    assert exhaust[:-1] == pytest.approx(gain * supply[:-1] + (1 - stay) * exhaust[1:] + misses[1], rel=1e-12)
+
+
+@pytest.mark.parametrize("dependence", [None, Dependence(2.0, -1.0, 3e4)])
+@pytest.mark.parametrize("isotherm", ["one-constant", "dubinin-radushkevich"])
+def test_a_cells_flux_is_the_bracketed_one_from_any_start(isotherm, dependence):
+    cases = random_cases(isotherm, 500)
+    cases = widened(replace(cases, law=replace(cases.law, dependence=dependence)), 500)
+    cell = Cell(cases, 16, cases.supply.inlet, cases.exhaust.inlet)
+    sure, (low, high) = cell._bracketed_flux(), cell._limits()
+    for start in (None, low, high, 1.0001 * sure):
+        assert (cell.solve(start).water - sure) / (high - low) == pytest.approx(0, abs=1e-12)

@@ -2,9 +2,12 @@
 
 import math
 import re
+import sys
 import unicodedata
 from dataclasses import dataclass
 from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 from .kinds import Kind
@@ -74,17 +77,19 @@ _STANDARD_FLOWS = {
 # The usual units, known without pint, which is slow to load: each one's family and scale. A test holds them to pint.
 COMMON_UNITS = {
     "temperature": {"K": 1.0, "degC": 1.0, "degF": 5 / 9},
-    "time": {"s": 1.0, "min": 60.0, "h": 3600.0},
+    "time": {"s": 1.0, "min": 60.0, "h": 3600.0, "day": 86400.0},
     "mass": {"kg": 1.0, "g": 1e-3, "mg": 1e-6},
-    "pressure": {"Pa": 1.0, "hPa": 100.0, "mbar": 100.0, "kPa": 1e3},
-    "volume flow": {"L/min": 1e-3 / 60, "mL/min": 1e-6 / 60, "m3/h": 1 / 3600, "m^3/h": 1 / 3600},
+    "pressure": {"Pa": 1.0, "hPa": 100.0, "mbar": 100.0, "kPa": 1e3, "bar": 1e5},
+    "volume flow": {"L/min": 1e-3 / 60, "mL/min": 1e-6 / 60, "m3/h": 1 / 3600, "m^3/h": 1 / 3600, "L/s": 1e-3},
+    "mass flow": {"kg/s": 1.0, "kg/h": 1 / 3600},
     "length": {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "μm": 1e-6},
     "area": {"m^2": 1.0, "m2": 1.0, "cm^2": 1e-4, "cm2": 1e-4, "mm^2": 1e-6, "mm2": 1e-6},
     "volume": {"L": 1e-3, "mL": 1e-6},
     "density": {"kg/m^3": 1.0, "kg/m3": 1.0},
     "conductivity": {"W/(m K)": 1.0, "W/m/K": 1.0},
     "diffusivity": {"kg/(m s)": 1.0, "kg/m/s": 1.0},
-    "resistance": {"m^2 s/kg": 1.0},
+    "resistance": {"m^2 s/kg": 1.0, "m2 s/kg": 1.0},
+    "power": {"W": 1.0},
     "mass ratio": {"g/kg": 1e-3, "kg/kg": 1.0},
     "voltage": {"V": 1.0, "mV": 1e-3},
 }
@@ -94,6 +99,7 @@ _MILLIMETRE_OF_WATER = 9.80665  # Pa
 _RELATIVE_HUMIDITY = re.compile(r"% ?(?:r\.? ?[hf]\.?|hr?|p/p[o0])|rh ?%", re.IGNORECASE)
 _MORE_CELLS = re.compile(r"[0-9]{2}|[:;]")  # the search for a log's separator asks about the rest of a line
 _PLAIN_UNIT = re.compile(r"(?:[x /*()°]|\^-?\d(?![\d^]))+")  # x stands for a name
+_PINTS_GRAMMAR = ("per", "sq", "square", "squared", "cubic", "cubed", "dimensionless")
 
 
 def registry() -> Any:
@@ -155,6 +161,8 @@ def _through_pint(text: str, spelled: str, standard: bool) -> Unit | None:
     # pint evaluates what it parses, so it gets nothing but short names with small powers.
     if len(spelled) > 40 or not _PLAIN_UNIT.fullmatch(re.sub(r"[^\W\d]+", "x", spelled)):
         return None
+    if not all(map(_may_be_a_name, re.findall(r"[^\W\d]+", spelled))):
+        return None
     try:
         unit = registry().parse_units(spelled)
         zero, one = (registry().Quantity(x, unit).to_base_units() for x in (0.0, 1.0))
@@ -173,6 +181,28 @@ def _through_pint(text: str, spelled: str, standard: bool) -> Unit | None:
     return Unit(text, family, scale, float(zero.magnitude), standard)
 
 
+def _may_be_a_name(word: str) -> bool:
+    """False where pint cannot know the word. The titles and names above a log's table then need not load it."""
+    if "pint" in sys.modules or not (word.isascii() and word.isalpha()):  # once loaded, it may know a user's units
+        return True
+    words, prefixes = _pints_words()
+    stems = (word[len(prefix) :] for prefix in prefixes if word.startswith(prefix))
+    return not words or any(stem in words or stem.removesuffix("s") in words for stem in stems)
+
+
+@cache
+def _pints_words() -> tuple[set[str], set[str]]:
+    """All words in its files of definitions, and the prefixes among them. Empty if those are not found."""
+    spec = find_spec("pint")
+    try:
+        folder = Path((spec and spec.origin) or "").parent
+        text = "\n".join((folder / f"{name}_en.txt").read_text(encoding="utf-8") for name in ("default", "constants"))
+    except OSError:
+        return set(), set()
+    text = re.sub(r"#.*|\[\w*\]", "", text)  # comments and dimensions
+    return {*re.findall(r"[^\W\d]+", text), *_PINTS_GRAMMAR}, {"", *re.findall(r"(\w+)-(?=\s|$)", text)}
+
+
 def is_any_unit(text: str) -> bool:
     """Whether it names a unit of anything, such as lux or ppm."""
     names = re.findall(r"[^\W\d]+", text)
@@ -181,7 +211,8 @@ def is_any_unit(text: str) -> bool:
 
 
 def _is_unit_name(name: str) -> bool:
-    return any(registry().parse_unit_name(spelled.rstrip("²³")) for spelled in (name, name.lower()))
+    spellings = (spelled.rstrip("²³") for spelled in (name, name.lower()))
+    return any(_may_be_a_name(each) and registry().parse_unit_name(each) for each in spellings)
 
 
 def _is_mass_ratio(spelled: str) -> bool:

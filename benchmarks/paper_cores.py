@@ -10,11 +10,19 @@ from typing import Any
 
 from scipy.optimize import brentq
 
+from labreduce.cores.grid_model import grid_models
+from labreduce.cores.model import CoreModel
+from labreduce.cores.operation import Operation
+from labreduce.ledger import Ledger
 from labreduce.physics.effectiveness import cross_flow
+from labreduce.prediction.conditions import design
 from labreduce.prediction.pipeline import predict
 from labreduce.protocol.schema import Protocol
 from labreduce.protocol.table import Defined
+from labreduce.reducers.inputs import Inputs
+from labreduce.reducers.stated import stated_properties
 from labreduce.sampling import Sampling
+from labreduce.uncertainty.first_order import nominal
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGE = ROOT / "docs" / "papers.md"
@@ -22,16 +30,34 @@ EFFECTIVENESS = ("eps_s", "eps_L", "eps_tot")
 Changes = dict[str, Any] | None
 
 
-def predicted(paper: str, name: str, core: Changes = None, membrane: Changes = None, **air: Any) -> dict[str, float]:
-    """One core of a protocol with these keys changed, or with None removed. By the end of each id."""
+def protocol_of(paper: str, name: str, core: Changes, membrane: Changes, air: dict[str, Any]) -> tuple[Path, Protocol]:
+    """One core of a protocol with these keys changed, or with None removed."""
     path = ROOT / "protocols" / f"{paper}.toml"
     raw = tomllib.loads(path.read_text(encoding="utf-8"))
     raw["cores"][name] = {key: each for key, each in (raw["cores"][name] | (core or {})).items() if each is not None}
     raw["membranes"][raw["cores"][name]["membrane"]] |= membrane or {}
     raw["predict"] |= air | {"core": name, "sweeps": dict.fromkeys(("flow", "spacing", "thickness", "humidity"), False)}
     defined = Defined({}, tuple(raw["membranes"]), tuple(raw["cores"]), "", path.parent)
-    estimates = predict(path, Protocol.model_validate(raw, context=defined), Sampling(0)).ledger.estimates
+    return path, Protocol.model_validate(raw, context=defined)
+
+
+def predicted(paper: str, name: str, core: Changes = None, membrane: Changes = None, **air: Any) -> dict[str, float]:
+    """All that `labreduce predict` gives, by the end of each id."""
+    estimates = predict(*protocol_of(paper, name, core, membrane, air), Sampling(0)).ledger.estimates
     return {key.removeprefix(f"cores.{name}.").removeprefix("design."): each.value for key, each in estimates.items()}
+
+
+def at_design(
+    paper: str, name: str, core: Changes = None, membrane: Changes = None, grid: bool = False, **air: Any
+) -> dict[str, float]:
+    """The part of `predicted` that most tables need: the design point's ducts, ε-NTU and, if asked for, 2-D model."""
+    protocol = protocol_of(paper, name, core, membrane, air)[1]
+    inputs = Inputs(protocol)
+    model = CoreModel(name, stated_properties(protocol.cores[name].membrane, inputs, Ledger()), inputs)
+    operation = Operation(model, design(protocol.predict, inputs).inlets, model.law)
+    parts = {"duct": operation.ducts, "ntu": operation.ntu}
+    parts |= {"grid": grid_models([operation])[0].effectiveness} if grid else {}
+    return {f"{part}.{key}": float(each[0]) for part, of in parts.items() for key, each in nominal(of).items()}
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -58,9 +84,9 @@ def krizo() -> str:
         for name, figures in cores.items():
             thick = {"thickness": f"{microns} um"}
             ways = (
-                predicted(paper, name, None, thick),
-                predicted(paper, name, None, thick | {"D_wm": f"{by_mass[name]} kg/(m s)"}),
-                predicted(paper, name, own_sizes, thick),
+                at_design(paper, name, None, thick),
+                at_design(paper, name, None, thick | {"D_wm": f"{by_mass[name]} kg/(m s)"}),
+                at_design(paper, name, own_sizes, thick),
             )
             worst = max(worst, abs(100 * ways[0]["ntu.eps_L"] - figures[1]))
             ours = (" / ".join(percent(each, "ntu")) for each in ways)
@@ -72,7 +98,7 @@ def krizo() -> str:
             "pitch": f"{pitch:.6f} mm",
             "channels": round(124 * 2.02 / (spacing + 0.02)),
         }
-        return predicted(paper, "PE-PUR", own_sizes | sizes)
+        return at_design(paper, "PE-PUR", own_sizes | sizes)
 
     drop, stated, base = "duct.supply.pressure_drop", predicted(paper, "PE-PUR"), spaced(2, 2.44)
     trends = []
@@ -123,7 +149,10 @@ def zhang_niu() -> str:
     for (name, shape), alphas in printed.items():
         for rh, alpha in alphas.items():
             air = {"T": "35 degC", "RH": f"{rh} %RH"}
-            alike, summer = predicted(paper, name, supply=air, exhaust=air), predicted(paper, name, supply=air)
+            alike, summer = (
+                at_design(paper, name, supply=air, exhaust=air),
+                at_design(paper, name, grid=True, supply=air),
+            )
             ours = (triple(each["ntu.alpha"], each["ntu.beta"], each["ntu.eps_L"]) for each in (alike, summer))
             theirs = triple(alpha, 1 / (1 + alpha), cross_flow(4.2 / (1 + alpha), 1.0))
             rows.append([f"{shape:g}", str(rh), theirs, *ours, f"{100 * summer['grid.eps_L']:.0f}"])
@@ -152,7 +181,9 @@ available. "Printed" starts from the α or β that the text quotes, and takes th
 def zhang_jiang() -> str:
     paper = "zhang-jiang-1999"
     printed = {"sensible-only": "76.2 / 0 / 15.4", "cross": "75.2 / 74.8 / 74.3", "counter": "82.1 / 81.6 / 81.8"}
-    factor = solved(lambda each: predicted(paper, "cross", {"nusselt_factor": each})["grid.eps_s"] - 0.752, 1, 6)
+    factor = solved(
+        lambda each: at_design(paper, "cross", {"nusselt_factor": each}, grid=True)["grid.eps_s"] - 0.752, 1, 6
+    )
     ways = {name: (predicted(paper, name), predicted(paper, name, {"nusselt_factor": factor})) for name in printed}
     rows = [[name, printed[name], *(" / ".join(percent(each, "grid")) for each in own)] for name, own in ways.items()]
     lines = {
@@ -195,8 +226,8 @@ def nasif() -> str:
 
     for litres, nusselt in ((1000, "nasif"), (250, "nasif"), (250, "hausen")):
         air, core = {"flow": f"{litres} L/s"}, {"nusselt": nusselt}
-        wide = predicted(paper, name, core, **air)
-        narrow = (predicted(paper, name, core | {"spacing": "4 mm", "channels": each}, **air) for each in (49, 73))
+        wide = at_design(paper, name, core, **air)
+        narrow = (at_design(paper, name, core | {"spacing": "4 mm", "channels": each}, **air) for each in (49, 73))
         gains = (" / ".join(gain(wide[key], each[key]) for key in ("ntu.eps_s", "ntu.eps_L")) for each in narrow)
         share = wide["ntu.alpha"] / (1 + wide["ntu.alpha"])
         label = f"{litres} L/s, {'Eq. 11' if nusselt == 'nasif' else 'Hausen'}"

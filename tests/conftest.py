@@ -10,6 +10,8 @@ for library in ("OPENBLAS", "MKL"):
     os.environ.setdefault(f"{library}_NUM_THREADS", "1")
 # Else each of some hundred child processes would compile the package again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+# They take five seconds to load in each worker, and one test alone needs them.
+os.environ.setdefault("COOLPROP_DISABLE_SUPERANCILLARIES_ENTIRELY", "1")
 gc.set_threshold(100_000, 5, 10)  # as the command line does
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)

@@ -2,8 +2,10 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
+from contextlib import chdir
 from pathlib import Path
 
 import pytest
@@ -28,12 +30,20 @@ def started(*arguments, **options):
     return subprocess.Popen(command, env=environment, text=True, **streams, **options)
 
 
+@pytest.fixture(scope="module")
+def reported(tmp_path_factory):
+    home = tmp_path_factory.mktemp("reported")
+    write_campaign(home, RIG, rig=csv_text(RIG_HEADER, [SUMMER]))
+    with chdir(home):
+        assert main(RUN) == 0
+    return home
+
+
 @pytest.fixture
-def before(tmp_path, monkeypatch):
+def before(reported, tmp_path, monkeypatch):
     """A report, a file of the user's in it, and a protocol that has changed since."""
-    monkeypatch.chdir(tmp_path)
-    protocol = write_campaign(tmp_path, RIG, rig=csv_text(RIG_HEADER, [SUMMER]))
-    assert main(RUN) == 0
+    monkeypatch.chdir(shutil.copytree(reported, tmp_path, dirs_exist_ok=True))
+    protocol = tmp_path / "test.toml"
     (FOLDER / "figures" / "photo.svg").write_text("mine")
     protocol.write_bytes(protocol.read_bytes().replace(b'"Test"', b'"Changed"'))
     return everything()

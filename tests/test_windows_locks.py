@@ -7,7 +7,7 @@ import pytest
 
 from labreduce.cli import main
 from labreduce.report.folder.seal import unsealed_files
-from tests.test_nothing_lost import FOLDER, RUN, before, everything  # noqa: F401
+from tests.test_nothing_lost import FOLDER, RUN, before, everything, reported  # noqa: F401
 from tests.watching.support import CUP, Bench, cup_lines
 
 winapi = pytest.importorskip("_winapi", reason="only Windows has sharing modes")

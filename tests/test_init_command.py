@@ -113,10 +113,11 @@ def test_a_folder_with_no_logs_gets_no_draft(tmp_path, capsys):
     assert "notes.txt: it holds no rows" in capsys.readouterr().err
 
 
-def test_the_example_is_the_readmes_campaign(tmp_path, example):
+def test_the_example_is_the_readmes_campaign(tmp_path):
     assert main(["init", "--example", str(tmp_path / "new")]) == 0
     ours = labreduce.run(tmp_path / "new" / "protocol.toml", trials=0)
-    assert value(ours, "membranes.film.flec.D_wm") == value(example, "membranes.film.flec.D_wm")
+    readmes = labreduce.run(ROOT / "protocols" / "example.toml", trials=0)
+    assert value(ours, "membranes.film.combined.D_wm") == value(readmes, "membranes.film.combined.D_wm")
 
 
 def columns_of(channels):

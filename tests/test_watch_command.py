@@ -145,7 +145,7 @@ def test_a_terminal_is_redrawn_in_place_and_given_back_after_ctrl_c(watched, mon
 
 @pytest.fixture(scope="module")
 def example_view():
-    return Watcher(EXAMPLE).look(2 * START)
+    return Watcher(EXAMPLE, ideal=True).look(2 * START)
 
 
 def on_screen(view, width, height):

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Iterable
 from dataclasses import asdict
 from datetime import date, timedelta
 from typing import Any
@@ -15,7 +16,6 @@ from ..protocol.card_parts import (
     Agreement,
     CardFinding,
     Conditions,
-    LawPoint,
     Method,
     Provenance,
     SorptionPoint,
@@ -26,8 +26,9 @@ from ..protocol.runs import AnyRun
 from ..reducers.combined.view import CombinedView
 from ..reducers.membranes import Properties, Tested, Transport
 from ..uncertainty.budget import Budget
-from ..validator.methods import Methods, Outcome, Pair
+from ..validator.methods import Methods, Pair
 from ..version import __version__
+from .combined import agreement_within, assumed_constants, law_points, remarks_of
 from .curves import isotherm_band, law_band, resistance_band
 from .errors import SharedErrors
 from .properties import best_transport, core_properties
@@ -52,7 +53,7 @@ def _card(campaign: Campaign, membrane: Properties, shared: SharedErrors) -> Car
     transport = best_transport(membrane, ledger)
     leading, result = _leading(methods, transport, ledger)
     listed = [
-        _method(name, membrane.tested.get(name), _values(own, shared, ledger))
+        _method(name, _conditions(membrane.tested.get(name), protocol.runs), _values(own, shared, ledger))
         for name, own in sorted(methods.ids.items(), key=lambda item: item[0] != leading)
     ]
     if transport and not transport.result:
@@ -101,20 +102,14 @@ def _agreement(pair: Pair, ledger: Ledger) -> Agreement:
 
 def _combined_parts(view: CombinedView, methods: Methods, ledger: Ledger) -> dict[str, Any]:
     """The fit sets its own tests against each other, each at its own state. So no pair of them is listed."""
-    agreement = [_agreement(pair, ledger) for pair in methods.pairs if "combined" in pair.methods]
-    if len(view.tests) > 1:
-        message = view.disagreement or "One law fits all of the tests, within their uncertainty."
-        outcome: Outcome = "disagrees" if view.disagreement else "agrees"
-        agreement.insert(0, Agreement(methods=("combined", "combined"), outcome=outcome, ratio=None, message=message))
+    with_others = [_agreement(pair, ledger) for pair in methods.pairs if "combined" in pair.methods]
     return {
-        "agreement": agreement,
+        "agreement": [*agreement_within(view), *with_others],
         "resistance_curve": law_band(view.resistance_band),
         "diffusivity_curve": law_band(view.diffusivity_band) if view.diffusivity_band else None,
-        "law_points": [
-            LawPoint(id=p.id, test=p.test, RH=p.humidity, faces=p.faces, resistance=p.resistance, D_wm=p.diffusivity)
-            for p in view.points
-        ],
-        "remarks": [each.message for each in ledger.findings if each.where == view.id and each.level == "info"],
+        "law_points": law_points(view),
+        "assumed": assumed_constants(view),
+        "remarks": remarks_of(view, ledger),
     }
 
 
@@ -141,17 +136,24 @@ def _values(ids: dict[str, str], shared: SharedErrors, ledger: Ledger) -> dict[s
     return values
 
 
-def _method(key: str, tested: Tested | None, results: dict[str, Value]) -> Method:
+def _method(key: str, conditions: Conditions | None, results: dict[str, Value]) -> Method:
     name, _, series = key.partition("_")
-    about = {"name": name, "series": series or 1, "conditions": _conditions(tested)}
+    about = {"name": name, "series": series or 1, "conditions": conditions}
     return Method.model_validate(about | {"results": results})
 
 
-def _conditions(tested: Tested | None) -> Conditions | None:
+def _conditions(tested: Tested | None, runs: Iterable[AnyRun]) -> Conditions | None:
     if not tested:
         return None
+    own = {point.rpartition(".")[0] for point in tested.points}
+    layers = sorted({getattr(run, "layers", 1) for run in runs if run.id in own}) or [1]
     return Conditions(
-        T=tested.temperatures, RH=tested.humidities, pressure=tested.pressure, points=len(tested.points), how=tested.how
+        T=tested.temperatures,
+        RH=tested.humidities,
+        pressure=tested.pressure,
+        points=len(tested.points),
+        how=tested.how,
+        layers=layers,
     )
 
 

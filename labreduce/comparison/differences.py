@@ -38,22 +38,28 @@ def _having(entry: Entry, key: str) -> list[Method]:
     return [each for each in entry.card.methods if key in each.results and each.results[key].status != "unresolved"]
 
 
-def _are_alike(one: Conditions | None, other: Conditions | None) -> bool:
-    if not (one and other):
+def _are_alike(one: Method, other: Method) -> bool:
+    if not (one.tested_state and other.tested_state):
         return False
-    apart = [abs(sum(a) - sum(b)) / 2 for a, b in ((one.RH, other.RH), (one.T, other.T))]
-    return apart[0] <= _LIKE_HUMIDITY and apart[1] <= _LIKE_TEMPERATURE
+    temperature, humidity = (abs(a - b) for a, b in zip(one.tested_state, other.tested_state, strict=True))
+    return humidity <= _LIKE_HUMIDITY and temperature <= _LIKE_TEMPERATURE
 
 
 def _methods(one: Entry, other: Entry, key: str) -> tuple[Method, Method] | None:
-    """One that both have is free of the methods' own differences, and its instruments cancel."""
+    """One that both have is free of the methods' own differences, and its instruments cancel.
+
+    Two combined fits come first even as bounds, since they are what the cards quote.
+    """
     pairs = [(a, b) for a in _having(one, key) for b in _having(other, key)]
     if key == "tested_resistance":
-        pairs = [(a, b) for a, b in pairs if _are_alike(a.conditions, b.conditions) or a.name == b.name == "stated"]
+        pairs = [(a, b) for a, b in pairs if _are_alike(a, b) or a.name == b.name == "stated"]
 
     def rank(pair: tuple[Method, Method]) -> tuple[bool, ...]:
         (a, b), bound = pair, any(each.results[key].status != "ok" for each in pair)
-        return bound, a.name != b.name, not _are_alike(a.conditions, b.conditions)
+        fits = sum(each.name == "combined" for each in pair)
+        like = a.name == b.name and _are_alike(a, b)
+        # Against a card with no combined fit, only the same test in like conditions is better than that fit.
+        return fits < 2, bound, not (like or fits), a.name != b.name, not _are_alike(a, b)
 
     return min(pairs, key=rank, default=None)
 

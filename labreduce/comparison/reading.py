@@ -103,9 +103,10 @@ def _of_campaign(folder: Path, remarks: list[str]) -> list[Card]:
     usable = {name: filled(card, bare.get(name)) for name, card in current.items()}
     usable = {name: card for name, card in usable.items() if card.methods}
     if bare.keys() - usable.keys():
+        lacks = "It has no resistance at a common humidity" if stored.ideal else "That gives no test conditions"
         remarks.append(
-            f"{folder} has no cards that match its results.json, which is read in their place. It has no resistance "
-            "at a common humidity and no shared errors. Run its protocol again, without --no-report."
+            f"{folder} has no cards that match its results.json, which is read in their place. {lacks} "
+            "and no shared errors. Run its protocol again, without --no-report."
         )
     elif any(not card.provenance for card in current.values()):
         remarks.append(f"The cards in {folder} are from an early labreduce, and do not say what errors they share.")

@@ -13,6 +13,8 @@ _COMPARED = {
     "tested_permeance": "membrane_permeance",
 }
 _SIZES = 1e-30, 1e30
+_STATE = {"tested_T": (150.0, 500.0), "tested_RH": (0.0, 1.0)}
+_LARGEST = {"humidity_slope": 200.0, "curvature": 200.0, "activation_energy": 2e6}  # beyond, the law may overflow
 
 
 def fault_of(card: Card) -> str | None:
@@ -20,6 +22,21 @@ def fault_of(card: Card) -> str | None:
         for key, value in method.results.items():
             if key in _COMPARED and (fault := _fault(value, GLOSSARY[_COMPARED[key]].unit)):
                 return f"the {key} of {method.label} {fault}"
+        for key, (least, most) in _STATE.items():
+            if key in method.results and not least <= (method.results[key].value or 0.0) <= most:
+                return f"the {key} of {method.label} is impossible"
+    return _fault_of_law(card)
+
+
+def _fault_of_law(card: Card) -> str | None:
+    for name, constant in (card.law.constants if card.law else {}).items():
+        if max(abs(constant.value), constant.u) > _LARGEST[name]:
+            return f"the {name} of its law is impossible"
+    for name, band in (("resistance_curve", card.resistance_curve), ("diffusivity_curve", card.diffusivity_curve)):
+        if band and not len(band.RH) == len(band.value) == len(band.low) == len(band.high):
+            return f"its {name} lacks a number"
+    if any(point.faces[0] > point.faces[1] for point in card.law_points):
+        return "one of its law_points has its faces in the wrong order"
     return None
 
 

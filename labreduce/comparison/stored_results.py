@@ -7,8 +7,16 @@ from pydantic import BaseModel
 
 from ..cards.restated import with_a_method
 from ..protocol.card import CARD_FORMAT, Card
-from ..protocol.card_parts import Correlation, Method, MethodName, Value
+from ..protocol.card_parts import Correlation, Method, MethodName, State, Value
 
+_COMBINED: tuple[tuple[MethodName, str, str], ...] = (
+    ("combined", "resistance", "combined.reference.R_m"),
+    ("combined", "permeance", "combined.reference.membrane_permeance"),
+    ("combined", "D_wm", "combined.D_wm"),
+    ("combined", "tested_resistance", "combined.tested.R_m"),
+    ("combined", "tested_T", "combined.tested.T"),
+    ("combined", "tested_RH", "combined.tested.RH"),
+)
 _IDS: tuple[tuple[MethodName, str, str], ...] = (
     ("flec", "D_wm", "flec_joint.D_wm"),
     ("flec", "D_wm", "flec.D_wm"),
@@ -27,6 +35,12 @@ class StoredResults(BaseModel):
     name: str
     results: dict[str, dict[str, Any]]
     provenance: dict[str, Any] = {}
+    reference: State = State()
+
+    @property
+    def ideal(self) -> bool:
+        """Then its combined fits are not quoted. One that does not say is older than they are."""
+        return bool(self.provenance.get("ideal", True))
 
 
 def filled(card: Card, bare: Card | None) -> Card:
@@ -39,6 +53,10 @@ def filled(card: Card, bare: Card | None) -> Card:
 
 
 def is_current(card: Card, stored: StoredResults) -> bool:
+    """The same files give other cards with --ideal than without."""
+    has_fit = not stored.ideal and f"membranes.{card.membrane}.combined.tested.T" in stored.results
+    if card.provenance and has_fit != any(each.name == "combined" for each in card.methods):
+        return False
     logs = card.provenance.logs if card.provenance else {}
     return (card.protocol, card.labreduce) == (stored.provenance.get("protocol"), stored.labreduce) and all(
         stored.provenance.get("logs", {}).get(name) == digest for name, digest in logs.items()
@@ -47,7 +65,7 @@ def is_current(card: Card, stored: StoredResults) -> bool:
 
 def cards_from_results(stored: StoredResults) -> dict[str, Card]:
     methods: dict[str, dict[MethodName, dict[str, Value]]] = defaultdict(lambda: defaultdict(dict))
-    for name, key, end in _IDS:
+    for name, key, end in _IDS if stored.ideal else (*_COMBINED, *_IDS):
         for result_id in (
             each for each in stored.results if each.startswith("membranes.") and each.endswith(f".{end}")
         ):
@@ -65,6 +83,7 @@ def cards_from_results(stored: StoredResults) -> dict[str, Card]:
             correlation=Correlation(names=[], matrix=[]),
             fitted_to=[],
             warnings=[],
+            reference=stored.reference,
             methods=[Method(name=name, conditions=None, results=results) for name, results in own.items()],
         )
         for membrane, own in methods.items()

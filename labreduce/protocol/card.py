@@ -16,6 +16,7 @@ from .card_parts import (
     Agreement,
     Band,
     CardFinding,
+    ConstantName,
     Correlation,
     LawConstant,
     LawPoint,
@@ -84,6 +85,10 @@ class Card(Part):
     resistance_curve: Band | None = Field(default=None, description="At the reference temperature, in m²s/kg.")
     diffusivity_curve: Band | None = Field(default=None, description="D_wm at the reference temperature, in kg/(m s).")
     law_points: list[LawPoint] = Field(default_factory=list)
+    assumed: list[ConstantName] = Field(
+        default_factory=list,
+        description="The combined fit's constants that rest on their priors, and not on its tests.",
+    )
     remarks: list[str] = Field(
         default_factory=list, description="What the combined fit assumes, and what would narrow it."
     )
@@ -97,6 +102,13 @@ class Card(Part):
     def source(self) -> tuple[str, str]:
         """Its file as the protocol names it, and that file's SHA-256."""
         return self._source
+
+    @property
+    def quoted_fit(self) -> Method | None:
+        """The combined fit, where it heads the card with a value or a bound."""
+        first = self.methods[0] if self.methods and self.methods[0].name == "combined" else None
+        resistance = first.results.get("resistance") if first else None
+        return first if resistance and resistance.status != "unresolved" else None
 
     @property
     def correlated(self) -> dict[str, Property | LawConstant]:

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 Status: TypeAlias = Literal["ok", "lower-bound", "upper-bound", "unresolved"]
 MethodName: TypeAlias = Literal["combined", "flec", "cup", "rig", "stated"]
+ConstantName: TypeAlias = Literal["humidity_slope", "activation_energy"]
 METHOD_LABELS = {"combined": "Combined", "flec": "FLEC", "cup": "Cup", "rig": "Rig", "stated": "Stated"}
 _Number: TypeAlias = Annotated[float, Field(gt=-1e60, lt=1e60)]
 _Spread: TypeAlias = Annotated[float, Field(ge=0, lt=1e60)]
@@ -116,11 +117,13 @@ class Conditions(Part):
     pressure: float
     points: int
     how: str
+    layers: list[Annotated[int, Field(ge=1)]] = Field(default=[1], description="Of its specimens, each number once.")
 
 
 class Method(Part):
     """One test, or the combined fit to all. `resistance` and `permeance` hold at the card's reference state.
 
+    So do the combined fit's `D_wm` and `humidity_slope`; its `tested_resistance` holds at `tested_T` and `tested_RH`.
     `mid_resistance` holds at the reference temperature and the middle of the tested humidities; all else as tested.
     """
 
@@ -132,6 +135,14 @@ class Method(Part):
     @property
     def label(self) -> str:
         return METHOD_LABELS[self.name] + f" {self.series}" * (self.series > 1)
+
+    @property
+    def tested_state(self) -> tuple[float, float] | None:
+        """The temperature and the humidity at which its `tested_resistance` holds."""
+        temperature, rh = (self.results.get(key) for key in ("tested_T", "tested_RH"))
+        if temperature and rh and temperature.value is not None and rh.value is not None:
+            return temperature.value, rh.value
+        return (sum(self.conditions.T) / 2, sum(self.conditions.RH) / 2) if self.conditions else None
 
 
 class Agreement(Part):

@@ -97,14 +97,19 @@ class Sheet:
         return [self._cancelled, *self._leanings, *filter(None, [self._monte_carlo])]
 
     @property
-    def advice(self) -> str:
+    def improvements(self) -> list[Improvement]:
+        """The best of a source; and for a combined fit's resistance, the advised experiment. The larger gain leads."""
         options = self.budget.improvements[:1]
         if self._combined and (experiment := self._combined.advised):
             options.append(Improvement(experiment.action, experiment.factor * self.estimate.u))
-        if not options:
-            return ""
-        best = min(options, key=lambda each: each.u)
-        return f"{best.action}: u{self._of} falls from {self.amount(self.estimate.u)} to {self.amount(best.u)}."
+        return sorted(options, key=lambda each: each.u)
+
+    @property
+    def advice(self) -> str:
+        return " ".join(
+            f"{each.action}: u{self._of} falls from {self.amount(self.estimate.u)} to {self.amount(each.u)}."
+            for each in self.improvements
+        )
 
     @property
     def _of(self) -> str:

@@ -1,5 +1,8 @@
 """Test conditions in words, and what they cover."""
 
+from collections.abc import Mapping, Sequence
+
+from ..errors import listed
 from ..protocol.card import Card
 from ..protocol.card_parts import Conditions, Method, State
 from ..quantities import Definition, definition_of
@@ -9,6 +12,19 @@ from ..trade_units import preferred
 def span_in_words(values: tuple[float, float], definition: Definition, unit: str = "") -> str:
     ends = dict.fromkeys(f"{round(definition.in_shown_unit(each)) + 0}".replace("-", "−") for each in values)
     return f"{' to '.join(ends)} {unit or definition.shown_unit}"
+
+
+def temperature_in_words(temperature: float, units: Mapping[str, str]) -> str:
+    return span_in_words((temperature, temperature), preferred("T", units))
+
+
+def tested_state_in_words(temperature: float, rh: float, units: Mapping[str, str]) -> str:
+    return f"{temperature_in_words(temperature, units)} and {100 * rh:.0f} %RH"
+
+
+def layers_in_words(layers: Sequence[int]) -> str:
+    """Nothing for single layers alone."""
+    return f"{listed([str(each) for each in layers])} layers" if max(layers, default=1) > 1 else ""
 
 
 def state_in_words(state: State, units: dict[str, str]) -> str:
@@ -24,11 +40,13 @@ def conditions_in_words(conditions: Conditions | None, units: dict[str, str]) ->
     return f"{temperatures}, {humidities}, {conditions.pressure / 1e3:.1f} kPa"
 
 
+def covers_temperature(tested: tuple[float, float], state: State) -> bool:
+    return tested[0] - 3 <= state.T <= tested[1] + 3
+
+
 def is_extrapolated(method: Method, state: State) -> bool:
     tested = method.conditions
-    return bool(
-        tested and not (tested.RH[0] <= state.RH <= tested.RH[1] and tested.T[0] - 3 <= state.T <= tested.T[1] + 3)
-    )
+    return bool(tested and not (tested.RH[0] <= state.RH <= tested.RH[1] and covers_temperature(tested.T, state)))
 
 
 def measured_ranges(card: Card) -> list[tuple[float, float]]:

@@ -3,8 +3,16 @@
 from dataclasses import dataclass
 
 from ..campaign import Campaign
+from ..cards.combined import assumed_constants
 from ..physics.isotherms import TITLES
+from ..reducers.combined.view import CombinedView
+from .conditions import state_in_words, tested_state_in_words
 
+COMBINED = "Combined fit"
+IDEAL = (
+    "The methods are taken as exact, by --ideal or ideal = true. So the intervals hold no errors of method, and on a "
+    "real bench they may be far too narrow."
+)
 _AT_REFERENCE = ("reference.R_m", "reference.membrane_permeance")
 _OF_CUPS = ("R_paper", "WVT", "permeance", "membrane_permeance", "permeability", "s_d", "mu", "air_share")
 _METHODS = {
@@ -22,6 +30,31 @@ class Headline:
     name: str
     id: str
     data: str  # the anchor of the report's part that has its points
+    remark: str = ""  # of a combined fit's result: the state at which it holds, or that it is assumed
+
+    @property
+    def is_quoted(self) -> bool:
+        return self.method == COMBINED and (self.name.startswith("D_wm") or self.id.endswith(_AT_REFERENCE))
+
+    @property
+    def is_published(self) -> bool:
+        """By one test alone. A combined fit stands for these."""
+        return self.method != COMBINED and not self.data.startswith("sorption")
+
+
+def _of_fit(view: CombinedView, campaign: Campaign, anchor: str) -> list[Headline]:
+    units, tested, assumed = campaign.protocol.lab.units.chosen, view.law.tested_state, assumed_constants(view)
+    remarks = dict.fromkeys((*_AT_REFERENCE, "D_wm", "D_wm_m2s"), f"at {state_in_words(view.reference, units)}")
+    for name in ("humidity_slope", "activation_energy"):
+        of = "of D_wm" if view.has_diffusivity else "of 1/R_m"
+        remarks["own_law." * (not view.has_diffusivity) + name] = of + "; assumed, not measured" * (name in assumed)
+    state = tested_state_in_words(float(tested.temperature), float(tested.relative_humidity), units)
+    remarks["tested.R_m"] = f"as tested, at {state}"
+    return [
+        Headline(COMBINED, end.rpartition(".")[2], f"{view.id}.{end}", anchor, remark)
+        for end, remark in remarks.items()
+        if f"{view.id}.{end}" in campaign.ledger.results
+    ]
 
 
 def _test_of(method: str) -> str:
@@ -41,7 +74,9 @@ def membrane_headlines(campaign: Campaign) -> dict[str, list[Headline]]:
             label = "Desorption" if view.prefix.endswith(".desorption") else "Sorption"
             label += f", {TITLES[view.form]}" if view.form not in ("", "one-constant") else ""
             ids += [(label, each, "sorption") for each in view.constants]
-        headlines[name] = [
+        fit = campaign.quoted.get(name)
+        headlines[name] = _of_fit(fit, campaign, f"combined-{place}") if fit else []
+        headlines[name] += [
             Headline(label, each.rpartition(".")[2], each, "rig" if test == "rig" else f"{test}-{place}")
             for label, each, test in ids
             if each in campaign.ledger.results

@@ -39,6 +39,7 @@ def common_keys(protocol: Protocol, provenance: Provenance, ledger: Ledger) -> d
 
 def results_json(campaign: Campaign) -> str:
     document = {
+        "reference": campaign.reference.model_dump(),
         "points": {
             point.id: _span(run.log, point.rows[0], point.rows[-1]) | {"samples": len(point.rows)}
             for run in campaign.runs

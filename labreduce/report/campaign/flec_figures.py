@@ -8,6 +8,7 @@ from ...reducers.flec import FlecMembraneView, FlecView
 from ...reducers.flec_gap import GapLine
 from ..figures.drawing import BLUE, GREEN, GREY, ORANGE, RED, axis_label, new_figure
 from ..figures.marks import draw_curve, draw_marks, marks
+from .setups import Setups
 
 
 def k_against_flow(view: FlecView, ledger: Ledger) -> Figure:
@@ -41,26 +42,29 @@ def resistance_against_gap(line: GapLine, ledger: Ledger) -> Figure:
     return figure
 
 
-def split_of_resistances(view: FlecMembraneView, ledger: Ledger) -> Figure | None:
+def split_of_resistances(view: FlecMembraneView, ledger: Ledger, setups: Setups) -> Figure | None:
     points = [point for point in view.points if f"{point}.R_c" in ledger.estimates]
     if not points:
         return None
     figure = new_figure(height=max(3.6, 0.9 + 0.22 * len(points)))
     axes = figure.subplots()
-    left = np.zeros(len(points))
+    left, layers = np.zeros(len(points)), np.array([setups.layers(point) for point in points])
     for name, colour, hatch, label in (
         ("R_c", BLUE, "", "convection"),
         ("R_g", ORANGE, "", "air gap"),
         ("R_m", GREEN, "////", "membrane"),
     ):
-        widths = np.nan_to_num(marks(ledger, points, name).values)
+        widths = np.nan_to_num(marks(ledger, points, name).values) * (layers if name == "R_m" else 1)
         axes.barh(
             range(len(points)), widths, left=left, color=colour, label=label, height=0.7, hatch=hatch, edgecolor="white"
         )
         left += widths
     settings = zip(marks(ledger, points, "gap").values, marks(ledger, points, "flow").values, strict=True)
     bound = ["" if f"{point}.R_m" in ledger.estimates else " *" for point in points]
-    labels = [f"{gap:.3g} mm, {flow:.2g} L/min{mark}" for (gap, flow), mark in zip(settings, bound, strict=True)]
+    labels = [
+        f"{gap:.3g} mm, {flow:.2g} L/min" + f", {count} layers" * int(count > 1) + mark
+        for (gap, flow), count, mark in zip(settings, layers, bound, strict=True)
+    ]
     axes.set_yticks(range(len(points)), labels)
     axes.invert_yaxis()
     axes.set_xlabel(axis_label("R_T", "resistance") + ("  (* R_m not resolved)" if any(bound) else ""))

@@ -22,12 +22,15 @@ from ..correlations import MOST_CORRELATED, correlation_rows
 from ..figures.core_maps import core_maps
 from ..figures.drawing import as_data_url, as_svg, shortened, styled
 from ..folder.stems import file_names
-from ..headlines import membrane_headlines
+from ..headlines import IDEAL, membrane_headlines
 from ..ledger_pages import environment
 from . import flec_figures, log_figures, mass_figures, rig_figures
+from .combined import CombinedPart, law_figure
+from .setups import Setups
 
 _MOST_OF_POINTS = 90  # budgets; every property of a membrane has its own
 _FIGURES: dict[str, Callable[..., Figure | str | None]] = {
+    "law": law_figure,
     "log": log_figures.log_figure,
     "k": flec_figures.k_against_flow,
     "gap": flec_figures.resistance_against_gap,
@@ -87,6 +90,7 @@ def report_page(campaign: Campaign, sheets: Mapping[str, Sheet]) -> tuple[str, d
         "logs": {run.log.run.id: f"log-{place}" for place, run in enumerate(campaign.runs, 1)},
         "in_every_unit": in_every_unit,
         "preferred": preferred,
+        "setups": Setups(campaign),
         "form_id": form_id,
         "shortened": shortened,
     }
@@ -94,6 +98,9 @@ def report_page(campaign: Campaign, sheets: Mapping[str, Sheet]) -> tuple[str, d
     with styled():
         page = pages.get_template("report.html").render(
             headlines=headlines,
+            fits={name: CombinedPart(view, campaign) for name, view in campaign.quoted.items()},
+            all_sheets=sheets,
+            ideal=IDEAL,
             cards={name: quote(stem) for name, stem in card_stems(campaign.membranes).items()},
             reference=state_in_words(campaign.reference, campaign.protocol.lab.units.chosen),
             sheets=kept,

@@ -7,7 +7,8 @@ from ...quantities import definition_of
 from ...trade_units import in_every_unit, preferred
 from ..budgets import Sheet
 from ..cells import RESULTS_HEADER, Cell, Row
-from ..headlines import membrane_headlines
+from ..headlines import IDEAL, membrane_headlines
+from .setups import Setups
 
 
 def _numbers(campaign: Campaign, result_id: str, scale: float = 1.0, offset: float = 0.0) -> list[Cell]:
@@ -18,13 +19,20 @@ def _numbers(campaign: Campaign, result_id: str, scale: float = 1.0, offset: flo
     return [value, u and scale * u, low, high]
 
 
+def _states(campaign: Campaign) -> dict[str, str]:
+    rows = (each for own in membrane_headlines(campaign).values() for each in own if each.remark)
+    return {each.id: f"{each.remark[0].upper()}{each.remark[1:]}." for each in rows}
+
+
 def result_rows(campaign: Campaign) -> Iterator[Row]:
     yield RESULTS_HEADER.split(",")
+    setups, states = Setups(campaign), _states(campaign)
     for result_id, result in campaign.ledger.results.items():
         unit = preferred(result_id, campaign.protocol.lab.units.chosen)
         in_si = [*_numbers(campaign, result_id), result.unit, result.dof]
         shown = [*_numbers(campaign, result_id, unit.scale, unit.offset), unit.shown_unit]
-        yield [result_id, result_id.rpartition(".")[2], result.status, *in_si, *shown, result.note]
+        note = " ".join(filter(None, [states.get(result_id), setups.note(result_id), result.note]))
+        yield [result_id, result_id.rpartition(".")[2], result.status, *in_si, *shown, note]
 
 
 def summary_rows(campaign: Campaign) -> Iterator[Row]:
@@ -35,7 +43,7 @@ def summary_rows(campaign: Campaign) -> Iterator[Row]:
                 name,
                 each.method,
                 each.name,
-                definition_of(each.id).label,
+                ", ".join(filter(None, [definition_of(each.id).label, each.remark])),
                 campaign.ledger.results[each.id].status,
             ]
             yield [*about, *_numbers(campaign, each.id, unit.scale, unit.offset), unit.shown_unit, each.id]
@@ -80,6 +88,7 @@ def provenance_rows(campaign: Campaign) -> Iterator[Row]:
     yield ["item", "value"]
     yield from (["campaign", campaign.protocol.name], ["laboratory", campaign.protocol.lab.name])
     yield ["u", "a standard uncertainty; low95 and high95 are the ends of the 95 % interval, or a bound"]
+    yield from [["ideal", IDEAL]] * made.ideal
     yield from (["Monte Carlo trials", str(made.trials)], ["seed", str(made.seed)])
     yield from made.versions.items()
     yield from (

@@ -1,21 +1,28 @@
-"""A card's figure: the isotherm with its points, and the resistance against humidity."""
+"""A card's figure: the isotherm with its points, and the fitted law or else the resistance against humidity."""
+
+from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...protocol.card import Card
-from ...protocol.card_parts import Band
+from ...protocol.card_parts import Band, Conditions
 from ...trade_units import preferred
 from ...uncertainty.model import Array
-from ..conditions import measured_ranges, state_in_words
+from ..conditions import covers_temperature, measured_ranges, state_in_words
 from ..figures.drawing import BRANCH_STYLES, COLOURS, GREY, MARKERS, axis_label
+from ..figures.law import LawPlot
 
 SIZE = (7.3, 2.45)  # inches
+_MOST_IN_A_ROW = 6  # of the legend
 _TINT = "#ebf4f9"
 
 
 def card_figure(card: Card) -> Figure | None:
+    if (fit := card.quoted_fit) and fit.conditions:
+        return _with_law(card, fit.conditions)
     panels = [_isotherm] * bool(card.isotherm_curve or card.sorption_points) + [_resistance] * bool(
         card.resistance_curve
     )
@@ -29,12 +36,47 @@ def card_figure(card: Card) -> Figure | None:
     ):
         axes.tick_params(labelsize=7.5)
         draw(axes, card)
-        axes.set(xlim=(0, 100), xticks=range(0, 101, 20))
-        axes.set_xlabel(axis_label("RH", "relative humidity"), fontsize=8)
-        axes.xaxis.set_label_coords(0.5, -0.125)
-        axes.yaxis.set_major_formatter(lambda number, _: f"{number:.5g}".replace("e+0", "e").replace("e-0", "e-"))
+        _label(axes, -0.125)
         axes.legend(loc="upper left", fontsize=7, ncols=3, columnspacing=1, handletextpad=0.4, borderaxespad=0.2)
     return figure
+
+
+def _with_law(card: Card, tested: Conditions) -> Figure:
+    plot = LawPlot(card.law_points, tested.RH, covers_temperature(tested.T, card.reference), card.units)
+    named = (("D_wm", card.diffusivity_curve), ("Resistance", card.resistance_curve))
+    bands, has_isotherm = (
+        {name: band for name, band in named if band},
+        bool(card.isotherm_curve or card.sorption_points),
+    )
+    figure, count = Figure(figsize=SIZE), len(bands) + has_isotherm
+    margins = {"left": 0.085, "right": 0.985 if count > 1 else 0.6, "top": 0.92, "bottom": 0.31, "wspace": 0.16 * count}
+    panels, legend = list(figure.subplots(1, count, squeeze=False, gridspec_kw=margins).flat), dict[str, Artist]()
+    if has_isotherm:
+        _isotherm(panels[0], card)
+        if card.sorption_points:
+            panels[0].legend(loc="upper left", fontsize=7, handletextpad=0.4, borderaxespad=0.2)
+    for axes, (name, band) in zip(panels[has_isotherm:], bands.items(), strict=True):
+        legend |= plot.draw(axes, band, name == "D_wm", size=3.5)
+        axes.yaxis.label.set_fontsize(8)
+        axes.set_title(f"{name} at {_reference_temperature(card)}", fontsize=8.5, loc="left", y=1)
+    for axes in panels:
+        axes.tick_params(labelsize=7.5)
+        _label(axes, -0.15)
+    spacing: dict[str, Any] = {"columnspacing": 1, "handletextpad": 0.4, "borderaxespad": 0, "labelspacing": 0.25}
+    columns = len(legend) if len(legend) <= _MOST_IN_A_ROW else -(-len(legend) // 2)
+    figure.legend(legend.values(), legend.keys(), loc="lower left", fontsize=6.5, ncols=columns, **spacing)
+    return figure
+
+
+def _label(axes: Axes, below: float) -> None:
+    axes.set(xlim=(0, 100), xticks=range(0, 101, 20))
+    axes.set_xlabel(axis_label("RH", "relative humidity"), fontsize=8)
+    axes.xaxis.set_label_coords(0.5, below)
+    axes.yaxis.set_major_formatter(lambda number, _: f"{number:.5g}".replace("e+0", "e").replace("e-0", "e-"))
+
+
+def _reference_temperature(card: Card) -> str:
+    return state_in_words(card.reference, card.units).partition(" and ")[0]
 
 
 def _arrays(band: Band) -> tuple[Array, ...]:
@@ -107,7 +149,7 @@ def _resistance(axes: Axes, card: Card) -> None:
         label="extrapolated" * bool(np.isfinite(value[~measured]).any()),
     )
     axes.plot(rh, np.where(measured, value, np.nan), color="black", lw=1.5)
-    state = f"at {state_in_words(card.reference, card.units).partition(' and ')[0]}" if is_curve else "as tested"
+    state = f"at {_reference_temperature(card)}" if is_curve else "as tested"
     axes.set_title(f"Resistance {state}", fontsize=8.5, loc="left", y=1)
     axes.set_ylabel(axis_label("R_m", "resistance"), fontsize=8)
     axes.set_ylim(0, top / 0.8)

@@ -11,13 +11,16 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable, Frame, Image, Paragraph, Spacer, Table
 
+from ...protocol.card_parts import METHOD_LABELS
 from .figure import SIZE
+from .numbers import Figure, Part
 from .pdf_text import BOLD, FONT, load_fonts, pdf_markup
-from .text import CardText, Figure
+from .text import CardText
 
 _MARGIN = 38  # points
 _INK, _QUIET, _RULE, _TINT, _BLUE = map(HexColor, ("#1c2329", "#566069", "#c5ccd3", "#eef4f8", "#005a8e"))
 _OUTCOMES = {"agrees": "#00805c", "disagrees": "#b3261e"}
+_AMBER, _CREAM = "#b97a00", HexColor("#fff7e3")
 _FLUSH = [("VALIGN", (0, 0), (-1, -1), "TOP"), ("LEFTPADDING", (0, 0), (-1, -1), 0)]
 _TIGHT = [("TOPPADDING", (0, 0), (-1, -1), 2), ("BOTTOMPADDING", (0, 0), (-1, -1), 3)]
 
@@ -92,7 +95,24 @@ def _methods(text: CardText, width: float) -> Table:
         for row in text.rows
     ]
     style = [*_FLUSH, *_TIGHT, ("LINEBELOW", (0, 0), (-1, -1), 0.4, _RULE)]
-    return Table(rows, [share * width for share in (0.085, 0.185, 0.16, 0.2, 0.37)], style=style, spaceAfter=2)
+    wider = 0.025 * any(row.method == METHOD_LABELS["combined"] for row in text.rows)
+    return Table(
+        rows, [share * width for share in (0.085 + wider, 0.185, 0.16, 0.2, 0.37 - wider)], style=style, spaceAfter=2
+    )
+
+
+def _remark(text: str, width: float) -> Table:
+    edge = ("LINEBEFORE", (0, 0), (0, 0), 2.5, HexColor(_AMBER))
+    return Table([[_text(text)]], [width], style=[*_TIGHT, edge, ("BACKGROUND", (0, 0), (0, 0), _CREAM)], spaceBefore=3)
+
+
+def _marked(text: str, colour: str) -> Paragraph:
+    return _text(Markup('<font color="{}">■</font> ').format(colour) + text)
+
+
+def _part(part: Part, width: float) -> list[Any]:
+    cells = [[_small(each.label), _text(each.value + f" {each.unit}"), _small(each.interval)] for each in part.figures]
+    return [_heading(part.title), _grid(cells, 4, width), _small(part.remark)]
 
 
 def _story(text: CardText, logo: bytes | None, place: _Place | None, width: float) -> list[Any]:
@@ -107,18 +127,17 @@ def _story(text: CardText, logo: bytes | None, place: _Place | None, width: floa
         tint = ("BACKGROUND", (0, 0), (-1, -1), _TINT)
         story += [Spacer(1, 5), _grid([_tile(each) for each in text.headline], 3, width, tint, *padding)]
     story.append(_text(text.basis, spaceBefore=2))
-    if text.rows:
-        story += [_heading("By method"), _methods(text, width), _small(text.footnote, spaceAfter=2)]
-    for outcome, message in text.agreement:
-        mark = Markup('<font color="{}">■</font> ').format(_OUTCOMES.get(outcome, "#b97a00"))
-        story.append(_text(mark + message))
-    for cup in text.cups:
-        cells = [
-            [_small(each.label), _text(each.value + f" {each.unit}"), _small(each.interval)] for each in cup.figures
-        ]
-        story += [_heading(cup.title), _grid(cells, 4, width), _small(cup.remark)]
-    if place:
-        story += [Spacer(1, 6), place, _small(text.caption)]
+    story += [_remark(each, width) for each in text.remarks]
+    agreement = [_marked(message, _OUTCOMES.get(outcome, _AMBER)) for outcome, message in text.agreement]
+    figure = [Spacer(1, 6), place, _small(text.caption)] if place else []
+    table = (
+        [_heading(text.table_title), _methods(text, width), _small(text.footnote, spaceAfter=2)] if text.rows else []
+    )
+    cups = [each for cup in text.cups for each in _part(cup, width)]
+    if text.law:
+        story += [*_part(text.law, width), *agreement, *figure, *table, *cups]
+    else:
+        story += [*table, *agreement, *cups, *figure]
     if text.sources:
         story += [_heading("Largest sources of uncertainty, by share of the variance")]
         story += [_text(Markup("<b>{}:</b> {}").format(*each)) for each in text.sources]

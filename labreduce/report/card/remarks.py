@@ -35,13 +35,16 @@ def warnings_in_words(card: Card) -> Iterator[str]:
     alike: dict[object, dict[str, str]] = {}
     for each in card.findings:
         place = each.where.removeprefix(f"membranes.{card.membrane}").removeprefix("runs").strip(".")
+        # The experiment that would turn a bound into a value is of use to any reader.
+        of_fit = each.where == f"membranes.{card.membrane}.combined"
+        message = each.message if of_fit and each.code == "bound" else _REMEDY.sub("", each.message)
         in_a_run = each.where.startswith("runs.")
         key = (
             (each.code, re.sub(r"[\d.]+", "", each.message.partition(": ")[2] or each.message)[:24])
             if in_a_run
             else each
         )
-        alike.setdefault(key, {}).setdefault(place, _FOLDERS.sub("", _REMEDY.sub("", each.message)))
+        alike.setdefault(key, {}).setdefault("" if of_fit else place, _FOLDERS.sub("", message))
     for own in alike.values():
         first, *others = own
         more = f" Likewise for {listed(others)}." if others else ""

@@ -12,12 +12,13 @@ from ...comparison.pipeline import Comparison, Drift
 from ...protocol.card_parts import METHOD_LABELS, Value
 from ..conditions import state_in_words
 from ..figures.drawing import BLUE, COLOURS, GREY, MARKERS, axis_label, new_figure, shortened
-from .text import QUANTITIES, campaign_letter, columns_of, entry_name
+from .text import QUANTITIES, campaign_letter, chief_methods, columns_of, entry_name
 
 _STYLES: dict[str, dict[str, Any]] = {
     name: {"marker": MARKERS[place], "color": COLOURS[place], "ms": 4.5, "ls": ""}
-    for place, name in enumerate(METHOD_LABELS)
+    for place, name in enumerate(each for each in METHOD_LABELS if each != "combined")
 }
+_STYLES["combined"] = {"marker": "o", "color": "black", "ms": 5.5, "ls": ""}
 _AS_TESTED: dict[str, Any] = {"marker": "o", "color": GREY, "mfc": "white", "ms": 4.5, "ls": ""}
 _PUBLISHED: dict[str, Any] = {"marker": "x", "color": GREY, "ms": 5.5, "ls": ""}
 
@@ -43,14 +44,15 @@ def side_by_side(comparison: Comparison) -> Figure:
     published = [each for each in comparison.literature if each.diffusivity]
     labels = [shortened(entry_name(entry, comparison), 40) for entry in comparison.entries]
     labels += [f"{each.material}, {1e6 * each.thickness:g} µm ({each.source.split()[0]})" for each in published]
-    step = 0.2 + 0.08 * max(len(entry.card.methods) for entry in comparison.entries)
+    chief = [chief_methods(entry, comparison) for entry in comparison.entries]
+    step = 0.2 + 0.08 * max(map(len, chief))
     figure, handles = new_figure(10.5, 1.3 + step * len(labels), plain=False), dict[str, Line2D]()
     panels = figure.subplots(1, 2, sharey=True)
-    for row, entry in enumerate(comparison.entries):
-        for place, method in enumerate(methods := entry.card.methods):
+    for row, methods in enumerate(chief):
+        for place, method in enumerate(methods):
             handles[METHOD_LABELS[method.name]] = Line2D([], [], **_STYLES[method.name])
             for axes, (value, mark) in zip(panels, columns_of(method, comparison), strict=False):
-                hollow: dict[str, Any] = {"mfc": "white"} if "*" in mark and value else {}
+                hollow: dict[str, Any] = {"mfc": "white"} if "‡" in mark and value else {}
                 handles |= {"as tested": Line2D([], [], **_AS_TESTED)} if hollow else {}
                 _mark(
                     axes,

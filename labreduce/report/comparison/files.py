@@ -9,6 +9,7 @@ from ..figures.drawing import as_data_url, as_svg, styled
 from ..folder.names import REPORT
 from ..folder.seal import sealed
 from ..folder.stems import file_names
+from ..law_words import assumed_in_words
 from ..templating import plain_environment
 from . import text
 from .figures import drift_figure, side_by_side
@@ -39,6 +40,7 @@ def comparison_files(comparison: Comparison) -> dict[str, bytes]:
             reference=state_in_words(comparison.reference, comparison.units),
             unit_of=lambda name: preferred(name, comparison.units),
             conditions=lambda method: conditions_in_words(method.conditions, comparison.units),
+            assumed_in_words=assumed_in_words,
             credit=f"{CREDIT} {CAUTION}",
         )
     )

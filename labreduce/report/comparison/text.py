@@ -12,6 +12,7 @@ from ...protocol.card_parts import Method, Value
 from ...trade_units import preferred
 from ..cells import Row
 from ..conditions import conditions_in_words, is_extrapolated, state_in_words
+from ..law_words import assumed_in_words
 from ..rounding import shown
 from ..terminal.screen import Screen
 
@@ -36,7 +37,23 @@ def columns_of(method: Method, comparison: Comparison) -> list[tuple[Value | Non
     mark = " ‡" if prefix else " †" * is_extrapolated(method, comparison.reference)
     values = (method.results.get(f"{prefix}{key}") for key in ("resistance", "permeance"))
     own = [(each, mark if each and each.status != "unresolved" else "") for each in values]
-    return [(method.results.get("D_wm"), ""), *own]
+    diffusivity = method.results.get("D_wm")
+    return [(diffusivity, own[0][1] if diffusivity and method.name == "combined" else ""), *own]
+
+
+def chief_methods(entry: Entry, comparison: Comparison) -> list[Method]:
+    """Where the combined fit heads a card: that, and any other method that a difference is taken by."""
+    if not entry.card.quoted_fit:
+        return entry.card.methods
+    used = [
+        method
+        for each in comparison.differences
+        if each.methods and entry in each.entries
+        for owner, method in zip(each.entries, each.methods, strict=True)
+        if owner is entry
+    ]
+    first, *others = entry.card.methods
+    return [first, *(each for each in others if any(each is method for method in used))]
 
 
 def ratio_in_words(difference: Difference) -> tuple[str, str]:
@@ -85,7 +102,7 @@ def value_rows(comparison: Comparison) -> Iterator[Row]:
             if value:
                 at = (
                     state_in_words(comparison.reference, {})
-                    if name != "D_wm" and "resistance" in method.results
+                    if (name != "D_wm" or method.name == "combined") and "resistance" in method.results
                     else ""
                 )
                 numbers = [*((value.value, value.u) if value.status == "ok" else (None, None)), *value.interval95]
@@ -133,9 +150,12 @@ def print_comparison(screen: Screen, comparison: Comparison) -> None:
     rows = [
         [entry_name(entry, comparison), method.label, *(cell(*each) for each in columns_of(method, comparison))]
         for entry in comparison.entries
-        for method in entry.card.methods
+        for method in chief_methods(entry, comparison)
     ]
     screen.columns(["Membrane", "Method", *headers], rows)
+    for entry in comparison.entries:
+        if entry.card.quoted_fit and entry.card.assumed:
+            screen.say(f"{entry_name(entry, comparison)}: {assumed_in_words(entry.card.assumed)}")
     drifts = [each for drift in comparison.drifts for each in drift.changes]
     pairs = [each for each in comparison.differences if len({entry.card.membrane for entry in each.entries}) > 1]
     for title, own in (("Differences", pairs), ("Drift", drifts)):

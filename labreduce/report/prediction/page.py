@@ -11,7 +11,7 @@ from ..figures.drawing import as_data_url, as_svg, styled
 from ..folder.stems import file_names
 from ..ledger_pages import environment
 from .sweep_figures import sweep_figure
-from .text import LIMITS, SYSTEMS
+from .text import LIMITS, SYSTEMS, law_remarks
 
 
 def prediction_page(prediction: Prediction) -> tuple[str, dict[str, str]]:
@@ -28,6 +28,7 @@ def prediction_page(prediction: Prediction) -> tuple[str, dict[str, str]]:
             draw_sweep=lambda core, sweep: kept(core, sweep.name, sweep_figure(sweep)),
             draw_maps=lambda core, maps: kept(core, f"maps {maps.point}", core_maps(maps)),
             sheet=lambda result_id: Sheet(prediction, result_id),
+            law_remarks=lambda core: law_remarks(prediction, core),
             limits=LIMITS,
             systems=SYSTEMS,
             swept=SWEPT,

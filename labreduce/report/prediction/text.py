@@ -4,6 +4,8 @@ from ...physics.exchanger import POTENTIALS
 from ...prediction.hourly import SEASONS
 from ...prediction.pipeline import Prediction, point_title
 from ...validator.verdicts import MODELS
+from ..conditions import conditions_in_words
+from ..law_words import assumed_in_words
 from ..rounding import in_words
 from ..terminal.printing import Terminal
 
@@ -16,6 +18,24 @@ LIMITS = (
     "Predicted, not measured. After ± stands the standard uncertainty from the ± of the protocol and the cards. "
     "It does not hold the models' own error."
 )
+
+
+def law_remarks(prediction: Prediction, core: str) -> list[str]:
+    """Where the core's membrane comes from a card with a law: that, and what the law rests on."""
+    protocol = prediction.protocol
+    name = protocol.cores[core].membrane
+    stated = protocol.membranes[name]
+    if not (card := stated.card) or not card.law or stated.D_wm or stated.resistance:
+        return []
+    subject = "D_wm" if "D_wm" in card.properties else "resistance"
+    text = f"{name} follows the law on its card, so its {subject} changes with humidity and temperature."
+    if card.quoted_fit and (tested := card.quoted_fit.conditions):
+        text += (
+            f" It was tested at {conditions_in_words(tested, protocol.lab.units.chosen)}, and is extrapolated beyond."
+        )
+    if card.assumed:
+        text += f" {assumed_in_words(card.assumed)}"
+    return [text, *(f"Its card says: {each}" for each in card.remarks)]
 
 
 def print_prediction(terminal: Terminal, prediction: Prediction) -> None:
@@ -40,6 +60,8 @@ def print_prediction(terminal: Terminal, prediction: Prediction) -> None:
     parts = ("Sensible", "Latent", "Total")
     for core in prediction.cores:
         terminal.heading(f"Core {core.name}, by the {MODELS[model]}")
+        for remark in law_remarks(prediction, core.name):
+            terminal.say(remark)
         points = {point_title(name): f"{core.id}.{name}" for name in core.grids}
         shares = {label: f"{model}.{name}" for label, name in zip(parts, POTENTIALS, strict=True)}
         table("Point", points, shares | {"Supply's drop": "duct.supply.pressure_drop"})

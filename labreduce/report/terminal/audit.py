@@ -58,6 +58,7 @@ def _opening(terminal: Terminal, campaign: Campaign, match: Match) -> None:
         terminal.say(line, "red" if match.matches is False else None)
     check = f"{counted(made.trials, 'trial')}, seed {made.seed}" if made.trials else "off"
     terminal.say(f"Monte Carlo: {check}. u is a standard uncertainty.")
+    terminal.basis(campaign)
 
 
 def _heading(terminal: Terminal, sheet: Sheet) -> None:

@@ -10,6 +10,7 @@ def print_forecast(terminal: Terminal, forecast: Forecast) -> None:
     expected = forecast.expected
     terminal.heading(f"Plan: {forecast.name}")
     terminal.say("Predicted from what you expect, not measured. After ± stands u, the standard uncertainty.")
+    terminal.basis(expected)
     terminal.heading("Assumed, where the protocol is silent")
     for line in forecast.assumptions:
         terminal.say(f"  {line}")
@@ -26,6 +27,15 @@ def print_forecast(terminal: Terminal, forecast: Forecast) -> None:
         terminal.heading(f"Changes for {result_id}, from u = {_u(sheet)}")
         rows = [[_u(sheet, each.factor), f"{round(100 * (1 - each.factor)):3} %", each.action] for each in changes]
         terminal.columns(["u then", "Gain", "Change"], rows)
+    advised = {
+        name: view.advised
+        for name, view in expected.quoted.items()
+        if f"{view.id}.reference.R_m" in forecast.changes and view.advised
+    }
+    if advised:
+        terminal.heading("What helps most, of the further experiments")
+    for name, each in advised.items():
+        terminal.say(f"{name}: {each.action}: that would lower u by {100 * (1 - each.factor):.0f} %.")
 
 
 def _u(sheet: Sheet, factor: float = 1.0) -> str:

@@ -7,6 +7,9 @@ from rich.table import Table
 
 from ...campaign import Campaign
 from ...ledger import Ledger
+from ...reduction import Reduction
+from ..conditions import state_in_words
+from ..headlines import IDEAL
 from .screen import Screen
 from .summary import Grid, Line, Part, outcome_of, summary_of
 
@@ -14,6 +17,15 @@ from .summary import Grid, Line, Part, outcome_of, summary_of
 class Terminal(Screen):
     def summary(self, campaign: Campaign) -> None:
         self.show(summary_of(campaign))
+
+    def basis(self, found: Reduction) -> None:
+        """Which results are the ones to go by."""
+        protocol = found.inputs.protocol
+        if protocol.ideal:
+            self.say(IDEAL)
+        elif view := next(iter(found.quoted.values()), None):
+            state = state_in_words(view.reference, protocol.lab.units.chosen)
+            self.say(f"The combined results are the ones to quote. They hold at {state}.")
 
     def outcome(self, ledger: Ledger) -> None:
         self.show(outcome_of(ledger))

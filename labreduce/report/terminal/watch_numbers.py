@@ -13,7 +13,7 @@ from ...watching.view import Detail, Provisional
 from ...watching.waiting import Forecast
 from ..rounding import in_words, two_digits
 
-_METHODS = {"flec_joint": "FLEC", "flec": "FLEC"}
+_METHODS = {"combined": "combined fit at the reference state", "flec_joint": "FLEC", "flec": "FLEC"}
 
 
 def duration(seconds: float) -> str:

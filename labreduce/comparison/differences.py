@@ -48,18 +48,20 @@ def _are_alike(one: Method, other: Method) -> bool:
 def _methods(one: Entry, other: Entry, key: str) -> tuple[Method, Method] | None:
     """One that both have is free of the methods' own differences, and its instruments cancel.
 
-    Two combined fits come first even as bounds, since they are what the cards quote.
+    A combined fit comes first even as a bound, since it is what its card quotes.
     """
     pairs = [(a, b) for a in _having(one, key) for b in _having(other, key)]
     if key == "tested_resistance":
         pairs = [(a, b) for a, b in pairs if _are_alike(a, b) or a.name == b.name == "stated"]
 
+    any_fit = any(each.name == "combined" for pair in pairs for each in pair)
+
     def rank(pair: tuple[Method, Method]) -> tuple[bool, ...]:
         (a, b), bound = pair, any(each.results[key].status != "ok" for each in pair)
         fits = sum(each.name == "combined" for each in pair)
-        like = a.name == b.name and _are_alike(a, b)
-        # Against a card with no combined fit, only the same test in like conditions is better than that fit.
-        return fits < 2, bound, not (like or fits), a.name != b.name, not _are_alike(a, b)
+        # Where only one card of a membrane has a combined fit, the change of method must not pass for drift.
+        repeated = one.card.membrane == other.card.membrane and a.name == b.name and _are_alike(a, b) and not bound
+        return fits < 2, not (repeated and any_fit), not fits, bound, a.name != b.name, not _are_alike(a, b)
 
     return min(pairs, key=rank, default=None)
 

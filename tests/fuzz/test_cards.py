@@ -7,12 +7,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from labreduce.campaign import reduce_campaign
+from labreduce.cards.assembly import cards_of
 from labreduce.comparison.pipeline import compare
 from labreduce.comparison.reading import ComparisonError
 from labreduce.errors import ProtocolError
+from labreduce.protocol.load import load_protocol
+from labreduce.report.card.files import card_json
 from labreduce.report.comparison.files import comparison_files
 from labreduce.report.comparison.text import difference_rows, print_comparison
 from labreduce.report.terminal.screen import Screen
+from labreduce.sampling import Sampling
 from tests.cup_campaigns import cup_campaign, report_of
 from tests.fuzz.documents import changed, places
 from tests.fuzz.support import assert_advises, examples, mutated
@@ -22,17 +27,24 @@ ODD = [None, 0, -1, 1, 10**400, 1e59, 1e29, 1e-29, 1e-320, math.inf, math.nan, T
 ODD += ["x" * 20_000, "lower-bound", "unresolved", "gab", "interpolated", [], [[]], [None, None], [2, 1], {}, {"x": 1}]
 WITH_CARD = '[membranes.M]\ncard = "card.json"\n' + PREDICTION[PREDICTION.index("[cores.C]") :] + NO_SWEEPS
 _ONLY_DRAWN = {"isotherm_curve", "resistance_curve", "sorption_points", "sources", "findings"}
-_AS_A_MEMBRANE = {"isotherm", "properties", "correlation", "fitted_to", "warnings"}
+_ONLY_DRAWN |= {"diffusivity_curve", "law_points"}
+_AS_A_MEMBRANE = {"isotherm", "properties", "correlation", "fitted_to", "warnings", "law"}
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     about = 'thickness = "50 ± 2 um"\nisotherm = { w_max = "0.2 ± 0.01", C = "2 ± 0.1" }\n'
-    return report_of(cup_campaign(tmp_path_factory.mktemp("cards"), {"a": 2e8, "b": 4e8}, about=about)) / "cards"
+    cards = report_of(cup_campaign(tmp_path_factory.mktemp("cards"), {"a": 2e8, "b": 4e8}, about=about)) / "cards"
+    # With a law; and at another reference state, so that the law is used.
+    path = cup_campaign(tmp_path_factory.mktemp("law"), {"a": 4e8}, '[lab]\nreference.RH = "70 %"\n', about)
+    path.write_bytes(path.read_bytes().replace(b"ideal = true", b""))
+    card = cards_of(reduce_campaign(path, load_protocol(path), Sampling(0)))["a"]
+    (cards / "law.json").write_text(card_json(card), encoding="utf-8")
+    return cards
 
 
 def write_changed_card(folder, draw, wanted):
-    path = draw(st.sampled_from([folder / "a.json", folder / "a.json", ROOT / "tests/report/card-0.3.0.json"]))
+    path = draw(st.sampled_from([folder / "a.json", folder / "law.json", ROOT / "tests/report/card-0.3.0.json"]))
     card = json.loads(path.read_text(encoding="utf-8"))
     place = draw(st.sampled_from([place for place in places(card) if wanted(place[0])]))
     text = json.dumps(changed(card, place, ODD, draw))

@@ -61,7 +61,7 @@ def test_a_headline_number_leads_to_its_budget_and_its_data(browser, example_fol
     page = opened(browser, example_folder / "index.html")
     method, result = page.locator("#membrane-1 + div tbody tr").first.get_by_role("link").all()
     result.click()
-    assert "D_wm" in page.locator("details:has(:target) > summary").first.inner_text()
+    assert "combined.reference.R_m" in page.locator("details:has(:target) > summary").first.inner_text()
     assert page.locator(":target").is_visible()
     method.click()
     assert "film" in page.locator(":target").inner_text()

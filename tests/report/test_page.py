@@ -23,7 +23,7 @@ def figure_texts(page):
 def test_the_page_is_whole_in_itself_and_leads_with_findings_and_results(example_folder):
     page = (example_folder / "index.html").read_text(encoding="utf-8")
     sections = re.findall(r'<h2 id="(\w+)"', page)
-    assert sections == ["findings", "results", "budgets", "logs", "flec", "cup", "sorption", "rig", "provenance"]
+    assert " ".join(sections) == "findings results combined budgets logs flec cup sorption rig provenance"
     assert {source[:5] for source in re.findall(r'src="([^"]*)"', page)} == {"data:"}
     assert "×10<sup>−8</sup>" in page
     figures = figure_texts(page)

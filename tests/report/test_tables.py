@@ -55,7 +55,7 @@ def test_no_name_leaves_the_folder_and_each_card_is_one_page(twenty_folder):
 
 def test_figures_are_vector_files_with_no_markup_of_a_users(twenty_folder, example_folder):
     paths = [*twenty_folder.glob("figures/*"), *example_folder.glob("figures/*")]
-    assert {"gap-film.svg", "card-film.svg"} <= {path.name for path in paths}
+    assert {"gap-film.svg", "card-film.svg", "law-film.svg"} <= {path.name for path in paths}
     for path in paths:
         tags = {each.tag.rpartition("}")[2] for each in ElementTree.parse(path).iter()}
         assert "text" in tags and "script" not in tags

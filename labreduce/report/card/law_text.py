@@ -22,10 +22,9 @@ def headline_of(fit: Method, card: Card) -> list[Figure]:
 def basis_of(fit: Method, card: Card) -> str:
     text = f"The values to quote, at {state_in_words(card.reference, card.units)}, by the combined fit."
     if tested := fit.conditions:
-        text += (
-            f" That is {printable(tested.how)}, with {counted(tested.points, 'point')} at "
-            f"{conditions_in_words(tested, card.units)}."
-        )
+        # The rig's points enter as one, by the D_wm that was fitted to them.
+        points = f", with {counted(tested.points, 'point')}" * (not tested.how.endswith("the rig"))
+        text += f" That is {printable(tested.how)}{points} at {conditions_in_words(tested, card.units)}."
     beyond = " † The tests did not cover the state that is quoted, and the intervals are wider for it."
     return text + beyond * is_extrapolated(fit, card.reference)
 

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from numpy.typing import NDArray
 
 from ...protocol.card_parts import Band, LawPoint
 from ...uncertainty.model import Array
@@ -38,13 +39,13 @@ class LawPlot:
         top = _top(low, high, within, np.array(list(heights.values())))
         legend: dict[str, Artist] = {}
         solid = within & self.at_tested_temperature
-        for label, shown, style in (
+        for label, shown, line in (
             ("extrapolated", ~solid, {"lw": 0.9, "ls": (0, (3, 2))}),
             ("fitted law", solid, {"lw": 1.6}),
         ):
             if np.isfinite(value[shown]).any():
                 drawn = value if label == "extrapolated" else np.where(solid, value, np.nan)
-                legend = {label: axes.plot(rh, drawn, color="black", **style)[0]} | legend  # type: ignore[arg-type]
+                legend = {label: axes.plot(rh, drawn, color="black", **line)[0]} | legend
         ends = np.minimum(np.nan_to_num(low), top), np.minimum(np.nan_to_num(high, nan=top), top)
         known = list(np.isfinite(low) | np.isfinite(high))
         legend["95 % band"] = axes.fill_between(rh, *ends, where=known, color=GREY, alpha=0.22, lw=0)
@@ -80,7 +81,7 @@ class LawPlot:
         return series
 
 
-def _top(low: Array, high: Array, within: Array, heights: Array) -> float:
+def _top(low: Array, high: Array, within: NDArray[np.bool_], heights: Array) -> float:
     """A band that is open above counts as twice its lower end."""
     upper = np.nan_to_num(np.where(np.isnan(high), 2 * low, high))
     tested = float(upper[within].max(initial=0.0) or np.median(upper)) or 1.0

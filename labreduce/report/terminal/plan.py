@@ -33,7 +33,8 @@ def print_forecast(terminal: Terminal, forecast: Forecast) -> None:
         if f"{view.id}.reference.R_m" in forecast.changes and view.advised
     }
     if advised:
-        terminal.heading("What helps most, of the further experiments")
+        terminal.heading("What helps most for the effort")
+        terminal.say("This is the smallest further experiment that gains nearly as much as the best one.")
     for name, each in advised.items():
         terminal.say(f"{name}: {each.action}: that would lower u by {100 * (1 - each.factor):.0f} %.")
 

@@ -44,9 +44,12 @@ def covers_temperature(tested: tuple[float, float], state: State) -> bool:
     return tested[0] - 3 <= state.T <= tested[1] + 3
 
 
+def covers(temperatures: tuple[float, float], humidities: tuple[float, float], state: State) -> bool:
+    return humidities[0] <= state.RH <= humidities[1] and covers_temperature(temperatures, state)
+
+
 def is_extrapolated(method: Method, state: State) -> bool:
-    tested = method.conditions
-    return bool(tested and not (tested.RH[0] <= state.RH <= tested.RH[1] and covers_temperature(tested.T, state)))
+    return bool(method.conditions and not covers(method.conditions.T, method.conditions.RH, state))
 
 
 def measured_ranges(card: Card) -> list[tuple[float, float]]:

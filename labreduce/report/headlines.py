@@ -6,7 +6,7 @@ from ..campaign import Campaign
 from ..cards.combined import assumed_constants
 from ..physics.isotherms import TITLES
 from ..reducers.combined.view import CombinedView
-from .conditions import state_in_words, tested_state_in_words
+from .conditions import covers, state_in_words, tested_state_in_words
 
 COMBINED = "Combined fit"
 IDEAL = (
@@ -44,12 +44,14 @@ class Headline:
 
 def _of_fit(view: CombinedView, campaign: Campaign, anchor: str) -> list[Headline]:
     units, tested, assumed = campaign.protocol.lab.units.chosen, view.law.tested_state, assumed_constants(view)
-    remarks = dict.fromkeys((*_AT_REFERENCE, "D_wm", "D_wm_m2s"), f"at {state_in_words(view.reference, units)}")
+    span = view.membrane.tested["combined"]
+    beyond = ", which the tests did not cover" * (not covers(span.temperatures, span.humidities, view.reference))
+    remarks = dict.fromkeys((*_AT_REFERENCE, "D_wm", "D_wm_m2s"), f"at {state_in_words(view.reference, units)}{beyond}")
     for name in ("humidity_slope", "activation_energy"):
         of = "of D_wm" if view.has_diffusivity else "of 1/R_m"
         remarks["own_law." * (not view.has_diffusivity) + name] = of + "; assumed, not measured" * (name in assumed)
     state = tested_state_in_words(float(tested.temperature), float(tested.relative_humidity), units)
-    remarks["tested.R_m"] = f"as tested, at {state}"
+    remarks["tested.R_m"] = f"as tested, at {state} and {tested.pressure / 1e3:.1f} kPa".replace(" and ", ", ", 1)
     return [
         Headline(COMBINED, end.rpartition(".")[2], f"{view.id}.{end}", anchor, remark)
         for end, remark in remarks.items()

@@ -164,8 +164,6 @@ def test_a_card_of_a_card_keeps_the_skew_and_the_bound(tmp_path, resistance, sta
     measured = json.loads(first.read_bytes())["methods"][0]["results"]
     again = stated(tmp_path / "b", 'card = "../a/reports/test/cards/M.json"')
     assert again.properties["D_wm"].status == status
-    if status == "ok":  # a little wider, since a card's errors all take the fewest degrees of freedom among them
-        (low, high), (first_low, first_high) = (
-            each["resistance"]["interval95"] for each in (again.methods[0].model_dump()["results"], measured)
-        )
-        assert 0.95 * first_low < low <= first_low and first_high <= high < 1.1 * first_high
+    if status == "ok":
+        interval = again.methods[0].results["resistance"].interval95
+        assert interval == pytest.approx(measured["resistance"]["interval95"], rel=1e-9)

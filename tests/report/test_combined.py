@@ -37,7 +37,7 @@ from tests.cards.test_cards import SCHEMA, pdf_text
 from tests.cup_campaigns import WHOLE, cup_campaign, report_of
 from tests.support import NO_SWEEPS, PREDICTION, RELEASED, flec_campaign, predict_text, write_campaign
 
-pytestmark = pytest.mark.xdist_group("combined")
+pytestmark = pytest.mark.xdist_group("example")  # some share its report, which is dear
 POROUS = "<i>=$x$"
 FIT = "membranes.film.combined"
 
@@ -104,6 +104,14 @@ def test_a_barrier_has_bounds_and_no_curve(cards):
     assert "only as a bound" in text.caption
 
 
+def test_a_card_of_a_card_is_not_said_to_have_a_constant_diffusivity(folder, tmp_path):
+    shutil.copy(folder / "cards/film.json", tmp_path)
+    path = cup_campaign(tmp_path, {"other": 5e8})
+    path.write_bytes(path.read_bytes() + b'[membranes.M]\ncard = "film.json"\n')
+    footnote = card_text(cards_of(reduced(path, ideal=True))["M"]).footnote
+    assert "by the membrane&#39;s law" in footnote and "constant" not in footnote
+
+
 def test_many_groups_of_cups_are_left_to_the_report(cards):
     fit, cup = cards["film"].methods
     groups = [
@@ -138,7 +146,8 @@ def test_the_page_and_the_tables_lead_with_the_fit(campaign, folder):
     assert advised.action in Sheet(campaign, f"{FIT}.reference.R_m").advice
     assert "taken as exact" not in page and not re.search(r"\b(nan|None|inf)\b", page)
     _, first, *_ = openpyxl.load_workbook(folder / "results.xlsx")["Summary"].values
-    assert first[:4] == ("film", "Combined fit", "R_m", "membrane resistance, at 23 °C and 50 %RH")
+    meaning = "membrane resistance, at 23 °C and 50 %RH, which the tests did not cover"
+    assert first[:4] == ("film", "Combined fit", "R_m", meaning)
     with (folder / "results.csv").open(encoding="utf-8-sig") as file:
         notes = {row["id"]: row["note"] for row in csv.DictReader(file)}
     assert notes["runs.c0.1.R_paper"] == "Of one layer, in a stack of 2."

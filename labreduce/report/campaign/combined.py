@@ -11,6 +11,7 @@ from ...cards.curves import law_band
 from ...quantities import definition_of
 from ...reducers.combined.view import CombinedView
 from ...trade_units import preferred
+from ...validator.methods import Outcome
 from ..conditions import covers_temperature, span_in_words, state_in_words
 from ..figures.drawing import axis_label, new_figure
 from ..figures.law import LawPlot
@@ -44,7 +45,7 @@ class CombinedPart:
         return remarks_of(self.view, self.campaign.ledger)
 
     @property
-    def verdicts(self) -> list[tuple[str, str]]:
+    def verdicts(self) -> list[tuple[Outcome, str]]:
         """Each outcome with its message: of its tests with each other, and of the fit with the rig."""
         pairs = (each for each in self.campaign.methods[self.view.membrane.name].pairs if "combined" in each.methods)
         return [(a.outcome, a.message) for a in agreement_within(self.view)] + [(p.outcome, p.message) for p in pairs]

@@ -21,6 +21,7 @@ MOST_WORKERS = 8
 # Each worker builds its own fixtures, so the tests that share a dear one go to one worker: the group of each.
 GROUPS = {
     "example": "example",
+    "ideal_campaign": "example",
     "example_folder": "example",
     "example_forecast": "example",
     "twenty_folder": "example",
@@ -61,6 +62,23 @@ def example():
 
 
 @pytest.fixture(scope="session")
+def ideal_campaign():
+    from labreduce.campaign import reduce_campaign
+    from labreduce.protocol.load import load_protocol
+    from labreduce.sampling import Sampling
+    from tests.support import EXAMPLE
+
+    return reduce_campaign(EXAMPLE, load_protocol(EXAMPLE, ideal=True), Sampling(0))
+
+
+@pytest.fixture(scope="session")
+def ideal_example(ideal_campaign):
+    from labreduce.results import Results
+
+    return Results(ideal_campaign)
+
+
+@pytest.fixture(scope="session")
 def example_folder(tmp_path_factory):
     from labreduce.cli import main
     from tests.support import EXAMPLE
@@ -76,4 +94,4 @@ def example_forecast():
     from labreduce.protocol.load import load_protocol
     from tests.support import PLAN
 
-    return forecast(PLAN, load_protocol(PLAN, with_logs=False))
+    return forecast(PLAN, load_protocol(PLAN, with_logs=False, ideal=True))

@@ -6,6 +6,7 @@ import shutil
 import pytest
 
 from labreduce import ProtocolError
+from labreduce.cards.assembly import cards_of
 from labreduce.cli import main
 from labreduce.report.folder.stems import file_names
 from tests.support import (
@@ -86,12 +87,12 @@ def test_the_manuals_protocol_predicts(tmp_path):
     assert run(tmp_path / "short.toml", tmp_path, "--no-report") == 0
 
 
-def test_a_card_carries_the_campaigns_uncertainty_with_its_correlations(tmp_path, example, example_folder):
+def test_a_card_carries_the_campaigns_uncertainty_with_its_correlations(tmp_path, ideal_campaign):
     """The resistance is δ/D_wm, in which the thickness cancels, and the card has to keep that."""
-    shutil.copy(example_folder / "cards" / "film.json", tmp_path / "card.json")
+    (tmp_path / "card.json").write_text(cards_of(ideal_campaign)["film"].model_dump_json(), encoding="ascii")
     alpha, psi = (predicted(predict_text(tmp_path, FROM_CARD), f"design.ntu.{name}") for name in ("alpha", "psi"))
     card = json.loads((tmp_path / "card.json").read_text(encoding="ascii"))["properties"]
-    joint = example.details["membranes.film.flec_joint.D_wm"]
+    joint = ideal_campaign.ledger.results["membranes.film.flec_joint.D_wm"]
     assert (card["D_wm"]["value"], card["D_wm"]["u"]) == pytest.approx((joint.value, joint.u), rel=1e-4)
     without_thickness = ((joint.u / joint.value) ** 2 - (1 / 30) ** 2) ** 0.5
     assert psi.u / psi.value < 0.015
@@ -116,7 +117,7 @@ def test_a_stored_card_opens_and_what_is_typed_wins(tmp_path):
 @pytest.mark.parametrize(
     ("change", "said"),
     [
-        (('"format": 1', '"format": 2'), "newer labreduce"),
+        (('"format": 1', '"format": 3'), "newer labreduce"),
         (('"kg/m/s"', '"m^2/s"'), "D_wm is not in kg/m/s"),
         (("0.6", "1.6"), "correlations are impossible"),
         (('"properties"', '"results"'), "is no card"),

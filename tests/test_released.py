@@ -5,8 +5,7 @@ import math
 
 import pytest
 
-import labreduce
-from tests.support import EXAMPLE, RELEASED, codes
+from tests.support import RELEASED, codes
 
 STORED = json.loads((RELEASED / "report" / "results.json").read_text(encoding="utf-8"))
 PUBLISHED = {
@@ -14,13 +13,9 @@ PUBLISHED = {
 }
 
 
-@pytest.fixture(scope="module")
-def ideal():
-    return labreduce.run(EXAMPLE, trials=0, ideal=True)
-
-
-def test_an_ideal_bench_gives_what_the_release_gave(ideal):
+def test_an_ideal_bench_gives_what_the_release_gave(ideal_example):
     """But for the room, which is weighted as the slope weights it. The share of air is precise enough to tell."""
+    ideal = ideal_example
     assert STORED["results"].keys() <= ideal.details.keys()
     for name, then in STORED["results"].items():
         now, slack = ideal.details[name], 4 if name.endswith("air_share") else 1
@@ -32,7 +27,8 @@ def test_an_ideal_bench_gives_what_the_release_gave(ideal):
     assert [each.outcome for each in ideal.verdicts] == [each["outcome"] for each in STORED["verdicts"]]
 
 
-def test_the_errors_of_method_move_no_value_of_a_published_method(ideal, example):
+def test_the_errors_of_method_move_no_value_of_a_published_method(ideal_example, example):
+    ideal = ideal_example
     judged = (".En", ".share_within")  # these count in uncertainties
     for name in (each for each in PUBLISHED if not each.endswith(judged)):
         assert math.isclose(example.details[name].value, ideal.details[name].value, rel_tol=1e-6, abs_tol=1e-12), name

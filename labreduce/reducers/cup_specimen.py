@@ -57,7 +57,8 @@ class Specimen:
         """Gives the ways in which a core can use this membrane."""
         membrane = self.membrane
         if condensing := impossible_humidity(lambda draw: draw(self.state)[1], "the specimen's inner face"):
-            message = f"{condensing.split('. ')[0]}, so water condenses on it and there is no D_wm. Check T_water."
+            wet = "water condenses on it and " * ("wetter" in condensing)
+            message = f"{condensing.split('. ')[0]}, so {wet}there is no D_wm. Check T_water, the gap and the area."
             ledger.find("warning", "impossible-state", membrane.id, message)
             ledger.withhold(f"{prefix}.D_wm", message)
             membrane = replace(membrane, isotherm=None)

@@ -4,6 +4,7 @@ import json
 import shutil
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from labreduce.simulate.benches import BENCHES, CellRun, write_bench
@@ -12,7 +13,7 @@ from labreduce.simulate.benches.cell import Cell, Pressures
 from labreduce.simulate.benches.laws import Exponential
 from labreduce.simulate.benches.membrane import Specimen
 from tests.combined.support import FILM, R_M, edited, holds, reduced
-from tests.support import FLEC, FLEC_HEADER, PRESSURE, codes, csv_text, flec_campaign, shared, write_campaign
+from tests.support import FLEC, FLEC_HEADER, PRESSURE, codes, csv_text, flec_campaign, flec_row, shared, write_campaign
 
 SHARED = ["bent-probes", "swelling", "specimens", "pressure-drop", "open-cup", "no-open-cup", "by-hand", "stack"]
 
@@ -103,3 +104,14 @@ def test_gaps_in_the_wrong_unit_are_named_on_a_real_bench_too(tmp_path):
     ledger = reduced(write_campaign(tmp_path, protocol.replace(' mm"', ' cm"'), ideal=False, **files)).ledger
     assert "implausible" in codes(ledger, "warning")
     assert ledger.results["membranes.M.combined.reference.R_m"].status == "unresolved"
+
+
+def test_many_noisy_repeats_of_one_setting_give_what_one_row_gives(tmp_path):
+    """The meter's noise moves no outlet. Taken as a change of flow, it would mislead the fit."""
+    protocol, files = flec_campaign()
+    once = reduced(write_campaign(tmp_path, protocol, ideal=False, **files)).combined["M"]
+    flows = 4 + np.random.default_rng(1).normal(0, 0.012, 30)
+    files["g7"] = csv_text(FLEC_HEADER, [[*flec_row(4, 7)[:5], flow] for flow in flows])
+    often = reduced(write_campaign(tmp_path, protocol, ideal=False, **files)).combined["M"]
+    assert often.resistance_band.value == pytest.approx(once.resistance_band.value, rel=0.01)
+    assert len(often.membrane.tested["combined"].points) == len(once.membrane.tested["combined"].points) + 29

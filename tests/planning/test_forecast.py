@@ -22,7 +22,7 @@ JOINT = "membranes.film.flec_joint.D_wm"
 
 def plan(folder, text):
     (path := folder / "plan.toml").write_text(text, encoding="utf-8")
-    return forecast(path, load_protocol(path, with_logs=False))
+    return forecast(path, load_protocol(path, with_logs=False, ideal=True))
 
 
 def example_plan(folder, *changes):
@@ -44,9 +44,9 @@ def assert_within_a_fifth(expected, reduced, ids):
     assert {each: ratio for each, ratio in ratios.items() if abs(ratio - 1) > 0.2} == {}
 
 
-def test_the_forecast_of_the_example(example, example_forecast):
+def test_the_forecast_of_the_example(ideal_example, example_forecast):
     found = example_forecast
-    assert_within_a_fifth(found.expected, example.details, found.expected.leading)
+    assert_within_a_fifth(found.expected, ideal_example.details, found.expected.leading)
     assert codes(found.expected.ledger) == codes(found.expected.ledger, "info")
     assert found.expected.ledger.results[JOINT].value == pytest.approx(2e-8, rel=1e-6)
 
@@ -54,7 +54,10 @@ def test_the_forecast_of_the_example(example, example_forecast):
 def test_the_forecast_of_a_campaign_that_was_simulated_elsewhere(tmp_path):
     """The expectations are the published properties of the notes, and the settings that the logs were run at."""
     path = shared("acceptance/simulated/simulated.toml")
-    campaign, text = reduce_campaign(path, load_protocol(path), Sampling(0)), path.read_text(encoding="utf-8")
+    campaign, text = (
+        reduce_campaign(path, load_protocol(path, ideal=True), Sampling(0)),
+        path.read_text(encoding="utf-8"),
+    )
     reduced = campaign.ledger.results
     kraft = reduced["membranes.kraft.cup.R_paper"].value
     additions = {

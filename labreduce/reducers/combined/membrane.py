@@ -14,7 +14,7 @@ from ..reference import reference_state
 from .checks import check_agreement
 from .fit import LawFit, Problem
 from .law import FittedLaw
-from .observations import CupObservations, Observation, of_cell, of_rig
+from .observations import CupObservations, Observation, of_cells, of_rig
 from .priors import is_porous, priors_of
 from .remarks import remark_on
 from .results import record_combined, tested_in, transport_of
@@ -35,10 +35,10 @@ class Combiner:
     ) -> None:
         method = self._inputs.method
         in_cups = CupObservations(cups, method)
-        blanks = [of_cell(point, method) for point in cells if not point.membrane]
+        blanks = of_cells([point for point in cells if not point.membrane], method)
         open_cups = {point: in_cups.of(point, None) for point in cups if not point.membrane}
         for name, membrane in membranes.items():
-            in_cell = [of_cell(point, method) for point in cells if point.membrane == name and blanks]
+            in_cell = of_cells([point for point in cells if point.membrane == name and blanks], method)
             covered = [point for point in cups if point.membrane == name]
             beside = [each for cup, each in open_cups.items() if any(same_mouth(cup, point) for point in covered)]
             own = [*(blanks if in_cell else ()), *in_cell, *beside, *(in_cups.of(each, membrane) for each in covered)]

@@ -9,10 +9,11 @@ import numpy as np
 from ...physics.flec import REFERENCE_FLOW
 from ...physics.isotherms import resistance_coefficient
 from ...physics.moist_air import ZERO_CELSIUS
-from ...uncertainty.estimate import Estimate
+from ...uncertainty.estimate import Estimate, mean_of
 from ...uncertainty.first_order import propagate, value_of
 from ...uncertainty.model import Array, Draw, Input
 from ..cup_points import CupPoint
+from ..flec_blank import SAME_FLOW
 from ..flec_points import FlecPoint
 from ..inputs import scale_of
 from ..membranes import Properties, RigReading
@@ -22,6 +23,7 @@ Bench = Literal["cell", "cup", "rig"]
 CELL_TEST, RIG_TEST = "the FLEC runs", "the rig"
 _DROP_FLOW = 4 * REFERENCE_FLOW  # at which a pressure drop that is not logged is stated
 _LEAST_REPEATABILITY = 3e-4  # RH
+_SAME_SETTING = {"inlet_ratio": 3e-4, "water_temperature": 0.5}  # kg/kg; K
 _SAME_CHAMBER = 3.0  # K
 _OTHER_CHAMBER = 0.4  # of the uncertainty of the air over the cups
 _NO_GAP = "gap of the cups, which is not given"
@@ -39,9 +41,42 @@ class Observation:
     specimen: str
     test: str
     quantities: Mapping[str, Estimate]
+    repeats: tuple[str, ...] = ()  # the further points that it is the mean of
+
+    @property
+    def points(self) -> tuple[str, ...]:
+        return self.id, *self.repeats
 
 
-def of_cell(point: FlecPoint, method: MethodErrors) -> Observation:
+def of_cells(points: Sequence[FlecPoint], method: MethodErrors) -> list[Observation]:
+    """Repeats at one setting are averaged. They share the model's error, and their noise is no change of setting."""
+    settings: list[list[Observation]] = []
+    for each in (_of_cell(point, method) for point in points):
+        if alike := next((own for own in settings if _is_repeat(each, own[0])), None):
+            alike.append(each)
+        else:
+            settings.append([each])
+    return [
+        replace(
+            own[0],
+            quantities={name: mean_of([each.quantities[name] for each in own]) for name in own[0].quantities},
+            repeats=tuple(each.id for each in own[1:]),
+        )
+        if own[1:]
+        else own[0]
+        for own in settings
+    ]
+
+
+def _is_repeat(one: Observation, other: Observation) -> bool:
+    def apart(name: str) -> float:
+        return abs(one.quantities[name].value - other.quantities[name].value)
+
+    same_flow = apart("dry_flow") < SAME_FLOW * other.quantities["dry_flow"].value
+    return one.run == other.run and same_flow and all(apart(name) < most for name, most in _SAME_SETTING.items())
+
+
+def _of_cell(point: FlecPoint, method: MethodErrors) -> Observation:
     # A typed row has no scatter. Without this, its last digit could pass for the flux through a tight membrane.
     repeatability = method_input("repeatability of the cell's probes", 0.0, _LEAST_REPEATABILITY, scale_of("RH"))
 

@@ -37,7 +37,7 @@ def remark_on(view: CombinedView, ledger: Ledger) -> None:
         ledger.find("warning", "impossible-state", view.id, message)
     if result.status != "unresolved":
         ledger.superseded |= {f"{membrane.id}.{key}" for key in {*membrane.tested, "flec_joint", "rig"} - {"combined"}}
-        ledger.superseded |= {each.id for each in view.law.crossings if each.bench != "rig"}
+        ledger.superseded |= {point for each in view.law.crossings if each.bench != "rig" for point in each.points}
 
 
 def advise_on(view: CombinedView, ledger: Ledger) -> None:
@@ -64,14 +64,14 @@ def advise_on(view: CombinedView, ledger: Ledger) -> None:
 def demote_superseded(views: dict[str, CombinedView], ledger: Ledger) -> None:
     """A warning on a result that nobody is asked to quote becomes a note, and is said once. Notes on those go.
 
-    So the warnings that matter stand out.
+    So the warnings that matter stand out. A change with humidity needs none, since the combined fit gives it.
     """
     membranes = {view.membrane.id for view in views.values() if f"{view.membrane.id}.flec" in ledger.superseded}
     kept, demoted = list[Finding](), dict[tuple[str, str], list[Finding]]()
     for each in ledger.findings:
         if not (each.code in _OF_PUBLISHED_METHODS and (each.where in membranes or ledger.is_superseded(each.where))):
             kept.append(each)
-        elif each.level == "warning" or each.code == "regression-bias":
+        elif each.code == "regression-bias" or (each.level == "warning" and each.code != "humidity-dependent"):
             demoted.setdefault((each.code, each.message), []).append(each)
     for first, *others in demoted.values():
         likewise = f" Likewise for {listed([each.where for each in others])}." if others else ""

@@ -50,7 +50,7 @@ def tested_in(view: CombinedView) -> Tested:
     faces = [face for crossing in crossings.values() for face in crossing.faces]
     benches = {"cell": "FLEC", "cup": "cups", "rig": "the rig"}
     how = listed(list(dict.fromkeys(benches[each.bench] for each in crossings)))
-    return Tested.between(faces, [each.id for each in crossings], f"one fit to {how}")
+    return Tested.between(faces, [point for each in crossings for point in each.points], f"one fit to {how}")
 
 
 def transport_of(view: CombinedView, rig: Transport | None) -> Transport | None:

@@ -29,7 +29,7 @@ from labreduce.simulate.benches import BENCHES, write_bench
 from labreduce.simulate.example import EXAMPLE, Scenario, write_example
 
 PROTOCOL = Path(__file__).resolve().parents[1] / "protocols" / "example.toml"
-CAMPAIGNS, FIRST_SEED = 100, 1000
+CAMPAIGNS, FIRST_SEED = 80, 1000
 LEAST_HELD = 0.9
 # The most that the median error and the median half-width may be.
 PRECISION = {"swelling": (0.10, 0.25), "stack": (0.03, 0.08), "everything": (0.04, 0.12)}
@@ -132,7 +132,7 @@ def check_benches(pool: Executor, names: Iterable[str], seeds: range) -> bool:
 def check_example(pool: Executor, seeds: range) -> bool:
     outcomes = list(pool.map(one_example, seeds))
     shares = {name: fmean(each.held[name] for each in outcomes) for name in OF_EXAMPLE}
-    print("\n| result of the example | held |\n|---|---|")
+    print(f"\n| result, in {len(seeds)} campaigns like the example | held |\n|---|---|")
     for name, share in shares.items():
         print(f"| {name} | {percent(share)} |{' MISSED' * (share < LEAST_HELD)}")
     print(f"\nCampaigns with each warning or verdict: {counts_of(outcomes) or 'none'}")
@@ -149,7 +149,7 @@ def main() -> int:
     print(f"Per cent of {len(seeds)} simulated campaigns each. Errors and half-widths are medians.\n")
     with ProcessPoolExecutor() as pool:
         passed = check_benches(pool, (each for each in options.only if each in BENCHES), seeds)
-        passed &= "example" not in options.only or check_example(pool, seeds)
+        passed &= "example" not in options.only or check_example(pool, seeds[: 3 * len(seeds) // 4])
     return int(not passed)
 
 

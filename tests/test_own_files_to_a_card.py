@@ -52,7 +52,8 @@ def test_three_specimens_a_dummy_and_both_branches_make_one_card(tmp_path, layou
     assert main(["run", str(protocol), "--out", str(tmp_path / "reports"), "--trials", "0"]) == 0
     (path,) = tmp_path.glob("reports/protocol/cards/*.json")
     card = json.loads(path.read_bytes())
-    results = card["methods"][0]["results"]
+    assert [each["name"] for each in card["methods"]] == ["combined", "cup"]
+    results = card["methods"][1]["results"]
     assert (card["membrane"], results["specimens"]["value"]) == ("HX-30", 3)
     assert results["tested_permeance"]["value"] == pytest.approx(1 / 2e9, rel=1e-3)
     assert card["properties"]["C"]["value"] == pytest.approx(2, rel=1e-3)

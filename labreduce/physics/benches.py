@@ -89,11 +89,16 @@ class CellBench:
     convective_resistance: Real  # 1/k, m²s/kg
 
     def faces(self) -> tuple[Air, Air]:
-        """The lower one, and the upper one, with the stream at its log mean. In a blank they are the same."""
+        """The lower one, and the upper one, with the stream at its log mean. In a blank they are the same.
+
+        The surface cools in proportion to the flux at each place, so the cooling is one more resistance in series.
+        The log mean is therefore taken against the water below the surface, whose temperature is even.
+        """
         surface = self.water_temperature - self.cooling * self.flux / COOLING_FLUX
         water = Air(self.water_temperature, saturation_ratio(surface, self.pressure), self.pressure)
-        at_inlet, at_outlet = water.humidity_ratio - self.inlet_ratio, water.humidity_ratio - self.outlet_ratio
-        stream = water.humidity_ratio - at_outlet * exprel(np.log(at_inlet / at_outlet))
+        saturated = saturation_ratio(self.water_temperature, self.pressure)
+        at_inlet, at_outlet = saturated - self.inlet_ratio, saturated - self.outlet_ratio
+        stream = saturated - at_outlet * exprel(np.log(at_inlet / at_outlet))
         lower = beyond_still_air(water, self.flux, self.inner_depth, self.diffusivity_factor)
         upper = stream + self.flux * self.convective_resistance
         return Air(water.temperature, lower, self.pressure), Air(water.temperature, upper, self.pressure)

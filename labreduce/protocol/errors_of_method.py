@@ -18,7 +18,7 @@ _SHARE = Kind("share", ("fraction",), "5 %", 0.0, 0.9)
 _STIRRING = Kind("share", ("fraction",), "15 ± 9 %", 0.0, 0.9)
 _COOLING = Kind("cooling", ("temperature",), "1.9 ± 0.7 K", 0.0, 10.0)
 _DEPTH = Kind("depth of still air", ("length",), "5 ± 2.5 mm", 0.0, 0.05)
-_FACTOR = Kind("share", ("fraction",), "97 ± 4 %", 0.5, 2.0)
+_FACTOR = Kind("share", ("fraction",), "98 ± 4 %", 0.5, 2.0)
 _DROP = Kind("pressure drop", ("pressure",), "0 ± 0.5 kPa", 0.0, 1e4)
 _STEEPEST = 10.0
 
@@ -79,10 +79,10 @@ DEFAULTS = {
     "run_scatter": "0.5 %",
     "open_cup_stirring": "15 ± 9 %",
     "water_cooling": "1.9 ± 0.7 K",
-    "surface_cooling": "0.3 ± 0.15 K",
+    "surface_cooling": "0.15 ± 0.15 K",
     "outer_air": "5 ± 2.5 mm",
     "air_between_layers": "0.02 ± 0.02 mm",
-    "still_air": "97 ± 4 %",
+    "still_air": "98 ± 4 %",
     "cell_pressure_drop": "0 ± 0.5 kPa",
     "core_air_side": "20 %",
 }

@@ -16,7 +16,7 @@ R_M = "membranes.film.combined.reference.R_m"
 FILM = Film(30e-6, Isotherm(0.2, 2.0), 2e-8, Exponential(1.2), 30e3)
 WHOLE = 'thickness = "30 um"\nisotherm = { w_max = 0.2, C = 2.0 }\n'
 # The bench that the defaults expect. 1.9 K at 100 g/(m² h) is 35.8 W/(m² K).
-USUAL = Cup(50e-4, 10e-3, 5e-3, stirring=0.15, over_schirmer=0.97, heat_transfer=35.8)
+USUAL = Cup(50e-4, 10e-3, 5e-3, stirring=0.15, over_schirmer=0.98, heat_transfer=35.8)
 CUPS = """
 [instruments]
 scales = { standard = "0 g" }

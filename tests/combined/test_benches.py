@@ -63,8 +63,13 @@ def test_a_swelling_film_misleads_the_joint_fit_whose_interval_says_so(tmp_path)
 @pytest.mark.parametrize("after_cell", [0.5, 0.9])
 def test_a_pressure_drop_as_large_as_krizos_leaves_the_results_true(tmp_path, after_cell):
     """With instruments that read true. A cell that is not midway has its own pressure logged."""
-    film, cell, files = replace(FILM, law=Exponential(0.0), activation_energy=0.0), Cell(over_schirmer=0.97), {}
-    protocol = FLEC + 'pressure_in = "pin"\npressure_out = "pout"\n' + 'pressure = "p"\n' * (after_cell != 0.5)
+    film, cell, files = replace(FILM, law=Exponential(0.0), activation_energy=0.0), Cell(over_schirmer=0.98), {}
+    protocol = (
+        '[errors_of_method]\nsurface_cooling = "0 K"\n'
+        + FLEC
+        + 'pressure_in = "pin"\npressure_out = "pout"\n'
+        + 'pressure = "p"\n' * (after_cell != 0.5)
+    )
     for gap, flows in {0: (2, 4, 6), 4: (2, 4, 6), 7: (4,), 11: (4,)}.items():
         rows = []
         for litres in flows:
@@ -79,7 +84,7 @@ def test_a_pressure_drop_as_large_as_krizos_leaves_the_results_true(tmp_path, af
     # The prior for the activation energy adds 2.8 % from 22 to 23 °C.
     assert results["membranes.M.combined.D_wm"].value == pytest.approx(1.028 * 2e-8, rel=0.02)
     assert results["membranes.M.flec_joint.D_wm"].value == pytest.approx(2e-8, rel=0.04)
-    assert results["membranes.M.flec_joint.D_va"].value == pytest.approx(air_diffusivity(22, PRESSURE, 0.97), rel=0.04)
+    assert results["membranes.M.flec_joint.D_va"].value == pytest.approx(air_diffusivity(22, PRESSURE, 0.98), rel=0.04)
 
 
 def test_a_stack_in_the_cell_gives_the_results_of_one_layer(tmp_path):

@@ -181,7 +181,7 @@ def test_what_a_plan_lacks_is_named(tmp_path, text, words):
 def test_the_command_prints_its_assumptions_and_writes_nothing(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "p.toml").write_text(CUPS, encoding="utf-8")
-    assert main(["plan", "p.toml"]) == 0
+    assert main(["plan", "p.toml", "--ideal"]) == 0
     printed = capsys.readouterr().out
     assert all(words in printed for words in ("T = 23 degC", "40.0 ± 1.0 m2s/kg", "Halve the uncertainty of room_RH"))
     assert main(["run", "p.toml"]) == 2

@@ -58,7 +58,7 @@ def example():
     import labreduce
     from tests.support import EXAMPLE
 
-    return labreduce.run(EXAMPLE)
+    return labreduce.run(EXAMPLE, trials=2000)
 
 
 @pytest.fixture(scope="session")

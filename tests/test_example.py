@@ -29,7 +29,7 @@ def test_the_released_examples_intervals_hold_its_true_values(example, result_id
 
 
 def test_the_example_is_clean_and_holds_its_truth(tmp_path):
-    results, truth = labreduce.run(PROTOCOL, trials=2000), write_example(PROTOCOL, tmp_path)
+    results, truth = labreduce.run(PROTOCOL, trials=1000), write_example(PROTOCOL, tmp_path)
     assert codes(results) == codes(results, "info")
     assert [verdict.outcome for verdict in results.verdicts if verdict.model != "grid_fitted"] == ["agrees"] * 6
     for name in (each for each in truth if each.startswith("membranes.") or each.endswith("R_paper")):

@@ -14,7 +14,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 from scipy.linalg import null_space
 
 from .components import scatter_size
@@ -48,26 +47,31 @@ class Strain:
 class _Linear:
     """The equations about one state."""
 
-    def __init__(self, system: System, values: Array, errors: Array, moving: sparse.csr_array, free: list[int]) -> None:
+    def __init__(self, system: System, values: Array, errors: Array, moving: Array, free: list[int]) -> None:
         misfits, slopes = system.linearised(values)
         by_inputs = slopes @ moving
-        rows = sparse.diags_array(1 / np.maximum(np.sqrt(by_inputs.power(2).sum(axis=1)), 1e-300))
-        self.slopes, self.by_inputs = rows @ slopes, (rows @ by_inputs).tocsc()
-        self.target = self.by_inputs @ errors - rows @ misfits
-        self.by_unknowns = self.slopes[:, free].toarray()
-        self.finite = bool(np.isfinite(self.target).all() and np.isfinite(self.slopes.data).all())
+        sizes = np.maximum(np.linalg.norm(by_inputs, axis=1), 1e-300)
+        self.slopes, self.by_inputs = slopes / sizes[:, None], by_inputs / sizes[:, None]
+        self.target = self.by_inputs @ errors - misfits / sizes
+        self.by_unknowns = self.slopes[:, free]
+        self.finite = bool(np.isfinite(self.target).all() and np.isfinite(self.slopes).all())
 
     @cached_property
     def conditions(self) -> Array:
         return null_space((self.by_unknowns / np.linalg.norm(self.by_unknowns, axis=0)).T).T
 
     @cached_property
+    def effects(self) -> Array:
+        """Of each input on the conditions."""
+        return self.conditions @ self.by_inputs
+
+    @cached_property
     def to_unknowns(self) -> Array:
         return np.linalg.pinv(self.by_unknowns)
 
     def covariance(self, sizes: Array) -> Array:
-        effects = self.by_inputs * sizes
-        return self.conditions @ (effects @ effects.T).toarray() @ self.conditions.T
+        effects = self.effects * sizes
+        return effects @ effects.T
 
     def weights(self, sizes: Array) -> Array:
         """The inverse of the misfits' covariance, in the directions that the unknowns cannot take up."""
@@ -95,7 +99,7 @@ class Adjustment:
     ) -> None:
         self._system = system = System(blocks)
         self._free = [system.places[each] for each in unknowns]
-        self._moving = sparse.diags_array([float(each not in held) for each in system.places]) @ system.by_inputs
+        self._moving = np.array([[each not in held] for each in system.places]) * system.by_inputs
         self._scatters = scatters
         self._members = {name: [system.inputs[each] for each in own.members] for name, own in scatters.items()}
         self._expected = {name: max(each.expected, each.least) for name, each in scatters.items()}
@@ -124,9 +128,9 @@ class Adjustment:
         """One of the equations' quantities, with what they add to the knowledge of it."""
         system, linear, place = self._system, self._linear, self._system.places[quantity]
         direct = np.array([place == each for each in self._free], dtype=float) @ linear.to_unknowns
-        by_inputs = self._moving[[place]].toarray()[0] - direct @ linear.by_inputs
+        by_inputs = self._moving[place] - direct @ linear.by_inputs
         multipliers = direct + self._weights @ (linear.by_inputs @ (self._sizes(self.scatter) ** 2 * by_inputs))
-        slopes = system.by_leaves[[place]].toarray()[0] - multipliers @ linear.slopes @ system.by_leaves
+        slopes = ((np.arange(len(self._values)) == place) - multipliers @ linear.slopes) @ system.by_leaves
         return self.linear(self.value(quantity), dict(zip(self._leaves, slopes.tolist(), strict=True)))
 
     def linear(self, value: float, slopes: Mapping[Leaf, float]) -> Estimate:
@@ -147,7 +151,7 @@ class Adjustment:
         if key not in self._weights_expecting:
             sizes = self._sizes(self.scatter | {name: self._expected[name] for name in key & self.scatter.keys()})
             self._weights_expecting[key] = self._linear.weights(sizes)
-        effect = self._linear.by_inputs[:, [self._system.inputs[source]]].toarray()[:, 0]
+        effect = self._linear.by_inputs[:, self._system.inputs[source]]
         weighted = self._weights_expecting[key] @ effect
         if (information := float(weighted @ effect)) <= 1e-9 * float(effect @ effect):
             return Strain(0.0, 0.0)
@@ -227,6 +231,6 @@ class Adjustment:
         linear = self._linear
         residuals = linear.conditions @ linear.target
         for name, scatter in self._scatters.items():
-            effects = linear.conditions @ linear.by_inputs[:, self._members[name]]
+            effects = linear.effects[:, self._members[name]]
             others = linear.covariance(self._sizes(self.scatter | {name: scatter.least}))
             self.scatter[name] = max(scatter_size(effects, residuals, others, self._expected[name]), scatter.least)

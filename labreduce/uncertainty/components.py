@@ -3,7 +3,6 @@
 from functools import cache
 
 import numpy as np
-from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
@@ -23,9 +22,9 @@ def scatter_size(effects: Array, residuals: Array, others: Array, expected: floa
     which has the same 95 % interval as the mixture over all τ, so the doubt about τ itself is counted. Where the
     residuals say nothing, it is `expected`.
     """
-    root = cholesky(others, lower=True)
-    directions, sizes, _ = np.linalg.svd(solve_triangular(root, effects, lower=True), full_matrices=False)
-    seen = directions.T @ solve_triangular(root, residuals, lower=True)
+    root = np.linalg.cholesky(others)
+    directions, sizes, _ = np.linalg.svd(np.linalg.solve(root, effects), full_matrices=False)
+    seen = directions.T @ np.linalg.solve(root, residuals)
     unit = expected / _prior_size()
     variances = 1 + np.outer(unit * _SIZES, sizes) ** 2
     return unit * _like_normal(-0.5 * (np.log(variances) + seen**2 / variances).sum(axis=1))
@@ -44,4 +43,4 @@ def _like_normal(log_likelihood: Array) -> float:
     def beyond(size: float) -> float:
         return float(weights @ ndtr(-_COVERAGE_FACTOR * size / _SIZES)) - 0.025
 
-    return float(brentq(beyond, _SIZES[0] / 2, 2 * _SIZES[-1], rtol=1e-8))
+    return float(brentq(beyond, _SIZES[0] / 2, 2 * _SIZES[-1], rtol=1e-6))

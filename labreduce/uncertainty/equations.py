@@ -46,8 +46,8 @@ class System:
         self.stated = np.array([each.value for each in every], dtype=float)
         self.by_leaves = _matrix((each.slopes for each in every), self.leaves)
         # For one standard uncertainty of each input.
-        self.by_inputs = self.by_leaves @ _matrix((leaf.parts for leaf in self.leaves), self.inputs)
-        self._sizes = np.sqrt(self.by_inputs.power(2).sum(axis=1))
+        self.by_inputs: Array = (self.by_leaves @ _matrix((leaf.parts for leaf in self.leaves), self.inputs)).toarray()
+        self._sizes = np.linalg.norm(self.by_inputs, axis=1)
         self._tables = [
             np.array([[self.places[each] for each in own] for own in b.quantities.values()]) for b in blocks
         ]
@@ -57,7 +57,7 @@ class System:
         pairs = zip(self.blocks, self._tables, strict=True)
         return [dict(zip(block.quantities, values[table], strict=True)) for block, table in pairs]
 
-    def linearised(self, values: Array) -> tuple[Array, sparse.csr_array]:
+    def linearised(self, values: Array) -> tuple[Array, Array]:
         """The misfits, and their slopes against the quantities. One call steps a name in all of its equations."""
         misfits, slopes = [], []
         for block, table in zip(self.blocks, self._tables, strict=True):
@@ -67,10 +67,10 @@ class System:
             trials = values[table][:, None] + signs[:, :, None] * steps[:, None]
             found = block.misfit(dict(zip(block.quantities, trials, strict=True)))
             own = (found[1 : names + 1] - found[names + 1 :]) / (2 * steps)
-            places = np.tile(np.arange(count), names), table.ravel()
-            slopes.append(sparse.csr_array((own.ravel(), places), shape=(count, len(values))))
+            slopes.append(np.zeros((count, len(values))))
+            np.add.at(slopes[-1], (np.arange(count), table), own)
             misfits.append(found[0])
-        return np.concatenate(misfits), sparse.vstack(slopes, format="csr")
+        return np.concatenate(misfits), np.vstack(slopes)
 
 
 def _numbered(keys: Iterable) -> dict:

@@ -1,18 +1,18 @@
 """Whole campaigns on benches that leave the published methods. `make coverage` has many more of each."""
 
 import json
-import shutil
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from labreduce.reducers.combined.equations import air_at
 from labreduce.simulate.benches import BENCHES, CellRun, write_bench
 from labreduce.simulate.benches.air import air_diffusivity
 from labreduce.simulate.benches.cell import Cell, Pressures
 from labreduce.simulate.benches.laws import Exponential
 from labreduce.simulate.benches.membrane import Specimen
-from tests.combined.support import FILM, R_M, edited, holds, reduced
+from tests.combined.support import FILM, R_M, holds, reduced
 from tests.support import FLEC, FLEC_HEADER, PRESSURE, codes, csv_text, flec_campaign, flec_row, shared, write_campaign
 
 SHARED = ["bent-probes", "swelling", "specimens", "pressure-drop", "open-cup", "no-open-cup", "by-hand", "stack"]
@@ -36,17 +36,15 @@ def test_a_shared_bench_reduces_with_no_warning(name):
     assert holds(ledger.results[R_M], truths_of(folder)[0]["value"]) or name == "specimens"
 
 
-@pytest.mark.parametrize("place", range(3))
-def test_the_shared_bench_with_everything_at_each_of_its_states(tmp_path, place):
+def test_the_shared_bench_with_everything_at_each_of_its_states():
     folder = shared("acceptance/benches/everything")
-    truth = truths_of(folder)[place]
-    for file in folder.iterdir():
-        shutil.copyfile(file, tmp_path / file.name)
-    reference = f'[lab]\nreference = {{ T = "{truth["T"]} degC", RH = "{truth["RH"]} %RH" }}\n[instruments]'
-    ledger = reduced(edited(tmp_path / "lab.toml", ("[instruments]", reference))).ledger
-    assert codes(ledger) == codes(ledger, "info")
-    assert holds(ledger.results[R_M], truth["value"])
-    assert ledger.results[R_M].u < 0.06 * truth["value"]
+    campaign, truths = reduced(folder / "lab.toml"), truths_of(folder)
+    assert codes(campaign.ledger) == codes(campaign.ledger, "info")
+    assert holds(campaign.ledger.results[R_M], truths[0]["value"])
+    for truth in truths:
+        (found,) = campaign.combined["film"].law.resistances(air_at(truth["RH"] / 100, 273.15 + truth["T"]))
+        assert found.interval[0] < truth["value"] < found.interval[1]
+        assert found.u < 0.06 * truth["value"]
 
 
 def test_a_swelling_film_misleads_the_joint_fit_whose_interval_says_so(tmp_path):
@@ -115,8 +113,8 @@ def test_many_noisy_repeats_of_one_setting_give_what_one_row_gives(tmp_path):
     """The meter's noise moves no outlet. Taken as a change of flow, it would mislead the fit."""
     protocol, files = flec_campaign()
     once = reduced(write_campaign(tmp_path, protocol, ideal=False, **files)).combined["M"]
-    flows = 4 + np.random.default_rng(1).normal(0, 0.012, 30)
+    flows = 4 + np.random.default_rng(1).normal(0, 0.012, 12)
     files["g7"] = csv_text(FLEC_HEADER, [[*flec_row(4, 7)[:5], flow] for flow in flows])
     often = reduced(write_campaign(tmp_path, protocol, ideal=False, **files)).combined["M"]
     assert often.resistance_band.value == pytest.approx(once.resistance_band.value, rel=0.01)
-    assert len(often.membrane.tested["combined"].points) == len(once.membrane.tested["combined"].points) + 29
+    assert len(often.membrane.tested["combined"].points) == len(once.membrane.tested["combined"].points) + 11

@@ -1,5 +1,7 @@
 import json
 import shutil
+from contextlib import nullcontext
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -95,15 +97,17 @@ runs = [{ name = "a" }, { name = "open", blank = true }]
 CELL = """
 [flec]
 area = "177 cm^2"
-plan.flows = ["2 L/min", "4 L/min", "6 L/min"]
+plan.flows = ["2 L/min", "6 L/min"]
 runs = [{ name = "blank", blank = true }, { name = "a", membrane = "film", gap = "4 mm" }]
 channels.RH_out = { instrument = "probe" }
 """
 
 
-def plan(folder, text):
+def plan(folder, text, other_changes=False):
+    """Each other change of a plan is one more reduction."""
     (path := folder / "plan.toml").write_text(REAL_HEAD + PLANNED + text, encoding="utf-8")
-    return forecast(path, load_protocol(path, with_logs=False))
+    with nullcontext() if other_changes else mock.patch("labreduce.planning.forecast.variants", lambda planned: []):
+        return forecast(path, load_protocol(path, with_logs=False))
 
 
 def test_a_plan_proposes_each_experiment_with_its_gain(tmp_path):
@@ -132,7 +136,9 @@ def test_a_plan_proposes_each_experiment_with_its_gain(tmp_path):
 
 
 def test_a_plan_takes_a_pressure_drop_and_proposes_to_log_one(tmp_path):
-    assert any("pressure_in" in change.action for change in plan(tmp_path, CELL).changes[R_M])
+    factors = {each.action: each.factor for each in plan(tmp_path, CELL, other_changes=True).changes[R_M]}
+    assert any("pressure_in" in action for action in factors)
+    assert factors["Add a FLEC run with three times as many layers"] < 0.9
     drop = 'plan.pressure_drop = "40 kPa"\nchannels.pressure_in = { instrument = "gauge" }\n'
     ledger = plan(tmp_path, CELL + drop).expected.ledger
     assert ledger.results["membranes.film.combined.D_wm"].value == pytest.approx(2e-8, rel=0.04)

@@ -5,11 +5,12 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from labreduce.errors import LogError, ProtocolError
 from labreduce.steady.points import steady_points
+from tests.fuzz.support import examples
 from tests.ingest.support import CUP, HEADER, START, assert_clean, read, rows, said, text
 
 CHANGES = [
@@ -31,7 +32,7 @@ def across(zone, change, step, before=12, count=30, stamp="%Y-%m-%d %H:%M:%S"):
     ]
 
 
-@settings(max_examples=80, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@examples(80)
 @given(st.sampled_from(CHANGES), st.sampled_from([1, 10, 600, 1800, 3600, 7200]), st.integers(4, 25), st.booleans())
 def test_elapsed_time_runs_on_through_daylight_saving(tmp_path, change, step, before, newest_first):
     log = read(tmp_path, text(across(*change, step, before)[:: -1 if newest_first else 1]))
@@ -156,7 +157,7 @@ def test_rows_alike_within_one_stamp_are_all_readings(tmp_path):
     assert len(read(tmp_path, text(body)).elapsed) == 60
 
 
-@settings(max_examples=150, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@examples(150)
 @given(st.sampled_from(CHANGES), st.integers(2, 38), st.integers(-1, 30), st.sampled_from([600, 3600]))
 def test_with_its_zone_a_log_may_be_cut_anywhere(tmp_path, change, cut, pause, step):
     body, resumed = across(*change, step, before=20, count=70), cut + pause

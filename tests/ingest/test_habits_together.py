@@ -1,8 +1,9 @@
 """Habits seldom come alone."""
 
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.fuzz.support import examples
 from tests.ingest.support import HEADER, assert_clean, read, rows
 
 STAMPS = ["%Y-%m-%d %H:%M:%S", "%d.%m.%Y %H:%M", "%m/%d/%y %I:%M:%S %p", "%d/%m/%Y %H:%M:%S,000", "%H:%M:%S"]
@@ -15,7 +16,7 @@ ENDINGS = [[], [[], ["Mean", "179.25", "23.5", "50.25"], ["Count", "8", "8", "8"
 EXTRAS = ["units row", "trailing", "padded", "counter", "notes", "date apart", "newest first", "restart", "event"]
 
 
-@settings(max_examples=400, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@examples(400)
 @given(
     st.sampled_from([",", ";", "\t", "|"]),
     st.sampled_from(".,"),

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from labreduce.errors import LogError
 from labreduce.ingest.files import read_table
 from labreduce.ingest.hints import Hints
+from tests.fuzz.support import examples
 from tests.ingest.support import CELLS, HEADER, MASSES, START, TIMES, assert_clean, commas, read, rows, text, workbook
 from tests.ingest.support import said as finding_text
 
@@ -359,7 +360,7 @@ def test_a_second_logger_is_matched_by_its_clock(tmp_path):
     assert log.series["RH"].values == pytest.approx([0.40, 0.41, 0.42, 0.43, 0.44, 0.45, np.nan, np.nan], nan_ok=True)
 
 
-@settings(max_examples=200, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@examples(200)
 @given(
     st.lists(
         st.tuples(st.integers(0, 400), st.integers(0, 30), st.text(',;"\n\t:.-/e 019\x00é', max_size=4)), max_size=4

@@ -2,12 +2,13 @@ import copy
 import tomllib
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from labreduce import ProtocolError
 from labreduce.protocol import load
 from labreduce.protocol.load import load_protocol
+from tests.fuzz.support import examples
 from tests.support import EXAMPLE, RIG, ROOT, write_campaign
 
 TEXT = EXAMPLE.read_text(encoding="utf-8")
@@ -108,7 +109,7 @@ RAW = tomllib.loads(TEXT)
 ODD = [0, -1, 1.5, float("nan"), True, "", "x", "1 m", [], [1], [[]], [{}], {}, {"x": 1}, {"value": 1}]
 
 
-@settings(max_examples=400)
+@examples(400)
 @given(st.sampled_from(list(places(RAW))), st.sampled_from(ODD))
 def test_any_entry_of_any_type_loads_or_is_explained(place, odd):
     raw = node = copy.deepcopy(RAW)

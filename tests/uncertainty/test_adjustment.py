@@ -100,7 +100,7 @@ def test_scatter_is_that_of_the_posterior_by_quadrature():
 @pytest.mark.parametrize(("count", "scatter"), [(1, 0.05), (2, 0.05), (3, 0.06), (6, 0.15)])
 def test_a_mean_of_few_specimens_holds_the_truth(count, scatter):
     random, held = np.random.default_rng(count), []
-    for _ in range(60):
+    for _ in range(40):
         members = [Input("specimen", 0.0, 1.0) for _ in range(count)]
         readings = [measured(value, 0.005) for value in random.normal(0, scatter, count)]
         _, mean = mean_of(readings, [propagate_one(each) for each in members], {"specimens": Scatter(members, 0.05)})

@@ -72,7 +72,9 @@ def flec_channels(roles: Sequence[Role]) -> Channels:
     }
     flows = [role for role in roles if role.quantity == "flow"]
     found["flow"] = entry("flow", [role for role in flows if role.side == "in"] or flows)
-    return found | _optional("pressure", "pressure", roles)
+    for side in ("in", "out"):
+        found |= _optional(f"pressure_{side}", "pressure", [role for role in roles if role.side == side])
+    return found | _optional("pressure", "pressure", [role for role in roles if role.side not in ("in", "out")])
 
 
 def cup_channels(roles: Sequence[Role], mass: Role) -> Channels:

@@ -1,4 +1,4 @@
-"""What a file's name says: the test, a blank, the membrane and the gap."""
+"""What a file's name says: the test, a blank, the membrane, its layers and the gap."""
 
 import re
 from dataclasses import dataclass
@@ -20,6 +20,10 @@ _BESIDE_BLANK = re.compile(
     rf"{_START}(?:water|wasser|eau|agua|cell|dish|schale|coupelle|[a-z]){_END}|[\W\d_]", re.IGNORECASE
 )
 _GAP = re.compile(r"(gap[ _-]?)?(?<![\d.,])(\d{1,2}(?:[.,p]\d+)?)[ _-]?mm(?![^\W\d_])([ _-]?gap)?", re.IGNORECASE)
+# "x4", "4 layers" or "4-ply"; but not the size in "50x50" or "50 x 20".
+_LAYERS = re.compile(
+    rf"{_START}(?<!\d[ _-])(?:x(\d\d?)|(\d\d?)[ _-]?(?:layers?|ply|lagen|lagig))(?![^\W_])", re.IGNORECASE
+)
 _USUAL_GAPS = (1.0, 30.0)  # mm; less is a thickness, and more a diameter
 _PART = re.compile(r"(?:[ _.-]*(?:part|teil)?[ _.(T-]*\d+\)?)+$", re.IGNORECASE)
 _OTHER_WORDS = (
@@ -41,6 +45,7 @@ class Sample:
     membrane: str
     doubtful: bool  # it may be a blank
     gap: str | None  # in mm
+    layers: int = 1
 
 
 def tests_named(path: str) -> set[str]:
@@ -69,19 +74,22 @@ def is_specimen(label: str, rows: dict[str, str]) -> bool:
 
 def read_sample(test: str, names: list[str], folders: list[str]) -> Sample:
     """From the first of a column's or sheet's, the file's and the folders' names that says something."""
-    parted = [_without_gap(name, test) for name in (*names, *folders)]
+    stacks = [_LAYERS.search(name) if test != "sorption" else None for name in (*names, *folders)]
+    layers = next((max(int(each[1] or each[2]), 1) for each in stacks if each), 1)
+    pairs = zip((*names, *folders), stacks, strict=True)
+    parted = [_without_gap(name.replace(stack[0], "") if stack else name, test) for name, stack in pairs]
     gap = next((gap for _, gap in parted if gap), None)
     words = [_tidied(_NO_MEMBRANE.sub("", rest)) for rest, _ in parted]
     telling = [word for word in words if word and not word.isdigit()]
     if not telling:  # a number may be all that tells two samples apart, so it is kept
         name = _tidied("-".join(rest for rest, _ in parted[: len(names)][::-1]))
-        return Sample(False, False, name or "membrane", not gap, gap)
+        return Sample(False, False, name or "membrane", not gap, gap, layers)
     name = telling[0]
     if len(name) <= 2 and not name.isupper() and len(telling) > 1:  # a specimen's letter
         name = telling[1]
     marked = bool(_BLANK.search(name))
     alone = not _BESIDE_BLANK.sub("", _BLANK.sub("", name))  # and not "PU open cell"
-    return Sample(marked and alone, bool(_DUMMY.search(name)), name, marked, gap)
+    return Sample(marked and alone, bool(_DUMMY.search(name)), name, marked, gap, layers)
 
 
 def _without_gap(name: str, test: str) -> tuple[str, str | None]:

@@ -132,6 +132,9 @@ def _add_sample(run: DraftRun, names: list[str], folders: list[str], is_still: b
         run.membrane = sample.membrane
         doubt = mark(f"like {sample.membrane}"), "For open water, write blank = true in place of this line."
         run.settings["membrane"] = doubt if sample.doubtful and run.test != "sorption" else (sample.membrane, "")
+        if sample.layers > 1:  # the number may be a product's, and a wrong one scales every result
+            remark = "By the name. Write the number of sheets in the stack with no quotes, or remove this line for one."
+            run.settings["layers"] = mark(f"like {sample.layers}"), remark
         if sample.gap:
             run.settings["gap"] = {"value": f"{sample.gap} mm", "instrument": GAUGE}, "by the name"
         elif run.test == "flec":

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..ledger import Ledger, Measurand
+from ..physics.moist_air import humid_air
 from ..protocol.card import Card
 from ..protocol.card_parts import Method, MethodName, State, Value
-from ..reducers.combined.equations import air_at
 from ..reducers.combined.results import COMBINED
 from ..reducers.membranes import Properties, Transport
 from ..reducers.reference import ratio_per_pascal
@@ -46,7 +46,7 @@ def carried(
     """By a card's law: the resistance, or 1/D_wm, at each humidity and the state's temperature."""
     dependence, law, smooth = transport.dependence, membrane.law(transport), stated_measurand(transport).smooth
     assert dependence
-    air = air_at(humidities[:, None], state.T, state.pressure)
+    air = humid_air(humidities[:, None], state.T, state.pressure)
 
     def factors(draw: Draw) -> Array:
         if of_diffusivity:

@@ -14,6 +14,7 @@ from .arrays import Real
 Phase = Literal["water", "ice"]
 
 ZERO_CELSIUS = 273.15
+STANDARD_PRESSURE = 101325.0
 TRIPLE_POINT = 273.16
 MOLAR_MASS_RATIO = 0.621945
 R_DRY_AIR = 287.042  # J/(kg K)
@@ -130,6 +131,11 @@ def humidity_ratio_from(
 ) -> Real:
     """The humidity ratio from a reading of one of `HUMIDITY_MEASURES`, taken at `temperature`."""
     return _MEASURES[measure](reading, temperature, pressure, over)
+
+
+def humid_air(rh: Real, temperature: Real, pressure: Real = STANDARD_PRESSURE) -> Air:
+    """The air of that relative humidity, over liquid water."""
+    return Air(temperature, humidity_ratio_from("RH", rh, temperature, pressure), pressure)
 
 
 def dry_air_density(temperature: Real, pressure: Real) -> Real:

@@ -126,8 +126,8 @@ def _run_problems(test: str, key: str, merged: Raw, run: Raw) -> Iterator[Proble
             yield key, "A blank has no membrane. Remove either blank or membrane."
         if test == "flec" and "gap" in run:
             yield f"{key}.gap", "A FLEC blank is filled with water and has no gap. Remove it."
-        for setting in ("layers", "specimen", "inverted"):
-            if run.get(setting):
+        for setting, usual in {"layers": 1, "specimen": "", "inverted": False}.items():
+            if run.get(setting, usual) != usual:
                 yield f"{key}.{setting}", f"A blank is open, and has no specimen. Remove either blank or {setting}."
         return
     if test == "cup" and merged.get("inverted") is True:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..physics.arrays import Real
 from ..physics.isotherms import resistance_coefficient
-from ..physics.moist_air import MOLAR_MASS_RATIO, Air, humidity_ratio_from
+from ..physics.moist_air import MOLAR_MASS_RATIO, Air, humid_air
 from ..protocol.card_parts import State
 from ..protocol.lab import Reference
 from ..uncertainty.model import Array, Draw, Source
@@ -18,7 +18,7 @@ def reference_state(settings: Reference) -> State:
 
 
 def _air(state: State, rh: Real) -> Air:
-    return Air(state.T, humidity_ratio_from("RH", rh, state.T, state.pressure), state.pressure)
+    return humid_air(rh, state.T, state.pressure)
 
 
 def resistance_per_inverse(isotherm: IsothermModel, thickness: Source, state: State) -> Callable[[Draw, Array], Array]:

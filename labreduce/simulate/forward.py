@@ -12,7 +12,7 @@ from ..physics.exchanger import Inlets, Outlets, balanced_outlets
 from ..physics.flec import Cell, convective_coefficient, gap_resistance, membrane_faces
 from ..physics.grid_accuracy import GRID_ERROR, converged
 from ..physics.membrane import Law
-from ..physics.moist_air import Air, dry_air_density, humidity_ratio_from, saturation_pressure, saturation_ratio
+from ..physics.moist_air import Air, dry_air_density, humid_air, saturation_pressure, saturation_ratio
 from ..physics.trees import widened
 
 
@@ -54,7 +54,7 @@ class TrueCell:
 
 
 def true_air(temperature: float, rh: Real, pressure: float) -> Air:
-    return Air(temperature, humidity_ratio_from("RH", rh, temperature, pressure), pressure)
+    return humid_air(rh, temperature, pressure)
 
 
 def true_cup(room: Air, inside: float, layers: tuple[float, float], membrane: Law | None = None) -> Cup:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from labreduce.reducers.combined.equations import air_at
+from labreduce.physics.moist_air import humid_air
 from labreduce.simulate.benches import BENCHES, CellRun, write_bench
 from labreduce.simulate.benches.air import air_diffusivity
 from labreduce.simulate.benches.cell import Cell, Pressures
@@ -42,7 +42,7 @@ def test_the_shared_bench_with_everything_at_each_of_its_states():
     assert codes(campaign.ledger) == codes(campaign.ledger, "info")
     assert holds(campaign.ledger.results[R_M], truths[0]["value"])
     for truth in truths:
-        (found,) = campaign.combined["film"].law.resistances(air_at(truth["RH"] / 100, 273.15 + truth["T"]))
+        (found,) = campaign.combined["film"].law.resistances(humid_air(truth["RH"] / 100, 273.15 + truth["T"]))
         assert found.interval[0] < truth["value"] < found.interval[1]
         assert found.u < 0.06 * truth["value"]
 

@@ -11,19 +11,14 @@ from ...physics.benches import CellBench, CupBench
 from ...physics.dependence import USUAL_HUMIDITY, USUAL_TEMPERATURE, Dependence
 from ...physics.isotherms import AnyIsotherm, resistance_coefficient
 from ...physics.membrane import Diffusion, FixedResistance, Law
-from ...physics.moist_air import Air, humidity_ratio_from, saturation_pressure
+from ...physics.moist_air import STANDARD_PRESSURE, Air, humid_air, saturation_pressure
 from ...physics.moist_air import humidity_ratio as ratio_at
 from ...physics.trees import mapped
 from ...uncertainty.equations import Quantities
 from .observations import Bench
 
-USUAL_PRESSURE = 101325.0
 _DRIEST, _WETTEST = 1e-4, 1 - 1e-4  # a step of the solver may pass dry or saturated
 T = TypeVar("T")
-
-
-def air_at(rh: Real, temperature: Real, pressure: Real = USUAL_PRESSURE) -> Air:
-    return Air(temperature, humidity_ratio_from("RH", rh, temperature, pressure), pressure)
 
 
 @dataclass(frozen=True)
@@ -38,14 +33,14 @@ class Shape:
     def law(self) -> Law:
         if self.isotherm is None:
             return FixedResistance(1.0, self.dependence)
-        usual = air_at(USUAL_HUMIDITY, USUAL_TEMPERATURE)
+        usual = humid_air(USUAL_HUMIDITY, USUAL_TEMPERATURE)
         return Diffusion(1 / resistance_coefficient(self.isotherm, usual, usual), self.isotherm, self.dependence)
 
     def between(self, face: Air, other_face: Air) -> Real:
         saturated = saturation_pressure(face.temperature)
         limits = [ratio_at(rh * saturated, face.pressure) for rh in (_DRIEST, _WETTEST)]
         faces = (replace(each, humidity_ratio=np.clip(each.humidity_ratio, *limits)) for each in (face, other_face))
-        return self.law.resistance(*faces) * (USUAL_PRESSURE / face.pressure) ** self.pressure_exponent
+        return self.law.resistance(*faces) * (STANDARD_PRESSURE / face.pressure) ** self.pressure_exponent
 
 
 @dataclass(frozen=True)

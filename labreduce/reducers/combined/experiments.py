@@ -11,12 +11,11 @@ import numpy as np
 
 from ...physics.arrays import Real, root_between
 from ...physics.benches import CupBench
-from ...physics.moist_air import ZERO_CELSIUS, Air
+from ...physics.moist_air import STANDARD_PRESSURE, ZERO_CELSIUS, Air, humid_air
 from ...uncertainty.estimate import Estimate, exact
 from ...uncertainty.first_order import nominal, propagate
 from ...uncertainty.model import Array, Draw, Input
 from ..method_errors import MethodErrors
-from .equations import USUAL_PRESSURE, air_at
 from .fit import LawFit
 from .law import FittedLaw
 from .observations import Observation
@@ -104,8 +103,8 @@ class _Bench:
                 "contents_temperature": temperature,
                 "contents_humidity": none + cup.wet,
                 "room_temperature": temperature,
-                "room_ratio": air_at(_ROOM_RH + draw(self._humidity), temperature).humidity_ratio,
-                "pressure": none + USUAL_PRESSURE,
+                "room_ratio": humid_air(_ROOM_RH + draw(self._humidity), temperature).humidity_ratio,
+                "pressure": none + STANDARD_PRESSURE,
                 "inner_depth": draw(gap) + (cup.layers - 1) * draw(method.between_layers),
                 "outer_depth": draw(method.outer_air),
                 "diffusivity_factor": draw(method.still_air),

@@ -14,13 +14,13 @@ import numpy as np
 from ...physics.arrays import Real
 from ...physics.dependence import Dependence
 from ...physics.isotherms import resistance_coefficient
-from ...physics.moist_air import Air
+from ...physics.moist_air import Air, humid_air
 from ...uncertainty.estimate import Estimate, exact, weighted_sum
 from ...uncertainty.first_order import known, propagate_one, propagate_series
 from ...uncertainty.model import Array, Draw, Leaf, Source
 from ...uncertainty.scaled import Scaled, scaled
 from ..membranes import settled_isotherm
-from .equations import CROSSINGS, Crossing, Shape, air_at
+from .equations import CROSSINGS, Crossing, Shape
 from .fit import LawFit
 from .observations import Observation
 
@@ -42,7 +42,7 @@ class FittedLaw:
         for each, crossing in self.crossings.items():
             runs.setdefault(each.run, []).append(middle_of(crossing))
         rh, temperature, pressure = np.mean([np.mean(own, axis=0) for own in runs.values()], axis=0).tolist()
-        return air_at(rh, temperature, pressure)
+        return humid_air(rh, temperature, pressure)
 
     @cached_property
     def _constants(self) -> dict[str, Source]:

@@ -5,12 +5,12 @@ import numpy as np
 from ...errors import listed
 from ...ledger import Ledger
 from ...physics.dependence import Dependence
+from ...physics.moist_air import humid_air
 from ...uncertainty.estimate import Estimate, exact
 from ...uncertainty.first_order import known, propagate
 from ...uncertainty.model import Array, Draw
 from ..membranes import Tested, Transport
 from ..reference import ratio_per_pascal
-from .equations import air_at
 from .view import CombinedView
 
 COMBINED = "the combined fit"
@@ -56,7 +56,7 @@ def tested_in(view: CombinedView) -> Tested:
 def transport_of(view: CombinedView, rig: Transport | None) -> Transport | None:
     """At the tested state, where its errors are least tied to those of its law. It may rest on a `rig`'s."""
     law, thickness, state = view.law, view.membrane.thickness, view.law.tested_state
-    state = air_at(state.relative_humidity, state.temperature)
+    state = humid_air(state.relative_humidity, state.temperature)
     diffuses = view.has_diffusivity and thickness
     (estimate,) = law.inverse_diffusivities(state, thickness) if diffuses and thickness else law.resistances(state)
     if law.is_barrier or not (estimate.finite and estimate.value > 0):

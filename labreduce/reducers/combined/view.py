@@ -7,13 +7,13 @@ import numpy as np
 
 from ...ledger import Measurand
 from ...physics.isotherms import resistance_coefficient
-from ...physics.moist_air import Air
+from ...physics.moist_air import Air, humid_air
 from ...protocol.card_parts import State
 from ...uncertainty.first_order import value_of
 from ...uncertainty.scaled import Scaled
 from ..membranes import Properties
 from .checks import disagreeing_tests
-from .equations import CROSSINGS, air_at, shape_in
+from .equations import CROSSINGS, shape_in
 from .experiments import Experiment, experiments
 from .law import FittedLaw, middle_of
 
@@ -76,13 +76,13 @@ class CombinedView:
         return disagreeing_tests(self.law.fit)
 
     def air(self, humidities: object) -> Air:
-        return air_at(
+        return humid_air(
             np.reshape(np.asarray(humidities, dtype=float), (-1, 1)), self.reference.T, self.reference.pressure
         )
 
     @cached_property
     def experiments(self) -> list[Experiment]:
-        return experiments(self.law, air_at(self.reference.RH, self.reference.T, self.reference.pressure))
+        return experiments(self.law, humid_air(self.reference.RH, self.reference.T, self.reference.pressure))
 
     @property
     def advised(self) -> Experiment | None:
@@ -118,7 +118,7 @@ class CombinedView:
         for each, crossing in self.law.crossings.items():
             unscattered = CROSSINGS[each.bench]({**states[each], "run_scatter": np.array(0.0)})
             shape, rh = shape_in(states[each], fit.form), middle_of(crossing)[0]
-            there = air_at(rh, self.reference.T, self.reference.pressure)
+            there = humid_air(rh, self.reference.T, self.reference.pressure)
             as_tested = unscattered.drive / unscattered.flux / each.layers
             resistance = float(as_tested * shape.between(there, there) / shape.between(*crossing.faces))
             diffusivity = None

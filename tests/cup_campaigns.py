@@ -5,7 +5,13 @@ import json
 import numpy as np
 import psychrolib
 
+from labreduce.campaign import reduce_campaign
+from labreduce.cards.assembly import cards_of
 from labreduce.cli import main
+from labreduce.protocol.load import load_protocol
+from labreduce.report.card.files import card_json, card_stems
+from labreduce.report.results_json import results_json
+from labreduce.sampling import Sampling
 from tests.support import csv_text, write_campaign
 
 AIR = 4e7 + 10e-3 / 1.9531e-10  # Pa m² s/kg: the surfaces, and the gap by Schirmer's formula at 23 °C
@@ -55,11 +61,22 @@ def report_of(protocol, *flags):
     return out / protocol.stem
 
 
-def twenty(folder):
+def json_of(protocol):
+    """The report's folder with its JSON alone, the results and the cards, so that nothing is drawn."""
+    campaign = reduce_campaign(protocol, load_protocol(protocol), Sampling(0))
+    folder, stems = protocol.parent / "reports" / protocol.stem, card_stems(campaign.membranes)
+    (folder / "cards").mkdir(parents=True)
+    (folder / "results.json").write_bytes(results_json(campaign).encode())
+    for name, card in cards_of(campaign).items():
+        (folder / f"{stems[name]}.json").write_bytes(card_json(card).encode())
+    return folder
+
+
+def odd_campaign(folder, count):
     """With long and odd names, bounds, and membranes that lack a thickness or an isotherm."""
     names = [*ODD_NAMES, "A laminate of polyethylene and polyurethane, second batch, after 500 h", "W" * 60]
-    names += [f"Film {number}" for number in range(20 - len(names))]
+    names += [f"Film {number}" for number in range(count - len(names))]
     long = f'material = "{"Polyether block amide on a nonwoven; " * 5}"\nnote = "{"Cut from the middle. " * 28}"\n'
     tables = [WHOLE, WHOLE + long, 'thickness = "1.2 ± 0.1 mm"\n', "", WHOLE]
-    resistances = dict(zip(names, np.geomspace(1e6, 1e11, 20), strict=True))
+    resistances = dict(zip(names, np.geomspace(1e6, 1e11, count), strict=True))
     return cup_campaign(folder, resistances, '[lab]\nname = "A <b>lab</b> & Co"\n', lambda place: tables[place % 5])

@@ -3,6 +3,7 @@ import hashlib
 import json
 import math
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -79,7 +80,7 @@ def test_every_results_budget_adds_up_to_its_u(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     protocol, files = flec_campaign()
     protocol = protocol.replace('outlet = { limit = "1.3 %RH"', 'outlet = { limit = "1.3 %RH", unshared = "0.5 %RH"')
-    assert main(["run", str(write_campaign(tmp_path, protocol, **files))]) == 0
+    assert main(["run", str(write_campaign(tmp_path, protocol, **files)), "--trials", "0"]) == 0
     results, rows = json.loads(RESULTS.read_text())["results"], budget_rows()
     assert {row["result"] for row in rows} == {each for each in results if results[each]["u"]}
     for result_id in ("membranes.M.flec_joint.D_wm", "runs.blank.1.k", "membranes.M.flec.R_m"):
@@ -95,7 +96,7 @@ def test_every_results_budget_adds_up_to_its_u(tmp_path, monkeypatch):
 
 
 def test_an_instruments_name_stays_text(campaign):
-    main(["run", campaign(RIG.replace("t2 =", '"=1+<b>" =').replace('"t2"', '"=1+<b>"'))])
+    main(["run", campaign(RIG.replace("t2 =", '"=1+<b>" =').replace('"t2"', '"=1+<b>"')), "--trials", "0"])
     assert "'=1+<b>" in {row["group"] for row in budget_rows()}
     assert "=1+<b>" not in Path("reports/test/index.html").read_text(encoding="utf-8")
 
@@ -118,6 +119,15 @@ def edit(name, old, new):
     Path(name).write_bytes(content.replace(old.encode(), new.encode(), 1))
 
 
+@pytest.fixture(scope="module")
+def reported(tmp_path_factory):
+    home = tmp_path_factory.mktemp("audited")
+    path = write_campaign(home, RIG, rig=csv_text(RIG_HEADER, [SUMMER]))
+    main(["run", str(path), "--out", str(home / "reports"), "--trials", "3e3", "--seed", "4"])
+    return home
+
+
+@pytest.mark.xdist_group("audited")
 @pytest.mark.parametrize(
     ("change", "words"),
     [
@@ -129,9 +139,9 @@ def edit(name, old, new):
         (("reports/test/budgets.csv", "normal", "t"), "replace it.\nbudgets.csv has been edited"),
     ],
 )
-def test_a_report_matches_until_something_changes(campaign, capsys, change, words):
+def test_a_report_matches_until_something_changes(reported, tmp_path, campaign, capsys, change, words):
+    shutil.copytree(reported / "reports", tmp_path / "reports")
     path = campaign()
-    main(["run", path, "--trials", "3e3", "--seed", "4"])
     assert "matches its files: the protocol, 1 log and every number.\nMonte Carlo: 3000 trials, seed 4" in audit(
         capsys, path
     )

@@ -1,13 +1,12 @@
+import io
 import json
-import os
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
 from labreduce.cli import main
-from tests.support import RIG, RIG_HEADER, ROOT, SUMMER, csv_text, write_campaign
+from tests.support import RIG, RIG_HEADER, SUMMER, csv_text, write_campaign
 
 
 @pytest.fixture
@@ -49,7 +48,7 @@ def test_no_report_writes_the_results_alone(campaign):
 
 
 def test_one_unreadable_run_does_not_cost_the_others(campaign):
-    assert main(["run", campaign(RIG + '[[rig.runs]]\nname = "lost"\nfile = "rig2.csv"')]) == 1
+    assert main(["run", campaign(RIG + '[[rig.runs]]\nname = "lost"\nfile = "rig2.csv"'), "--no-report"]) == 1
     assert output()["results"]["runs.r.1.eps_s"]["value"] == pytest.approx(0.7)
     first = output()["findings"][0]
     assert (first["level"], first["where"]) == ("error", "runs.lost")
@@ -69,7 +68,7 @@ def test_a_wrong_call_writes_nothing(campaign, extra, capsys):
 
 
 def test_a_strangers_file_is_never_replaced_but_our_own_is(campaign):
-    assert main(["run", campaign()]) == main(["run", campaign()]) == 0
+    assert main(["run", campaign(), "--trials", "0"]) == main(["run", campaign(), "--trials", "0"]) == 0
     Path("reports/test/index.html").write_text("mine")
     assert main(["run", campaign()]) == 2
     assert Path("reports/test/index.html").read_text() == "mine"
@@ -83,9 +82,8 @@ def test_replacing_another_campaigns_report_is_told(campaign, capsys):
     assert capsys.readouterr().out.count('It replaces the report of "Test"') == 1
 
 
-def test_a_console_that_lacks_the_users_letters(campaign):
-    command = [sys.executable, "-m", "labreduce", "run", campaign(RIG.replace('"r"', '"[/b] 膜"')), "--no-report"]
-    environment = os.environ | {"PYTHONIOENCODING": "cp437", "PYTHONPATH": str(ROOT)}
-    done = subprocess.run(command, capture_output=True, env=environment, check=False)
-    assert done.returncode == 0, done.stderr
-    assert b"[/b] ?" in done.stdout
+def test_a_console_that_lacks_the_users_letters(campaign, monkeypatch):
+    for stream in ("stdout", "stderr"):
+        monkeypatch.setattr(sys, stream, io.TextIOWrapper(io.BytesIO(), "cp437", write_through=True))
+    assert main(["run", campaign(RIG.replace('"r"', '"[/b] 膜"')), "--no-report"]) == 0, sys.stderr.buffer.getvalue()
+    assert b"[/b] ?" in sys.stdout.buffer.getvalue()

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from labreduce.cli import main
-from tests.cup_campaigns import AIR, cup_campaign, report_of
+from tests.cup_campaigns import AIR, cup_campaign, json_of, report_of
 from tests.support import ROOT
 
 
@@ -15,12 +15,12 @@ from tests.support import ROOT
 def reports(tmp_path_factory):
     folder = tmp_path_factory.mktemp("campaigns")
     made = {
-        "march": ("2026-03-01", {"A": 5e9, "B": 5.1e9, "C": 5e9}),
-        "june": ("2026-06-01", {"A": 7e9, "B": 5.2e9}),
+        "march": ("2026-03-01", {"A": 5e9, "B": 5.1e9, "C": 5e9}, report_of),
+        "june": ("2026-06-01", {"A": 7e9, "B": 5.2e9}, json_of),
     }
     return {
-        name: report_of(cup_campaign(folder / name, own, f"date = {day}\n", 'thickness = "50 um"\n'))
-        for name, (day, own) in made.items()
+        name: write(cup_campaign(folder / name, own, f"date = {day}\n", 'thickness = "50 um"\n'))
+        for name, (day, own, write) in made.items()
     }
 
 
@@ -69,12 +69,12 @@ def test_the_literature_is_credited_and_only_on_request(tmp_path, reports):
 
 def test_another_reference_state_is_brought_to_the_first(tmp_path):
     heads = {"one": "", "two": '[lab]\nreference = { T = "35 degC", RH = "80 %" }\n'}
-    folders = [report_of(cup_campaign(tmp_path / name, {"M": 5e8}, head)) for name, head in heads.items()]
+    folders = [json_of(cup_campaign(tmp_path / name, {"M": 5e8}, head)) for name, head in heads.items()]
     assert [float(row["ratio"]) for row in compared(tmp_path, *folders)] == pytest.approx([1, 1], rel=1e-6)
 
 
 def test_a_bound_differs_only_from_what_it_excludes(tmp_path):
-    rows = compared(tmp_path, report_of(cup_campaign(tmp_path, {"open": 1e6, "alike": 2e6, "tight": 5e9})))
+    rows = compared(tmp_path, json_of(cup_campaign(tmp_path, {"open": 1e6, "alike": 2e6, "tight": 5e9})))
     found = {(row["membrane"], row["other membrane"]): (row["outcome"], row["ratio"]) for row in rows}
     assert found["open", "alike"] == ("not-significant", "")
     assert found["tight", "open"] == ("differs", "")
@@ -87,7 +87,7 @@ def test_a_card_of_an_earlier_version_opens(tmp_path):
 
 
 def test_cards_that_are_older_than_their_results_are_not_used(tmp_path, capsys):
-    report_of(cup_campaign(tmp_path, {"M": 5e8}))
+    json_of(cup_campaign(tmp_path, {"M": 5e8}))
     before = compared(tmp_path, tmp_path / "reports/test", table="comparison")[0]
     after = compared(tmp_path, report_of(cup_campaign(tmp_path, {"M": 5e9}), "--no-report"), table="comparison")[0]
     assert float(after["value"]) < float(before["value"]) / 5
@@ -118,7 +118,7 @@ def test_a_weak_flux_is_judged_as_its_slope_is(tmp_path, early):
         + "".join(f"{t},{200 + 6e-6 * t + e / 1e3},50\n" for t, e in zip(hours, noise, strict=True))
     )
     path.write_bytes(path.read_bytes().replace(b"2 %RH", b"0.001 %RH"))
-    folder = report_of(path)
+    folder = json_of(path)
     for card in folder.glob("cards/*.json") if early else ():
         card.write_text(
             json.dumps({k: v for k, v in json.loads(card.read_bytes()).items() if k not in ("methods", "provenance")})
@@ -133,4 +133,4 @@ def test_a_weak_flux_is_judged_as_its_slope_is(tmp_path, early):
 def test_the_weather_is_no_drift(tmp_path):
     paths = [cup_campaign(tmp_path / name, {"M": 5e10}, about="") for name in "ab"]
     paths[1].write_bytes(paths[1].read_bytes().replace(b"101325", b"94000"))
-    assert float(compared(tmp_path, *map(report_of, paths))[0]["ratio"]) == pytest.approx(1, abs=1e-3)
+    assert float(compared(tmp_path, *map(json_of, paths))[0]["ratio"]) == pytest.approx(1, abs=1e-3)

@@ -113,10 +113,33 @@ def test_a_folder_with_no_logs_gets_no_draft(tmp_path, capsys):
     assert "notes.txt: it holds no rows" in capsys.readouterr().err
 
 
+def with_two_cups(path, folder):
+    """The protocol's tables, with each log's text in place of its path, and the results of a small part of it."""
+    written = path.read_text(encoding="utf-8")
+    tables = tomllib.loads(written)
+    for run in (run for test in ("sorption", "flec", "cup", "rig") for run in tables[test]["runs"]):
+        run["file"] = (path.parent / run["file"]).read_text(encoding="utf-8")
+    kept = {"film-isotherm", "cup-film", "cup-film-x4"}
+    logs = {run["name"]: run["file"] for test in ("sorption", "cup") for run in tables[test]["runs"]}
+    parts = []
+    for part in re.split(r"(?m)^(?=\[)", written):
+        run = re.match(r'\[\[.*\nname = "(.*?)"', part)
+        if run and run[1] in kept:
+            parts.append(re.sub(r'(?m)^file = ".*?"', f'file = "{run[1]}.csv"', part))
+        elif not part.startswith(("[[", "[flec", "[rig")):
+            parts.append(part)
+    folder.mkdir()
+    for each in kept:
+        (folder / f"{each}.csv").write_text(logs[each], encoding="utf-8")
+    (folder / "part.toml").write_text("".join(parts), encoding="utf-8")
+    return tables, labreduce.run(folder / "part.toml", trials=0)
+
+
 def test_the_example_is_the_readmes_campaign(tmp_path):
     assert main(["init", "--example", str(tmp_path / "new")]) == 0
-    ours = labreduce.run(tmp_path / "new" / "protocol.toml", trials=0)
-    readmes = labreduce.run(ROOT / "protocols" / "example.toml", trials=0)
+    our_tables, ours = with_two_cups(tmp_path / "new" / "protocol.toml", tmp_path / "ours")
+    readmes_tables, readmes = with_two_cups(ROOT / "protocols" / "example.toml", tmp_path / "readmes")
+    assert our_tables == readmes_tables
     assert value(ours, "membranes.film.combined.D_wm") == value(readmes, "membranes.film.combined.D_wm")
 
 

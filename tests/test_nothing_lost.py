@@ -1,11 +1,10 @@
 """What can go wrong while a report is written, through the command line."""
 
 import json
-import os
 import shutil
-import subprocess
 import sys
 from contextlib import chdir
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -13,8 +12,10 @@ import pytest
 from labreduce.cli import main
 from labreduce.report.folder.seal import unsealed_files
 from labreduce.storage import in_use
-from tests.support import RIG, RIG_HEADER, ROOT, SUMMER, csv_text, write_campaign
+from tests.children import shares_children, started
+from tests.support import RIG, RIG_HEADER, SUMMER, csv_text, write_campaign
 
+pytestmark = shares_children
 FOLDER = Path("reports/test")
 RUN = ["run", "test.toml", "--trials", "0"]
 ONE_JOB = ["--jobs", "1"]  # with no second process, which would load everything again
@@ -22,12 +23,6 @@ ONE_JOB = ["--jobs", "1"]  # with no second process, which would load everything
 
 def everything():
     return {path: path.read_bytes() for path in Path("reports").rglob("*") if path.is_file()}
-
-
-def started(*arguments, **options):
-    command, environment = [sys.executable, "-m", "labreduce", *arguments], os.environ | {"PYTHONPATH": str(ROOT)}
-    streams = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
-    return subprocess.Popen(command, env=environment, text=True, **streams, **options)
 
 
 @pytest.fixture(scope="module")
@@ -50,8 +45,8 @@ def before(reported, tmp_path, monkeypatch):
 
 
 def test_a_killed_run_leaves_the_report(before):
-    with started(*RUN) as run:
-        assert any("Drawing the report" in line for line in run.stderr)
+    with started(*RUN) as (run, errors):
+        assert any("Drawing the report" in each for each in errors)
         run.kill()
     assert everything() == before
 
@@ -59,16 +54,19 @@ def test_a_killed_run_leaves_the_report(before):
 def test_a_full_disk_leaves_the_report(before):
     resource = pytest.importorskip("resource", reason="only POSIX can limit a process's files")
     most = len(before[FOLDER / "index.html"]) - 1000  # the page is written last, and is the largest
-    with started(*RUN, *ONE_JOB, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (most, most))) as run:
-        assert "The disk is too full" in run.stderr.read()
-    assert (run.returncode, everything()) == (2, before)
+    limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (most, most))
+    with started(*RUN, *ONE_JOB, prepare=limit) as (run, errors):
+        assert "The disk is too full" in "".join(errors)
+    assert (run.exitcode, everything()) == (2, before)
 
 
 def test_two_runs_at_once_leave_one_report(before):
     Path("other").mkdir()
     write_campaign(Path("other"), RIG, rig=csv_text(RIG_HEADER, [SUMMER, SUMMER]))
-    with started(*RUN, *ONE_JOB) as one, started("run", "other/test.toml", "--trials", "0", *ONE_JOB) as other:
-        assert [one.wait(), other.wait()] == [0, 0]
+    others = ["run", "other/test.toml", "--trials", "0"]
+    with started(*RUN, *ONE_JOB) as (one, _), started(*others, *ONE_JOB) as (other, _):
+        pass
+    assert [one.exitcode, other.exitcode] == [0, 0]
     assert unsealed_files(FOLDER) == []
     stored = json.loads((FOLDER / "results.json").read_bytes())
     assert (stored["name"], len(stored["points"])) in [("Changed", 1), ("Test", 2)]

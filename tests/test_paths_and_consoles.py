@@ -46,6 +46,17 @@ supply = {{ T = "35 °C", RH = "50 %RH" }}
 exhaust = {{ T = "24 °C", RH = "50 %RH" }}
 sweeps = {{ flow = false, spacing = false, thickness = false, humidity = false }}
 """
+# Each as the process's own command, in a folder of its own. The first may restart the interpreter, and so this.
+IN_TURN = """
+import json, os, runpy, sys
+for folder, arguments in json.loads(sys.argv[1]):
+    sys.argv[1:] = arguments
+    os.chdir(folder)
+    try:
+        runpy.run_module("labreduce", run_name="__main__")
+    except SystemExit as stop:
+        print(end=f"\\0{stop.code}\\0", flush=True)
+"""
 
 
 @pytest.fixture(scope="module")
@@ -106,17 +117,28 @@ def test_a_plan_with_every_kind_of_test(example_forecast, monkeypatch, encoding)
     assert "m^2" in legible(text, "ascii")
 
 
-@pytest.mark.parametrize("command", COMMANDS)
-def test_a_bare_c_locale(home, command):
-    arguments, expected, sample = COMMANDS[command]
+@pytest.fixture(scope="module")
+def in_a_c_locale(prepared, tmp_path_factory):
+    """The exit status and the output of each command, all from one process."""
     bare = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "PYTHONIOENCODING": ""}
     if sys.platform != "linux":  # only there does the locale set the console's encoding and that of file names
         bare["PYTHONIOENCODING"] = "ascii"
     environment = os.environ | bare | {"PYTHONPATH": str(ROOT), "PYTHONWARNDEFAULTENCODING": "1"}
-    call = [sys.executable, "-m", "labreduce", *arguments]
-    done = subprocess.run(call, capture_output=True, env=environment, check=False)
-    text = (done.stdout + done.stderr).decode("ascii")
-    assert (done.returncode, lost_signs(text)) == (expected, []), text
+    calls = [
+        (str(shutil.copytree(prepared, tmp_path_factory.mktemp(command) / "Åsa Müller")), arguments)
+        for command, (arguments, _, _) in COMMANDS.items()
+    ]
+    call = [sys.executable, "-u", "-c", IN_TURN, json.dumps(calls, ensure_ascii=False)]
+    done = subprocess.run(call, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, env=environment, check=False)
+    *parts, rest = done.stdout.decode("ascii").split("\0")
+    assert (done.returncode, rest) == (0, ""), rest
+    return dict(zip(COMMANDS, zip(map(int, parts[1::2]), parts[::2], strict=True), strict=True))
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_a_bare_c_locale(in_a_c_locale, command):
+    (_, expected, sample), (status, text) = COMMANDS[command], in_a_c_locale[command]
+    assert (status, lost_signs(text)) == (expected, []), text
     assert sample in text
     # Windows would read such a file in its own code page.
     assert not re.findall(r"labreduce[/\\](?!\S*site-packages)\S+\.py:\d+: EncodingWarning", text)

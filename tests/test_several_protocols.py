@@ -1,8 +1,6 @@
 import json
 import os
 import re
-import subprocess
-import sys
 import time
 from functools import partial
 from pathlib import Path
@@ -13,7 +11,8 @@ import pytest
 
 from labreduce.cli import main
 from labreduce.commands.processes import assistant, workers
-from tests.support import RIG, RIG_HEADER, ROOT, SUMMER, csv_text, write_campaign
+from tests.children import loaded_context, shares_children, started
+from tests.support import RIG, RIG_HEADER, SUMMER, csv_text, write_campaign
 
 INDEX = Path("reports/index.html")
 QUICK = ["--trials", "2000"]
@@ -52,10 +51,11 @@ def test_jobs_run_in_other_processes_and_end_with_a_fault():
     assert endless.done()
 
 
+@shares_children
 def test_a_second_process_draws_the_same_cards():
-    for jobs in "12":
-        call = [sys.executable, "-m", "labreduce", "run", "März #1.toml", "--out", jobs, "--jobs", jobs, *QUICK]
-        subprocess.run(call, env=os.environ | {"PYTHONPATH": str(ROOT)}, capture_output=True, check=True)
+    with started("run", "März #1.toml", "--out", "2", "--jobs", "2", *QUICK) as (run, _):
+        assert main(["run", "März #1.toml", "--out", "1", "--jobs", "1", *QUICK]) == 0
+    assert run.exitcode == 0
     for name in ("cards/film.html", "cards/film.pdf", "cards/film.json", "results.csv"):
         assert Path("1/März #1", name).read_bytes() == Path("2/März #1", name).read_bytes()
     one, other = (pd.read_excel(f"{jobs}/März #1/results.xlsx", sheet_name=None, engine="openpyxl") for jobs in "12")
@@ -78,7 +78,10 @@ def test_an_assistants_work_is_done_here_when_none_can_start(monkeypatch):
         assert aside(os.getpid)() == os.getpid()
 
 
-def test_the_index_leads_to_each_report_and_card_and_follows_later_runs():
+@shares_children
+def test_the_index_leads_to_each_report_and_card_and_follows_later_runs(monkeypatch):
+    context = loaded_context()
+    monkeypatch.setattr("multiprocessing.get_context", lambda method: context)
     assert main(["run", "*.toml", "--jobs", "2", *QUICK]) == 1
     page = INDEX.read_text(encoding="utf-8")
     links = {unquote(each) for each in re.findall(r'<a href="(.*?)"', page)}

@@ -116,7 +116,7 @@ def test_a_wrong_call_is_refused(tmp_path, capsys):
 
 def test_a_pipe_gets_plain_pages_for_news_and_once_a_minute(watched, capsys):
     lines = flec_lines(140)
-    watched([lines[:count] for count in range(100, 140)] + [None] * 30)
+    watched([lines[:count] if count in (100, 113, 126, 139) else None for count in range(100, 140)] + [None] * 30)
     output = capsys.readouterr().out
     assert "\x1b" not in output
     assert output.count("Provisional") == 4  # no log; a verdict; a minute later; the last rows

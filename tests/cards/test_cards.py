@@ -13,7 +13,7 @@ from labreduce.protocol.card import card_schema
 from labreduce.protocol.load import load_protocol
 from labreduce.sampling import Sampling
 from labreduce.trade_units import UNITS
-from tests.cup_campaigns import AIR, CUPS, WHOLE, cup_campaign, report_of
+from tests.cup_campaigns import AIR, CUPS, WHOLE, cup_campaign, json_of, report_of
 from tests.support import ROOT, changed, csv_text, flec_campaign, humidity, ratio, uptake, write_campaign
 
 SCHEMA = ROOT / "docs" / "card.schema.json"
@@ -50,7 +50,7 @@ def flec_and_cup(folder, cup_diffusivity, head=""):
 
 def test_the_published_schema_is_that_of_the_code_and_takes_new_and_old_cards(tmp_path):
     assert json.loads(SCHEMA.read_bytes()) == json.loads(card_schema()), "run make docs"
-    for card in (report_of(flec_and_cup(tmp_path, 2e-8)) / "cards/M.json", ROOT / "tests/report/card-0.3.0.json"):
+    for card in (json_of(flec_and_cup(tmp_path, 2e-8)) / "cards/M.json", ROOT / "tests/report/card-0.3.0.json"):
         jsonschema.validate(json.loads(card.read_bytes()), json.loads(SCHEMA.read_bytes()))
 
 
@@ -160,7 +160,7 @@ def test_a_typed_diffusivity_keeps_its_own_interval(tmp_path, about):
 
 @pytest.mark.parametrize(("resistance", "status"), [(2e12, "ok"), (1e6, "lower-bound")])
 def test_a_card_of_a_card_keeps_the_skew_and_the_bound(tmp_path, resistance, status):
-    first = report_of(cup_campaign(tmp_path / "a", {"M": resistance})) / "cards/M.json"
+    first = json_of(cup_campaign(tmp_path / "a", {"M": resistance})) / "cards/M.json"
     measured = json.loads(first.read_bytes())["methods"][0]["results"]
     again = stated(tmp_path / "b", 'card = "../a/reports/test/cards/M.json"')
     assert again.properties["D_wm"].status == status

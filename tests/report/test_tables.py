@@ -12,13 +12,15 @@ from hypothesis import strategies as st
 from labreduce.report.folder.stems import file_names
 from tests.cup_campaigns import ODD_NAMES, cup_campaign, report_of
 
+pytestmark = pytest.mark.xdist_group("example")  # they share two dear reports
+
 
 def rows_of(path):
     with path.open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
 
 
-@pytest.mark.parametrize("fixture", ["example_folder", "twenty_folder"])
+@pytest.mark.parametrize("fixture", ["example_folder", "odd_folder"])
 def test_the_table_and_the_workbook_hold_the_numbers_of_the_json(fixture, request):
     folder = request.getfixturevalue(fixture)
     results = json.loads((folder / "results.json").read_bytes())["results"]
@@ -34,27 +36,25 @@ def test_the_table_and_the_workbook_hold_the_numbers_of_the_json(fixture, reques
             assert (row["status"], row["unit"]) == (result["status"], result["unit"])
 
 
-def test_no_name_becomes_a_formula(twenty_folder):
-    cells = [cell for sheet in openpyxl.load_workbook(twenty_folder / "results.xlsx") for row in sheet for cell in row]
+def test_no_name_becomes_a_formula(odd_folder):
+    cells = [cell for sheet in openpyxl.load_workbook(odd_folder / "results.xlsx") for row in sheet for cell in row]
     assert {cell.data_type for cell in cells} == {"s", "n"}
     assert set(ODD_NAMES) <= {str(cell.value).strip() for cell in cells}
     for name in ("results.csv", "budgets.csv"):
-        assert not any(cell.startswith(("=", "@")) for row in rows_of(twenty_folder / name) for cell in row.values())
+        assert not any(cell.startswith(("=", "@")) for row in rows_of(odd_folder / name) for cell in row.values())
 
 
-def test_no_name_leaves_the_folder_and_each_card_is_one_page(twenty_folder):
-    outside = [
-        path for path in twenty_folder.parents[2].rglob("*") if path.is_file() and twenty_folder not in path.parents
-    ]
+def test_no_name_leaves_the_folder_and_each_card_is_one_page(odd_folder):
+    outside = [path for path in odd_folder.parents[2].rglob("*") if path.is_file() and odd_folder not in path.parents]
     assert {path.suffix for path in outside} == {".csv", ".toml"}
-    pdfs = [pypdfium2.PdfDocument(path.read_bytes()) for path in twenty_folder.glob("cards/*.pdf")]
-    assert [len(each) for each in pdfs] == [1] * 20
+    pdfs = [pypdfium2.PdfDocument(path.read_bytes()) for path in odd_folder.glob("cards/*.pdf")]
+    assert [len(each) for each in pdfs] == [1] * 10
     texts = " ".join(each[0].get_textpage().get_text_bounded() for each in pdfs)
     assert [name for name in ODD_NAMES if name.isascii() and name not in texts] == []
 
 
-def test_figures_are_vector_files_with_no_markup_of_a_users(twenty_folder, example_folder):
-    paths = [*twenty_folder.glob("figures/*"), *example_folder.glob("figures/*")]
+def test_figures_are_vector_files_with_no_markup_of_a_users(odd_folder, example_folder):
+    paths = [*odd_folder.glob("figures/*"), *example_folder.glob("figures/*")]
     assert {"gap-film.svg", "card-film.svg", "law-film.svg"} <= {path.name for path in paths}
     for path in paths:
         tags = {each.tag.rpartition("}")[2] for each in ElementTree.parse(path).iter()}

@@ -1,6 +1,7 @@
 """A change to a folder is stopped at each of its steps in turn, by a process that dies there or by an error."""
 
 import itertools
+import json
 import os
 import subprocess
 import sys
@@ -17,21 +18,28 @@ MINE = {"notes.txt": b"mine", "cards/scan.png": b"mine too"}
 OLD = {"a.json": b"old a", "cards/b.pdf": b"old b", "cards/gone.pdf": b"old c", "same.csv": b"same", "page": b"old"}
 NEW = {"a.json": b"new a", "cards/b.pdf": b"new b", "figures/d.svg": b"new d", "same.csv": b"same", "page": b"new"}
 REMOVED = ["cards/gone.pdf"]
+# For each line of input, the exit status of a process that dies at that step. Without fork, it is that process.
 DYING = f"""
-import os, sys
+import json, os, sys
 from pathlib import Path
 from labreduce.storage import replacing, twin
-folder, left = Path(sys.argv[1]), [int(sys.argv[2])]
-if sys.argv[3] == "False":
-    twin.exchange = lambda one, other: False
-def step(event, arguments):
-    if event in ("open", "os.rename", "os.remove", "os.link", "os.mkdir", "os.rmdir", "ctypes.dlopen"):
-        left[0] -= 1
-        if left[0] == 0:
-            os._exit(9)
-sys.addaudithook(step)
-with replacing.turn_at(folder) as replace:
-    replace({NEW!r}, {REMOVED!r})
+def change(folder, left, exchanging):
+    if not exchanging:
+        twin.exchange = lambda one, other: False
+    def step(event, arguments):
+        nonlocal left
+        if event in ("open", "os.rename", "os.remove", "os.link", "os.mkdir", "os.rmdir", "ctypes.dlopen"):
+            left -= 1
+            if left == 0:
+                os._exit(9)
+    sys.addaudithook(step)
+    with replacing.turn_at(Path(folder)) as replace:
+        replace({NEW!r}, {REMOVED!r})
+    os._exit(0)
+for line in sys.stdin:
+    if not (child := hasattr(os, "fork") and os.fork()):
+        change(*json.loads(line))
+    print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
 """
 RACING = """
 import sys
@@ -57,8 +65,26 @@ def filled(folder):
     return folder
 
 
-def python(code, *arguments):
-    return subprocess.Popen([sys.executable, "-S", "-c", code, *map(str, arguments)], cwd=ROOT)
+def python(code, *arguments, **options):
+    return subprocess.Popen([sys.executable, "-S", "-c", code, *map(str, arguments)], cwd=ROOT, **options)
+
+
+@pytest.fixture
+def dying():
+    """Gives the exit status of a change that dies at a step, or 0 if it has fewer."""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with python(DYING, **pipes) as parent:
+
+        def dying(folder, step, exchanging):
+            line = json.dumps([str(folder), step, exchanging])
+            if hasattr(os, "fork"):
+                print(line, file=parent.stdin, flush=True)
+                return int(parent.stdout.readline())
+            with python(DYING, **pipes) as child:
+                child.communicate(line)
+            return child.returncode
+
+        yield dying
 
 
 def change(folder):
@@ -83,11 +109,11 @@ def test_a_change_keeps_the_folder_itself_and_leaves_nothing_beside_it(tmp_path,
     assert list(tmp_path.iterdir()) == [folder]
 
 
-def test_a_process_may_die_at_any_step(tmp_path, exchanging):
+def test_a_process_may_die_at_any_step(tmp_path, exchanging, dying):
     outcomes = []
     for step in itertools.count(1):
         folder = filled(tmp_path / str(step) / "report")
-        if (status := python(DYING, folder, step, exchanging).wait()) == 0:
+        if (status := dying(folder, step, exchanging)) == 0:
             break
         assert status == 9
         if exchanging:
@@ -127,10 +153,10 @@ def test_a_drive_with_no_links_takes_copies(tmp_path, monkeypatch):
     assert files_in(folder) == NEW | MINE
 
 
-def test_what_a_user_saves_after_a_crash_is_not_undone(tmp_path):
+def test_what_a_user_saves_after_a_crash_is_not_undone(tmp_path, dying):
     for step in itertools.count(1):
         folder = filled(tmp_path / str(step) / "report")
-        assert python(DYING, folder, step, False).wait() == 9
+        assert dying(folder, step, False) == 9
         if files_in(folder)["cards/b.pdf"] == b"new b":
             break
     (folder / "a.json").write_bytes(b"typed since")

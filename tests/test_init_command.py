@@ -2,6 +2,7 @@ import re
 import shutil
 import tomllib
 from datetime import timedelta
+from functools import cache
 
 import pytest
 
@@ -10,8 +11,16 @@ from labreduce.cli import main
 from labreduce.drafting.names import is_next_part, read_sample
 from labreduce.ingest.headers import parse_header
 from labreduce.protocol.load import load_protocol
+from labreduce.simulate.example import example_files
 from tests.ingest.support import CELLS, HEADER, MASSES, START, TIMES, rows, text, workbook
 from tests.support import ROOT, codes, csv_text, shared, value
+
+simulated_once = cache(example_files)
+
+
+@pytest.fixture(autouse=True)
+def _one_simulation(monkeypatch):
+    monkeypatch.setattr("labreduce.simulate.example.example_files", lambda name: dict(simulated_once(name)))
 
 
 def draft(folder, **files):

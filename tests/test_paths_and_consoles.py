@@ -8,11 +8,13 @@ import shutil
 import subprocess
 import sys
 from contextlib import redirect_stderr, redirect_stdout
+from functools import cache
 from pathlib import Path
 
 import pytest
 
 from labreduce.cli import main
+from labreduce.simulate.example import example_files
 from labreduce.spelling import legible
 from tests.cup_campaigns import cup_campaign
 from tests.support import PLAN, ROOT, changed
@@ -57,6 +59,12 @@ for folder, arguments in json.loads(sys.argv[1]):
     except SystemExit as stop:
         print(end=f"\\0{stop.code}\\0", flush=True)
 """
+simulated_once = cache(example_files)
+
+
+@pytest.fixture(autouse=True)
+def _one_simulation(monkeypatch):
+    monkeypatch.setattr("labreduce.simulate.example.example_files", lambda name: dict(simulated_once(name)))
 
 
 @pytest.fixture(scope="module")

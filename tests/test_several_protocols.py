@@ -9,9 +9,11 @@ from urllib.parse import unquote
 import pandas as pd
 import pytest
 
+from labreduce.arguments import command_parser
 from labreduce.cli import main
 from labreduce.commands.processes import assistant, workers
-from tests.children import loaded_context, shares_children, started
+from labreduce.commands.run import execute
+from tests.children import loaded_context, shares_children
 from tests.support import RIG, RIG_HEADER, SUMMER, csv_text, write_campaign
 
 INDEX = Path("reports/index.html")
@@ -26,6 +28,12 @@ def protocols(tmp_path, monkeypatch):
     film = '[membranes.film]\nresistance = "80 ± 4 m^2 s/kg"\n'
     Path("März #1.toml").write_text(text.replace('"Test"', '"<b>March"') + film, encoding="utf-8")
     Path("april.toml").write_text(text.replace('"Test"', '"April"').replace("rig.csv", "lost.csv"), encoding="utf-8")
+
+
+@pytest.fixture
+def loaded_workers(monkeypatch):
+    context = loaded_context()
+    monkeypatch.setattr("multiprocessing.get_context", lambda method: context)
 
 
 def results_in(out):
@@ -52,10 +60,11 @@ def test_jobs_run_in_other_processes_and_end_with_a_fault():
 
 
 @shares_children
-def test_a_second_process_draws_the_same_cards():
-    with started("run", "März #1.toml", "--out", "2", "--jobs", "2", *QUICK) as (run, _):
-        assert main(["run", "März #1.toml", "--out", "1", "--jobs", "1", *QUICK]) == 0
-    assert run.exitcode == 0
+def test_a_second_process_draws_the_same_cards(loaded_workers):
+    for jobs in "12":
+        options = command_parser().parse_args(["run", "März #1.toml", "--out", jobs, "--jobs", jobs, *QUICK])
+        options.own_process = True
+        assert execute(options) == 0
     for name in ("cards/film.html", "cards/film.pdf", "cards/film.json", "results.csv"):
         assert Path("1/März #1", name).read_bytes() == Path("2/März #1", name).read_bytes()
     one, other = (pd.read_excel(f"{jobs}/März #1/results.xlsx", sheet_name=None, engine="openpyxl") for jobs in "12")
@@ -79,9 +88,7 @@ def test_an_assistants_work_is_done_here_when_none_can_start(monkeypatch):
 
 
 @shares_children
-def test_the_index_leads_to_each_report_and_card_and_follows_later_runs(monkeypatch):
-    context = loaded_context()
-    monkeypatch.setattr("multiprocessing.get_context", lambda method: context)
+def test_the_index_leads_to_each_report_and_card_and_follows_later_runs(loaded_workers):
     assert main(["run", "*.toml", "--jobs", "2", *QUICK]) == 1
     page = INDEX.read_text(encoding="utf-8")
     links = {unquote(each) for each in re.findall(r'<a href="(.*?)"', page)}

@@ -83,7 +83,7 @@ def test_a_comparison_opens_offline(opened, fixture, request, tmp_path):
 
 def test_a_headline_number_leads_to_its_budget_and_its_data(opened, example_folder):
     page = opened(example_folder / "index.html")
-    method, result = page.locator("#membrane-1 + div tbody tr").first.get_by_role("link").all()
+    method, result = page.locator("#membrane-1 + div tbody tr").first.locator("a[href]:visible").all()
     result.click()
     assert "combined.reference.R_m" in page.locator("details:has(:target) > summary").first.inner_text()
     assert page.locator(":target").is_visible()

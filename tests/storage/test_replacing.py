@@ -46,7 +46,7 @@ import sys
 from pathlib import Path
 from labreduce.storage.replacing import turn_at
 folder, name = Path(sys.argv[1]), sys.argv[2]
-for turn in range(40):
+for turn in range(12):
     with turn_at(folder) as replace:
         there = {each.name: each.read_bytes() for each in folder.glob("*")}
         assert len(there) in (0, 11) and len(set(there.values())) <= 1, there

@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import psychrolib
@@ -12,6 +13,7 @@ from scipy.signal import lfilter
 import labreduce
 from labreduce.prediction.pipeline import predict
 from labreduce.protocol.load import load_protocol
+from labreduce.reducers.combined.membrane import Combiner
 from labreduce.sampling import TRIALS, Sampling
 
 psychrolib.SetUnitSystem(psychrolib.SI)
@@ -46,6 +48,11 @@ def write_campaign(folder, protocol, ideal=True, **files):
 
 def reduce(folder, protocol, trials=TRIALS, ideal=True, **files):
     return labreduce.run(write_campaign(folder, protocol, ideal, **files), trials=trials)
+
+
+def without_combined_fits():
+    """For a test that reduces many ideal campaigns and reads no combined fit. No other result of theirs uses one."""
+    return mock.patch.multiple(Combiner, fit_cells_and_cups=lambda *_: None, fit_rigs=lambda *_: None)
 
 
 def codes(results, level=None):
@@ -203,6 +210,11 @@ def changed(text, *pairs):
 def predict_text(folder, protocol=PREDICTION + NO_SWEEPS, trials=0, **files):
     path = write_campaign(folder, protocol, **files)
     return predict(path, load_protocol(path, with_logs=False, with_tests=False), Sampling(trials))
+
+
+def without_rating_points():
+    """For a test that reads none of a prediction's four rating points, nor a finding about them."""
+    return mock.patch("labreduce.prediction.pipeline.rating_points", lambda conditions: {})
 
 
 def predicted(prediction, end, core="C"):

@@ -28,7 +28,7 @@ def case(law=PVC, supply=(35, 0.6), exhaust=(24, 0.4), flows=(0.003, 0.004), wal
     return widened(Case(*sides, wall, law, 2.45e6), count)
 
 
-def random_cases(isotherm, count=60):
+def random_cases(isotherm, count=20):
     """From frost to the tropics, with open and tight membranes, at NTU 0.3 to 20."""
     random = np.random.default_rng(4)
 

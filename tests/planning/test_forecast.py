@@ -6,10 +6,11 @@ import pytest
 import labreduce
 from labreduce.campaign import reduce_campaign
 from labreduce.cli import main
+from labreduce.planning.changes import variants
 from labreduce.planning.forecast import forecast
 from labreduce.protocol.load import load_protocol
 from labreduce.sampling import Sampling
-from tests.support import HEAD, PLAN, ROOT, codes, message, shared
+from tests.support import HEAD, PLAN, ROOT, codes, message, shared, without_combined_fits
 
 (CUPS,) = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/planning.md").read_text(encoding="utf-8"), re.DOTALL)
 SETTINGS = {
@@ -26,7 +27,10 @@ def plan(folder, text):
 
 
 def example_plan(folder, *changes):
+    """Its FLEC runs alone, with the film's isotherm typed."""
     text = PLAN.read_text(encoding="utf-8").split("\n[cup]")[0]
+    text = text[: text.index("[membranes.paper]")] + text[text.index("[flec]\n") :]
+    text = text.replace("expected.isotherm", "isotherm")
     for old, new in changes:
         assert old in text
         text = text.replace(old, new)
@@ -36,6 +40,14 @@ def example_plan(folder, *changes):
 def without_variants():
     """For a test that reads no `changes`. Each variant of a plan is another reduction."""
     return mock.patch("labreduce.planning.forecast.variants", lambda planned: [])
+
+
+def with_variants(*beginnings):
+    """Only those whose actions begin so."""
+    return mock.patch(
+        "labreduce.planning.forecast.variants",
+        lambda planned: [each for each in variants(planned) if each.action.startswith(beginnings)],
+    )
 
 
 def assert_within_a_fifth(expected, reduced, ids):
@@ -51,6 +63,7 @@ def test_the_forecast_of_the_example(ideal_example, example_forecast):
     assert found.expected.ledger.results[JOINT].value == pytest.approx(2e-8, rel=1e-6)
 
 
+@without_combined_fits()
 def test_the_forecast_of_a_campaign_that_was_simulated_elsewhere(tmp_path):
     """The expectations are the published properties of the notes, and the settings that the logs were run at."""
     path = shared("acceptance/simulated/simulated.toml")
@@ -81,6 +94,7 @@ def test_the_forecast_of_a_campaign_that_was_simulated_elsewhere(tmp_path):
     assert_within_a_fifth(expected, reduced, [each for each in expected.leading if ".sorption." not in each])
 
 
+@without_combined_fits()
 def test_a_change_gains_what_planning_it_gives(tmp_path):
     found = example_plan(tmp_path)
     factors = {change.action: change.factor for change in found.changes[JOINT]}
@@ -96,6 +110,7 @@ def test_a_change_gains_what_planning_it_gives(tmp_path):
         assert other.u / found.expected.ledger.results[JOINT].u == pytest.approx(factors[action], rel=1e-4)
 
 
+@without_combined_fits()
 def test_a_longer_run_ranks_first_for_a_tight_membrane(tmp_path):
     found = plan(tmp_path, CUPS.replace('"40 m^2', '"1e5 m^2'))
     best = found.changes["membranes.paper.cup.R_paper"][0]
@@ -110,6 +125,7 @@ def test_a_longer_run_ranks_first_for_a_tight_membrane(tmp_path):
 @pytest.mark.parametrize(
     ("diffusivity", "words"), [("2e-6", "cannot be resolved"), ("1.8e-7", "may not be resolved"), ("2e-8", "")]
 )
+@without_variants()
 def test_an_open_membrane_is_warned_of(tmp_path, diffusivity, words):
     said = message(example_plan(tmp_path, ('"2e-8 kg', f'"{diffusivity} kg')).expected.ledger, "unresolvable")
     assert words in said
@@ -117,6 +133,7 @@ def test_an_open_membrane_is_warned_of(tmp_path, diffusivity, words):
 
 
 @pytest.mark.parametrize("inside", ["water", "desiccant", "NaCl", "10 %RH"])
+@without_variants()
 def test_any_cup_returns_the_expected_resistance(tmp_path, inside):
     results = plan(tmp_path, CUPS.replace('"water"', f'"{inside}"')).expected.ledger.results
     assert results["membranes.paper.cup.R_paper"].value == pytest.approx(40, rel=1e-6)
@@ -188,11 +205,13 @@ def test_the_command_prints_its_assumptions_and_writes_nothing(tmp_path, monkeyp
     assert [path.name for path in tmp_path.iterdir()] == ["p.toml"]
 
 
+@without_variants()
 def test_the_water_sinks_in_a_plan_as_it_does_in_the_cup(tmp_path):
     results = plan(tmp_path, CUPS.replace('"8 h"', '"72 h"\ngap = "10 mm"')).expected.ledger.results
     assert results["membranes.paper.cup.R_paper"].value == pytest.approx(40, rel=1e-5)
 
 
+@without_variants()
 def test_a_coarse_balance_is_noisy(tmp_path):
     """Logged to 0.1 g, a weighing scatters by 0.1 g/√12."""
     coarse, stated = (
@@ -202,6 +221,7 @@ def test_a_coarse_balance_is_noisy(tmp_path):
     assert sizes[0] == pytest.approx(sizes[1], rel=0.01)
 
 
+@without_variants()
 def test_a_plan_is_held_to_its_instruments(tmp_path):
     keys = '"2 %RH", range = ["0 %RH", "40 %RH"], calibration_due = 2020-01-01'
     keys += ', correction = [["0 %RH", "1 %RH"], ["30 %RH", "0 %RH"]]'
@@ -209,6 +229,8 @@ def test_a_plan_is_held_to_its_instruments(tmp_path):
     assert codes(ledger, "warning") == {"saturated-sensor", "calibration-overdue", "extrapolated"}
 
 
+@without_combined_fits()
+@with_variants("Add a flow", "Test a sample")
 def test_no_change_gains_by_leaving_a_range_or_by_not_measuring(tmp_path):
     changes = (
         ('noise = "0.005 L/min"', 'full_scale = "6.5 L/min"'),

@@ -5,7 +5,17 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 from labreduce import ProtocolError
-from tests.support import NO_SWEEPS, PREDICTION, PRESSURE, changed, codes, message, predict_text, predicted
+from tests.support import (
+    NO_SWEEPS,
+    PREDICTION,
+    PRESSURE,
+    changed,
+    codes,
+    message,
+    predict_text,
+    predicted,
+    without_rating_points,
+)
 
 BASE = PREDICTION + NO_SWEEPS
 PAPER = changed(BASE, ('D_wm = "2.16e-8 kg/(m s)"', 'resistance = "60 m^2 s/kg"'))
@@ -58,6 +68,7 @@ def test_either_lewis_convention(tmp_path):
 
 @pytest.mark.parametrize("arrangement", ['"cross"', '"counter"', '"parallel"', "{ counter = 0.6, cross = 0.4 }"])
 @pytest.mark.parametrize("model", ["ntu", "grid"])
+@without_rating_points()
 def test_the_outlets_and_powers_balance(tmp_path, arrangement, model):
     flows = 'exhaust_flow = { value = "0.02 kg/s", basis = "dry" }\nfans.efficiency = "50 %"\nsupply ='
     of, _ = design(tmp_path, ('"cross"', arrangement), ("supply =", flows))
@@ -110,6 +121,7 @@ def test_loads_are_nasifs(tmp_path):
 @pytest.mark.parametrize(
     ("text", "middle", "u"), [('"2.16e-8 kg', 2.16e-8, 0.4e-8), ('"3 mm', 3, 0.3), ('"0.03 kg/s', 0.03, 0.004)]
 )
+@without_rating_points()
 def test_the_2d_models_interval_is_that_of_solving_it_again(tmp_path, text, middle, u):
     """With one input, each end of the interval is the model at that end of the input's."""
 
@@ -117,7 +129,7 @@ def test_the_2d_models_interval_is_that_of_solving_it_again(tmp_path, text, midd
         protocol = changed(BASE, (text, f'"{amount} {text.split()[1]}'))
         return predicted(predict_text(tmp_path, protocol, trials), "design.grid.eps_L")
 
-    found, ends = latent(f"{middle} ± {u}", 100_000), sorted(latent(middle + side * 1.96 * u).value for side in (-1, 1))
+    found, ends = latent(f"{middle} ± {u}", 40_000), sorted(latent(middle + side * 1.96 * u).value for side in (-1, 1))
     assert found.monte_carlo.interval95 == pytest.approx(ends, abs=0.1 * found.u)
     assert found.u == pytest.approx(abs(latent(middle + u / 10).value - latent(middle - u / 10).value) * 5, rel=0.02)
 

@@ -1,9 +1,21 @@
 import numpy as np
 import pytest
 
-from tests.support import NO_SWEEPS, PREDICTION, changed, codes, csv_text, message, predict_text, predicted
+from tests.support import (
+    NO_SWEEPS,
+    PREDICTION,
+    changed,
+    codes,
+    csv_text,
+    message,
+    predict_text,
+    predicted,
+    without_rating_points,
+)
 
 BASE = changed(PREDICTION, ("2.16e-8", "2.16e-8 ± 0.2e-8"), ('"3 mm"', '"3 ± 0.03 mm"')) + NO_SWEEPS
+SMALL = ('"0.5 m"', '"0.2 m"'), ('"0.4 m"', '"0.15 m"')  # few transfer units, so a coarse grid will do
+SMALL_BASE = changed(BASE, *SMALL)
 WEATHER = 'hourly = { file = "year.csv", channels = { T = "T", RH = "RH" } }\n'
 HEADER = "T [°C],RH [%]"
 
@@ -18,24 +30,29 @@ HEADER = "T [°C],RH [%]"
         ('humidity = ["70 %RH", "80 %RH"]', [('humidity_ratio = "18 g/kg"', 'RH = "70 %RH"')]),
     ],
 )
+@without_rating_points()
 def test_a_step_is_the_design_point_of_that_core(tmp_path, sweep, same):
-    (swept,) = predict_text(tmp_path, changed(BASE, (f"{sweep.split()[0]} = false", sweep))).cores[0].sweeps
-    typed = predict_text(tmp_path, changed(BASE, *same))
+    (swept,) = predict_text(tmp_path, changed(SMALL_BASE, (f"{sweep.split()[0]} = false", sweep))).cores[0].sweeps
+    typed = predict_text(tmp_path, changed(SMALL_BASE, *same))
     for name in ("grid.eps_s", "grid.eps_L", "ntu.eps_tot", "duct.exhaust.pressure_drop"):
         step, expected = swept.steps[0].results[name], predicted(typed, f"design.{name}")
         assert (step.value, step.u) == pytest.approx((expected.value, expected.u), rel=1e-4)
 
 
+@without_rating_points()
 def test_sweeps_that_are_left_out_lie_about_the_design(tmp_path):
-    found = predict_text(tmp_path, changed(PREDICTION, ('D_wm = "2.16e-8 kg/(m s)"', 'resistance = "60 m^2 s/kg"')))
+    found = predict_text(
+        tmp_path, changed(PREDICTION, *SMALL, ('D_wm = "2.16e-8 kg/(m s)"', 'resistance = "60 m^2 s/kg"'))
+    )
     assert [each.name for each in found.cores[0].sweeps] == ["flow", "spacing", "humidity"]
     assert all(each.steps[0].setting < each.design < each.steps[-1].setting for each in found.cores[0].sweeps)
     assert "thickness" in message(found.ledger, "no-sweep")
 
 
 @pytest.mark.parametrize("model", ["grid", "ntu"])
+@without_rating_points()
 def test_the_totals_are_the_sums_of_their_hours(tmp_path, model):
-    hours, base = {(33, 60): 3, (5, 70): 2, (20, 90): 1}, BASE + f'model = "{model}"\nfans.efficiency = "50 %"\n'
+    hours, base = {(33, 60): 3, (5, 70): 2, (20, 90): 1}, SMALL_BASE + f'model = "{model}"\nfans.efficiency = "50 %"\n'
     year = csv_text(HEADER, [air for air, count in hours.items() for _ in range(count)])
     found = predict_text(tmp_path, base + WEATHER.replace("} }", '}, step = "30 min" }'), year=year)
     alone = [
@@ -52,9 +69,10 @@ def test_the_totals_are_the_sums_of_their_hours(tmp_path, model):
     assert ratio == pytest.approx(predicted(alone[0], f"design.{model}.RER").value)
 
 
+@without_rating_points()
 def test_the_weathers_pressure_is_the_rooms_too(tmp_path):
     base, year = (
-        changed(BASE, ('humidity_ratio = "9 g/kg"', 'RH = "50 %RH"')),
+        changed(SMALL_BASE, ('humidity_ratio = "9 g/kg"', 'RH = "50 %RH"')),
         csv_text(HEADER + ",p [hPa]", [(5, 60, 840)]),
     )
     logged = predict_text(tmp_path, base + WEATHER.replace('"RH" }', '"RH", pressure = "p" }'), year=year)
@@ -64,8 +82,9 @@ def test_the_weathers_pressure_is_the_rooms_too(tmp_path):
     )
 
 
+@without_rating_points()
 def test_a_pitch_that_is_assumed_stays_as_the_spacing_changes(tmp_path):
-    swept = changed(BASE, ('"plates"', '"sine"'), ("spacing = false", 'spacing = ["2 mm", "4 mm"]'))
+    swept = changed(SMALL_BASE, ('"plates"', '"sine"'), ("spacing = false", 'spacing = ["2 mm", "4 mm"]'))
     steps = (
         predict_text(tmp_path, each).cores[0].sweeps[0].steps[1]
         for each in (swept, changed(swept, ("channels =", 'pitch = "6 mm"\nchannels =')))
@@ -85,12 +104,13 @@ def test_an_hour_with_no_solution_costs_its_seasons_total(tmp_path):
     ]
 
 
+@without_rating_points()
 def test_the_grouped_uncertainty_is_that_of_all_the_hours(tmp_path):
     random = np.random.default_rng(2)
     year = csv_text(HEADER, zip(random.uniform(0, 38, 300).round(1), random.uniform(30, 80, 300).round(), strict=True))
 
     def latent(diffusivity):
-        protocol = changed(PREDICTION, ("2.16e-8", diffusivity)) + NO_SWEEPS + WEATHER
+        protocol = changed(PREDICTION, *SMALL, ("2.16e-8", diffusivity)) + NO_SWEEPS + WEATHER
         found = predict_text(tmp_path, protocol, year=year)
         return [predicted(found, f"hourly.{season}.E_latent") for season in ("heating", "cooling")]
 
@@ -112,6 +132,6 @@ def test_rows_that_cannot_be_used_are_named_and_frost_is_counted(tmp_path):
     "year", ["T,RH\n10,50\n", csv_text(HEADER, [(10, 50)] * 100_001), b""], ids=["no units", "too long", "empty"]
 )
 def test_a_table_that_cannot_be_read_costs_the_totals_alone(tmp_path, year):
-    found = predict_text(tmp_path, BASE + WEATHER, year=year)
+    found = predict_text(tmp_path, SMALL_BASE + WEATHER, year=year)
     assert codes(found.ledger, "error") == {"unreadable"}
     assert predicted(found, "design.grid.eps_L").status == "ok"

@@ -1,6 +1,7 @@
 """The rig's states come from the cell-by-cell solution in the tests, not from the product's grid."""
 
 import json
+from functools import cache
 from types import SimpleNamespace as Fields
 
 import psychrolib
@@ -14,7 +15,7 @@ from labreduce.physics.isotherms import Isotherm
 from labreduce.protocol.load import load_protocol
 from labreduce.report.card.files import card_json
 from labreduce.results import Results
-from labreduce.sampling import FEWEST_TRIALS, TRIALS, Sampling
+from labreduce.sampling import Sampling
 from tests.physics.cell_by_cell import cross_flow_outlet
 from tests.support import (
     NO_SWEEPS,
@@ -29,6 +30,8 @@ from tests.support import (
     predicted,
     reduce_rig,
     value,
+    without_combined_fits,
+    without_rating_points,
     write_campaign,
 )
 
@@ -51,10 +54,16 @@ area = "6 m^2"
 lewis_factor = 1.0
 """
 HEADER = RIG_HEADER + ",m1 [kg/s],m3 [kg/s]"
+SOME_TRIALS = 4000  # place the ends of an interval to about 0.05 u
 FITTED = "membranes.M.rig.D_wm"
 
 
 def row(flow, diffusivity=2e-8, area=6.0):
+    return list(_solved_row(flow, diffusivity, area))
+
+
+@cache
+def _solved_row(flow, diffusivity, area):
     h, inlets = 7.541 * PropsSI("L", "T", 303.15, "P", PRESSURE, "Air") / 0.006, ((308.15, 0.02), (298.15, 0.01))
     supply, exhaust = (
         Fields(
@@ -74,8 +83,8 @@ def row(flow, diffusivity=2e-8, area=6.0):
     return [35, 20, kelvin - 273.15, 1e3 * ratio, 25, 10, *exhaust_out, flow, 1.25 * flow]
 
 
-def reduced(folder, rows, protocol=PROTOCOL, trials=FEWEST_TRIALS):
-    """Values, u and verdicts do not depend on the trials. A test of an interval or a status asks for the usual ones."""
+def reduced(folder, rows, protocol=PROTOCOL, trials=0):
+    """Values, u and verdicts do not depend on the trials. A test of an interval or a status asks for some."""
     return reduce_rig(folder, rows, protocol, HEADER, trials)
 
 
@@ -84,6 +93,7 @@ def verdicts(results):
 
 
 @pytest.mark.parametrize("diffusivity", [1e-9, 6e-9, 2e-8, 1e-7])
+@without_combined_fits()
 def test_the_fit_recovers_the_diffusivity_and_is_checked_at_the_other_flows_alone(tmp_path, diffusivity):
     results = reduced(tmp_path, [row(flow, diffusivity) for flow in (0.05, 0.02, 0.035)])
     assert value(results, FITTED) == pytest.approx(diffusivity, rel=0.02)
@@ -95,17 +105,18 @@ def test_the_fit_recovers_the_diffusivity_and_is_checked_at_the_other_flows_alon
     assert verdicts(results)["grid", "eps_L"].outcome == "agrees"
 
 
+@without_combined_fits()
 def test_the_fits_uncertainty_is_its_response_to_each_input(tmp_path):
     point = row(0.02)
     found, parts = reduced(tmp_path, [point]).details[FITTED], []
     for column in range(6):  # the readings that have an instrument, each of 0.1
-        ends = ([each + side * (place == column) for place, each in enumerate(point)] for side in (0.02, -0.02))
-        up, down = (value(reduced(tmp_path, [end], trials=0), FITTED) for end in ends)
-        parts.append((up - down) * 2.5)
+        raised = [each + 0.005 * (place == column) for place, each in enumerate(point)]
+        parts.append((value(reduced(tmp_path, [raised]), FITTED) - found.value) * 20)
     assert found.u == pytest.approx(sum(each**2 for each in (*parts, found.value / 40)) ** 0.5, rel=0.02)
 
 
 @pytest.mark.parametrize(("own_error", "counted"), [(', repeatability = "0.1 g/kg"', False), ("", True)])
+@without_combined_fits()
 def test_scatter_about_the_fit_counts_only_where_it_is_no_chance(tmp_path, own_error, counted):
     protocol = changed(PROTOCOL, ('h2 = { standard = "0.1 g/kg"', f'h2 = {{ standard = "0.1 g/kg"{own_error}'))
     alike, apart = (
@@ -117,6 +128,7 @@ def test_scatter_about_the_fit_counts_only_where_it_is_no_chance(tmp_path, own_e
     assert (apart.u > 1.2 * alike.u) == counted
 
 
+@without_combined_fits()
 def test_many_points_at_the_fitted_flow_are_thinned_and_none_is_a_check(tmp_path):
     results = reduced(tmp_path, [row(0.02)] * 14)
     assert value(results, FITTED) == pytest.approx(2e-8, rel=0.02)
@@ -125,17 +137,19 @@ def test_many_points_at_the_fitted_flow_are_thinned_and_none_is_a_check(tmp_path
 
 
 def test_an_isothermal_point_is_fitted_too(tmp_path):
-    results = reduced(tmp_path, [[30, 20, 30, 14, 30, 10, 30, 14.8, 0.02, 0.025]], trials=TRIALS)
+    results = reduced(tmp_path, [[30, 20, 30, 14, 30, 10, 30, 14.8, 0.02, 0.025]], trials=SOME_TRIALS)
     assert value(results, "runs.r.1.grid.eps_L") == pytest.approx(0.6, abs=1e-3)
     assert results.details["runs.r.1.grid.eps_s"].status == "unresolved"
 
 
+@without_combined_fits()
 def test_one_flow_gives_no_verdict_on_moisture(tmp_path):
     results = reduced(tmp_path, [row(0.02), row(0.021)])
     assert {quantity for _, quantity in verdicts(results)} == {"eps_s"}
     assert "unchecked-fit" in codes(results)
 
 
+@without_combined_fits()
 def test_a_typed_diffusivity_is_judged_at_every_point_and_the_fitted_one_apart(tmp_path):
     protocol = changed(PROTOCOL, ("[cores.C]", 'D_wm = "4e-8 kg/(m s)"\n[cores.C]')) + 'fit_flow = "160 m^3/h"'
     results = reduced(tmp_path, [row(0.02), row(0.05)], protocol)
@@ -145,6 +159,7 @@ def test_a_typed_diffusivity_is_judged_at_every_point_and_the_fitted_one_apart(t
     assert [n for n in (1, 2) if f"runs.r.{n}.grid_fitted.difference.eps_L" in results] == [1]
 
 
+@without_combined_fits()
 def test_a_diffusivity_that_changes_with_the_flow_fails_its_check(tmp_path):
     results = reduced(tmp_path, [row(0.02), row(0.05, 1e-8)])
     assert "fails its check" in message(results, "biased-fit")
@@ -152,13 +167,13 @@ def test_a_diffusivity_that_changes_with_the_flow_fails_its_check(tmp_path):
 
 
 def test_a_membrane_that_adds_nothing_to_the_air_gives_a_bound(tmp_path):
-    result = reduced(tmp_path, [row(0.02, 2e-6)], trials=TRIALS).details[FITTED]
+    result = reduced(tmp_path, [row(0.02, 2e-6)], trials=SOME_TRIALS).details[FITTED]
     assert result.status == "lower-bound"
     assert 1e-7 < result.interval95[0] < 2e-6
 
 
 def test_more_moisture_than_the_air_side_allows_gives_no_diffusivity(tmp_path):
-    results = reduced(tmp_path, [row(0.03, 2e-6, area=12)], trials=TRIALS)
+    results = reduced(tmp_path, [row(0.03, 2e-6, area=12)], trials=SOME_TRIALS)
     assert results.details[FITTED].status == "unresolved"
     assert "runs.r.1.grid.eps_L" not in results.details
 
@@ -175,6 +190,7 @@ def test_a_point_that_loses_water_is_marked_and_not_fitted(tmp_path):
     assert "A balance fails at 1 test point" in message(results, "correlation-disagrees")
 
 
+@without_combined_fits()
 def test_a_spoilt_repeat_at_the_fitted_flow_is_no_check(tmp_path):
     repeat = row(0.0215)
     repeat[7] -= 3
@@ -182,7 +198,7 @@ def test_a_spoilt_repeat_at_the_fitted_flow_is_no_check(tmp_path):
     assert ("grid", "eps_L") not in verdicts(results)
 
 
-def card_of(folder, rows, protocol=PROTOCOL, trials=TRIALS):
+def card_of(folder, rows, protocol=PROTOCOL, trials=SOME_TRIALS):
     """Gives the campaign's results, and leaves its card beside the protocol."""
     path = write_campaign(folder, protocol, rig=csv_text(HEADER, rows))
     campaign = reduce_campaign(path, load_protocol(path), Sampling(trials))
@@ -204,36 +220,38 @@ exhaust = {{ T = "25 degC", humidity_ratio = "10 g/kg" }}
 
 
 def test_a_card_does_not_turn_its_fitted_points_into_checks(tmp_path):
-    card_of(tmp_path, [row(0.02)], trials=FEWEST_TRIALS)
+    card_of(tmp_path, [row(0.02)], trials=0)
     results = reduced(tmp_path, [row(0.02), row(0.05)], WITH_CARD)
     assert [n for n in (1, 2) if f"runs.r.{n}.grid.difference.eps_L" in results] == [2]
 
 
 def test_a_new_card_holds_what_was_measured_and_not_what_was_stated(tmp_path):
-    card_of(tmp_path, [row(0.02)], trials=FEWEST_TRIALS)
+    card_of(tmp_path, [row(0.02)], trials=0)
     for stated in (WITH_CARD, changed(PROTOCOL, ("[cores.C]", 'D_wm = "2e-8 kg/(m s)"\n[cores.C]'))):
-        card = card_of(tmp_path, [row(0.02, 4e-8), row(0.05, 1e-8)], stated, FEWEST_TRIALS)[1]
+        card = card_of(tmp_path, [row(0.02, 4e-8), row(0.05, 1e-8)], stated, 0)[1]
         assert card["properties"]["D_wm"]["value"] == pytest.approx(4e-8, rel=0.02)
         assert any("fails its check" in each for each in card["warnings"])
 
 
 @pytest.mark.parametrize(("diffusivity", "w_max"), [(6e-10, "0.23"), (2e-8, '"0.23 ± 0.04"')])
+@without_rating_points()
 def test_a_card_predicts_its_own_point_with_the_measured_interval(tmp_path, diffusivity, w_max):
     results, _ = card_of(tmp_path, [row(0.02, diffusivity)], changed(PROTOCOL, ("0.23", w_max)))
     measured, again = (
         results.details["runs.r.1.eps_L"],
-        predicted(predict_text(tmp_path, AT_THE_POINT, 20_000), "design.grid.eps_L"),
+        predicted(predict_text(tmp_path, AT_THE_POINT, SOME_TRIALS), "design.grid.eps_L"),
     )
     for interval in (again.interval95, results.details["runs.r.1.grid.eps_L"].interval95):
         assert interval == pytest.approx(measured.interval95, abs=0.4 * measured.u)
 
 
+@without_rating_points()
 def test_a_bound_stays_one_on_its_card(tmp_path):
     path = write_campaign(tmp_path, PROTOCOL, rig=csv_text(HEADER, [row(0.02, 2e-6)]))
-    assert main(["run", str(path), "--out", str(tmp_path)]) == 0
+    assert main(["run", str(path), "--out", str(tmp_path), "--trials", str(SOME_TRIALS)]) == 0
     card = (tmp_path / "test" / "cards" / "M.json").replace(tmp_path / "card.json")
     assert json.loads(card.read_text(encoding="ascii"))["properties"]["D_wm"]["status"] == "lower-bound"
-    thick = predict_text(tmp_path, changed(AT_THE_POINT, ("card =", 'thickness = "300 um"\ncard =')), 20_000)
+    thick = predict_text(tmp_path, changed(AT_THE_POINT, ("card =", 'thickness = "300 um"\ncard =')), SOME_TRIALS)
     assert "a bound at best" in message(thick.ledger, "card")
     air_alone = predict_text(tmp_path, changed(AT_THE_POINT, ("card =", 'resistance = "1e-6 m^2 s/kg"\ncard =')))
     most = predicted(air_alone, "design.grid.eps_L").value

@@ -1,9 +1,13 @@
+from functools import partial
+
 import ht
 import psychrolib
 import pytest
 from CoolProp.CoolProp import PropsSI
 
-from tests.support import RIG, SUMMER, changed, codes, message, reduce_rig, value
+from labreduce.sampling import FEWEST_TRIALS
+from tests import support
+from tests.support import RIG, SUMMER, changed, codes, message, value
 
 CORE = """core = "C"
 [membranes.M]
@@ -21,6 +25,7 @@ CP = 1006 + 1860 * 0.02, 1006 + 1860 * 0.01
 H = 7.54 * PropsSI("L", "T", 303.15, "P", 101325, "Air") / 0.006
 SENSIBLE = ht.effectiveness_from_NTU(6 * H / 2 / (0.04 * CP[0]), 0.04 * CP[0] / (0.05 * CP[1]), "counterflow")
 LATENT = ht.effectiveness_from_NTU(6 / (sum(CP) / H + 60) / 0.04, 0.8, "counterflow")
+reduce_rig = partial(support.reduce_rig, trials=FEWEST_TRIALS)  # no test here reads an interval
 
 
 def row(sensible=SENSIBLE, latent=LATENT):

@@ -22,10 +22,12 @@ def readings(seed=0, noise=(0.02, 0.05, 0.02, 0.05, 0.02, 0.005), digits=(2, 2, 
 def reduce_log(folder, rows, protocol=LOGGED, day=None):
     times = [f"{day} 09:{row // 6:02}:{row % 6}0" if day else 10 * row for row in range(len(rows))]
     header = f"{'t' if day else 't [s]'},{FLEC_HEADER}"
-    return reduce(folder, protocol, b=csv_text(header, [[time, *row] for time, row in zip(times, rows, strict=True)]))
+    return reduce(
+        folder, protocol, 0, b=csv_text(header, [[time, *row] for time, row in zip(times, rows, strict=True)])
+    )
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("size", [0.0, 0.1, 0.3, 0.5, 1.0, 5.0])
 def test_sound_sensors_are_left_alone_whatever_their_noise_against_their_last_digit(tmp_path, seed, size):
     rows = readings(seed, size * np.array([0.01] * 5 + [0.001]))

@@ -3,7 +3,8 @@ import psychrolib
 import pytest
 from scipy.optimize import brentq
 
-from tests.support import codes, csv_text, message, ratio, reduce, uptake, value
+from labreduce.sampling import TRIALS
+from tests.support import codes, csv_text, message, ratio, reduce, uptake, value, without_combined_fits
 
 AIR = 8e7  # Pa m² s/kg, of the open cup
 SATURATED = psychrolib.GetSatVapPres(23)
@@ -44,15 +45,17 @@ def covered_flux(inside=1.0, diffusivity=2e-8):
     return brentq(mismatch, 1e-6 * uncovered, uncovered, xtol=1e-20)
 
 
-def run(folder, covered, inside=1.0, protocol=CUP, blank=True, own=("", "")):
+def run(folder, covered, inside=1.0, protocol=CUP, blank=True, own=("", ""), trials=0):
+    """A test of an interval or a status asks for trials."""
     files = {f"c{place}": each if isinstance(each, str) else record(each) for place, each in enumerate(covered)}
     runs = "".join(f'[[cup.runs]]\nname = "{name}"\nfile = "{name}.csv"\nmembrane = "M"\n{own[1]}\n' for name in files)
     if blank:
         runs += f'[[cup.runs]]\nname = "open"\nfile = "open.csv"\nblank = true\n{own[0]}\n'
-    return reduce(folder, protocol + runs, open=record(SATURATED * (inside - 0.5) / AIR), **files)
+    return reduce(folder, protocol + runs, trials, open=record(SATURATED * (inside - 0.5) / AIR), **files)
 
 
 @pytest.mark.parametrize(("contents", "inside"), [("water", 1), ("desiccant", 0), ("80 %RH", 0.8), ("MgCl2", 0.329)])
+@without_combined_fits()
 def test_the_open_cup_method_recovers_the_membrane(tmp_path, contents, inside):
     flux = covered_flux(inside)
     results = run(tmp_path, [flux], inside, CUP.replace("water", contents))
@@ -81,6 +84,7 @@ def test_a_balances_offset_drops_out_of_the_slope_and_its_gain_does_not(tmp_path
     assert flux.u / flux.value == pytest.approx(0.001 / np.sqrt(3), rel=1e-4)
 
 
+@without_combined_fits()
 def test_specimens_give_their_mean_with_the_scatter_between_them(tmp_path):
     fluxes = covered_flux() * np.array([0.97, 1.0, 1.03])
     found = run(tmp_path, fluxes).details["membranes.M.cup.WVT"]
@@ -105,13 +109,15 @@ def test_a_deeper_gap_is_not_put_down_to_the_membrane(tmp_path):
 
 
 def test_a_cup_like_the_open_one_gives_bounds(tmp_path):
-    results = run(tmp_path, [record(0.999 * SATURATED / 2 / AIR, noise=0.01)])
+    results = run(tmp_path, [record(0.999 * SATURATED / 2 / AIR, noise=0.01)], trials=TRIALS)
     assert results.details["membranes.M.cup.R_paper"].status == "upper-bound"
     assert results.details["membranes.M.cup.D_wm"].status == "lower-bound"
 
 
 def test_a_sealed_cup_gives_an_upper_bound(tmp_path):
-    assert run(tmp_path, [record(0.0, noise=0.001)]).details["membranes.M.cup.WVT"].status == "upper-bound"
+    assert (
+        run(tmp_path, [record(0.0, noise=0.001)], trials=TRIALS).details["membranes.M.cup.WVT"].status == "upper-bound"
+    )
 
 
 @pytest.mark.parametrize(
@@ -130,11 +136,12 @@ def test_an_impossible_cup_is_named_and_not_a_number(tmp_path, flux, change, cod
 
 
 def test_a_covered_cup_faster_than_the_open_one(tmp_path):
-    results = run(tmp_path, [1.3 * SATURATED / 2 / AIR])
+    results = run(tmp_path, [1.3 * SATURATED / 2 / AIR], trials=TRIALS)
     assert results.details["membranes.M.cup.R_paper"].value is results.details["membranes.M.cup.D_wm"].value is None
     assert "passes more water" in message(results, "impossible-state")
 
 
+@without_combined_fits()
 def test_a_membranes_means_share_one_scatter(tmp_path):
     results = run(tmp_path, covered_flux() * np.array([0.9, 1.0, 1.1]))
     difference = (results["membranes.M.cup.WVT"] / results["membranes.M.cup.permeance"]).magnitude
@@ -142,14 +149,16 @@ def test_a_membranes_means_share_one_scatter(tmp_path):
 
 
 def test_a_barrier_has_a_resistance_at_least_and_a_diffusivity_at_most(tmp_path):
-    details = run(tmp_path, [record(0.0, noise=0.001)]).details
+    details = run(tmp_path, [record(0.0, noise=0.001)], trials=TRIALS).details
     assert details["membranes.M.cup.R_paper"].status == "lower-bound"
     assert details["membranes.M.cup.D_wm"].status == "upper-bound"
 
 
 def test_a_balance_that_never_moves_bounds_the_flux_by_its_resolution(tmp_path):
     assert "never changes" in message(run(tmp_path, [0.0]), "impossible-state")
-    bound = run(tmp_path, [0.0], protocol=CUP.replace('5 g"', '5 g", resolution = "0.01 g"')).details["runs.c0.1.WVT"]
+    bound = run(tmp_path, [0.0], protocol=CUP.replace('5 g"', '5 g", resolution = "0.01 g"'), trials=TRIALS).details[
+        "runs.c0.1.WVT"
+    ]
     slope_error = 1e-5 / np.sqrt(12) / np.linalg.norm(3600 * (np.arange(13) - 6))
     assert bound.interval95 == pytest.approx((0, 1.96 * slope_error / 50e-4), rel=1e-3)
 
@@ -170,6 +179,7 @@ def test_an_open_cup_that_does_not_suit_is_named(tmp_path, own, code, said):
     assert ("membranes.M.cup.D_wm" in results) == (code == "unlike-blank")
 
 
+@without_combined_fits()
 def test_a_dry_cup_is_not_averaged_with_a_wet_one(tmp_path):
     dry = '[[cup.runs]]\nname = "dry"\nfile = "dry.csv"\nmembrane = "M"\ninside = "desiccant"\n'
     (tmp_path / "dry.csv").write_text(record(covered_flux(0.0)))

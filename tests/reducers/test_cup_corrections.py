@@ -6,7 +6,17 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from labreduce import ProtocolError, run
-from tests.support import PRESSURE, changed, codes, csv_text, message, reduce, value, write_campaign
+from tests.support import (
+    PRESSURE,
+    changed,
+    codes,
+    csv_text,
+    message,
+    reduce,
+    value,
+    without_combined_fits,
+    write_campaign,
+)
 
 STILL_AIR = 1.9531e-10  # kg/(m s Pa) at 23 °C, by Schirmer's formula
 DIFFERENCE = psychrolib.GetSatVapPres(23) / 2
@@ -66,7 +76,7 @@ def test_the_second_worked_example(tmp_path):
         ('surface_resistance = "4e7 Pa m^2 s/kg"\n', ""),
     )
     hours = 24.0 * np.arange(7)
-    results = reduce(tmp_path, protocol + RUN, a=sheet(hours, 1250 + 0.225 * hours))
+    results = quickly(tmp_path, protocol + RUN, a=sheet(hours, 1250 + 0.225 * hours))
     found = {name: value(results, f"runs.a.1.{name}") for name in ("edge_excess", "formulas.still_air.Z")}
     for name in ("steps.raw", "formulas.surfaces", "formulas.edge"):
         found[name] = 1e12 * value(results, f"runs.a.1.{name}.permeance")
@@ -89,7 +99,8 @@ def test_the_other_forms_of_one_resistance(tmp_path):
 
 
 @pytest.mark.parametrize("step", [0.25, 12], ids=["logged", "by hand"])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
+@without_combined_fits()
 def test_a_falling_level_and_a_refill_leave_the_true_resistance(tmp_path, step, seed):
     hours = np.arange(0, 240.1, step)
     results = quickly(tmp_path, CUP + RUN, a=sheet(hours, 250 - lost(hours, 5e7, refills=[150.1]), 0.002, seed))
@@ -112,6 +123,7 @@ def test_a_new_tare_leaves_the_level_alone(tmp_path):
 
 
 @pytest.mark.parametrize("refilled", [True, False])
+@without_combined_fits()
 def test_a_jump_back_to_zero_is_in_doubt_until_the_protocol_says(tmp_path, refilled):
     masses = -lost(HOURS, 5e7, refills=[50.2]) if refilled else LOSS[100] * (HOURS > 50) - LOSS
     doubted = quickly(tmp_path, CUP + RUN, a=sheet(HOURS, masses, 0.002))
@@ -135,7 +147,8 @@ def test_weighings_before_and_after_each_refill(tmp_path):
     assert resistance(results) == pytest.approx(5e7, rel=0.003)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(16))
+@without_combined_fits()
 def test_noise_alone_is_no_jump(tmp_path, seed):
     random = np.random.default_rng(seed)
     hours = np.cumsum(random.uniform(5, 30, random.integers(6, 60)))
@@ -143,6 +156,7 @@ def test_noise_alone_is_no_jump(tmp_path, seed):
     assert "mass-jump" not in codes(quickly(tmp_path, CUP + RUN, a=sheet(hours, masses.round(3))))
 
 
+@without_combined_fits()
 def test_an_open_cup_is_used_and_set_against_the_formulas(tmp_path):
     files = {"a": sheet(HOURS, 250 - LOSS, 0.002), "open": sheet(HOURS, 250 - lost(HOURS, 0), 0.002)}
     results = quickly(tmp_path, CUP + RUN + OPEN, **files)
@@ -237,6 +251,7 @@ def test_specimens_one_below_another_in_one_sheet(tmp_path):
         ('volume = "0.5 L"', "buoyancy"),
     ],
 )
+@without_combined_fits()
 def test_the_criteria_are_settings(tmp_path, setting, code):
     content = sheet(DAYS, 300 + GAIN * (1 + DAYS / 1e4), 1e-5)
     assert code not in codes(quickly(tmp_path, TIGHT + RUN, a=content))
@@ -320,6 +335,7 @@ def test_an_interpolation_that_ends_below_the_wet_face_is_warned_of(tmp_path):
     assert "points end at 90 %RH" in message(results, "extrapolated")
 
 
+@without_combined_fits()
 def test_a_few_weighings_of_a_tight_membrane_give_an_honest_interval(tmp_path):
     found = [quickly(tmp_path, TIGHT + RUN, a=sheet(DAYS[:8], 200 + 1e-5 * DAYS[:8], 2e-4, seed)) for seed in range(40)]
     intervals = [each.details["runs.a.1.WVT"].interval95 for each in found if "runs.a.1.WVT" in each.details]

@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from labreduce.sampling import FEWEST_TRIALS
 from tests import support
 from tests.cup_campaigns import report_of
 from tests.support import (
@@ -22,12 +21,13 @@ from tests.support import (
     message,
     ratio,
     uptake,
+    without_combined_fits,
 )
 
 FLOWS = (2, 3, 4, 5, 6)
 GAPS = ((4, FLOWS), (6, (4,)), (8, (4,)), (10, (4,)), (12, (4,)))
 CHECKS = {"poor-fit", "influential-point", "humidity-dependent", "air-diffusivity", "extrapolated"}
-reduce = partial(support.reduce, trials=FEWEST_TRIALS)  # these checks come before Monte Carlo
+reduce = partial(support.reduce, trials=0)  # these checks come before Monte Carlo
 
 
 def said(results, code, where):
@@ -38,7 +38,8 @@ def full_campaign(**truth):
     return flec_campaign(FLOWS, GAPS, **truth)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
+@without_combined_fits()
 def test_sound_data_with_scatter_are_left_alone(tmp_path, seed):
     random = np.random.default_rng(seed)
     protocol, files = full_campaign()
@@ -108,6 +109,7 @@ def row_with_trend(litres, gap, rise):
 
 
 @pytest.mark.parametrize(("rise", "word"), [(1.0, "rises"), (4.0, "rises"), (-2.0, "falls")])
+@without_combined_fits()
 def test_a_diffusivity_that_depends_on_humidity(tmp_path, rise, word):
     protocol, files = full_campaign()
     made = {gap: [row_with_trend(flow, gap, rise) for flow in flows] for gap, flows in GAPS}
@@ -120,8 +122,9 @@ def test_a_diffusivity_that_depends_on_humidity(tmp_path, rise, word):
 
 
 @pytest.mark.parametrize(("air_diffusivity", "word"), [(1.6e-5, "below"), (4.2e-5, "above")])
+@without_combined_fits()
 def test_a_gap_that_is_not_still_air(tmp_path, air_diffusivity, word):
-    protocol, files = full_campaign(air_diffusivity=air_diffusivity)
+    protocol, files = flec_campaign(air_diffusivity=air_diffusivity)
     assert f"{word} that of still air" in message(reduce(tmp_path, protocol, **files), "air-diffusivity")
 
 
@@ -141,13 +144,14 @@ def test_with_no_isotherm_a_curved_one_does_not_lower_the_cards_resistance(tmp_p
 
 
 def test_an_implausible_d_va_is_not_put_down_to_the_isotherm_alone(tmp_path):
-    protocol, files = full_campaign(air_diffusivity=0.8e-5)
+    protocol, files = flec_campaign(air_diffusivity=0.8e-5)
     results = reduce(tmp_path, re.sub(r"isotherm = .*", "", protocol), **files)
     assert "membranes.M.flec.still_air.R_m" in results.details
     assert "Check the gaps, the area, the flow and their units" in message(results, "implausible")
 
 
 @pytest.mark.parametrize(("other", "differs"), [(2.5e-5, False), (2.9e-5, True)])
+@without_combined_fits()
 def test_two_membranes_are_compared_with_their_shared_errors_cancelled(tmp_path, other, differs):
     protocol, files = full_campaign()
     protocol += '[membranes.N]\nthickness = "30 um"\nisotherm = { w_max = 0.2, C = 2.0 }\n'

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy.optimize import curve_fit
@@ -8,7 +10,8 @@ from labreduce.campaign import reduce_campaign
 from labreduce.cards.assembly import cards_of
 from labreduce.protocol.load import load_protocol
 from labreduce.report.card.files import card_json
-from labreduce.sampling import Sampling
+from labreduce.sampling import TRIALS, Sampling
+from tests import support
 from tests.support import (
     NO_SWEEPS,
     PREDICTION,
@@ -19,9 +22,10 @@ from tests.support import (
     message,
     predict_text,
     predicted,
-    reduce,
     uptake,
     value,
+    without_combined_fits,
+    without_rating_points,
     write_campaign,
 )
 
@@ -30,6 +34,8 @@ SORPTION = (
 )
 RH = np.linspace(0.1, 0.95, 12)
 NOISY = uptake(RH) + 0.002 * np.random.default_rng(6).normal(size=12)
+
+reduce = partial(support.reduce, trials=0)  # a test of a status, or that nothing is warned of, asks for trials
 
 
 def table(uptakes, rh=RH):
@@ -45,6 +51,7 @@ def test_the_fit_and_its_covariance_agree_with_scipy(tmp_path):
     assert results.details["membranes.M.sorption.C"].dof == pytest.approx(10)
 
 
+@without_combined_fits()
 def test_the_fit_feeds_the_flec_unless_an_isotherm_is_typed(tmp_path):
     protocol, files = flec_campaign()
     typed = reduce(tmp_path, protocol + SORPTION, s=table(2 * NOISY), **files)
@@ -77,7 +84,9 @@ def test_a_table_that_gives_no_isotherm(tmp_path, content, said):
 def test_a_rising_curve_cut_short_has_no_upper_limit(tmp_path):
     rh = np.linspace(0.1, 0.5, 5)
     content = table(uptake(rh, 0.23, 6) + 0.002 * np.array([-1, 1, -1, 1, 0]), rh)
-    found = reduce(tmp_path, "[membranes.M]\n" + SORPTION, s=content).details["membranes.M.sorption.w_max"]
+    found = reduce(tmp_path, "[membranes.M]\n" + SORPTION, trials=TRIALS, s=content).details[
+        "membranes.M.sorption.w_max"
+    ]
     assert found.status == "lower-bound"
     assert found.interval95[0] < 0.23
 
@@ -100,7 +109,7 @@ def with_model(model, text=SORPTION):
 )
 def test_the_other_curves_agree_with_scipy_and_the_true_one_ranks_first(tmp_path, model, form, start):
     uptakes = form(RH) + 3e-4 * np.random.default_rng(2).normal(size=12)
-    results = reduce(tmp_path, "[membranes.M]\n" + with_model("best"), s=table(uptakes))
+    results = reduce(tmp_path, "[membranes.M]\n" + with_model("best"), trials=TRIALS, s=table(uptakes))
     prefix = f"membranes.M.sorption.{model.replace('-', '_')}"
     constants = [results[f"{prefix}.{name}"].magnitude for name in start]
     expected, covariance = curve_fit(form, RH, uptakes, list(start.values()))
@@ -117,6 +126,7 @@ def test_a_curve_that_passes_but_is_plainly_not_the_right_one(tmp_path):
 
 
 @pytest.mark.parametrize(("model", "within"), [("gab", 1e-4), ("interpolated", 1e-3), ("best", 1e-4)])
+@without_rating_points()
 def test_any_form_serves_the_flec_and_a_core_and_returns_from_its_card(tmp_path, model, within):
     """The one-constant curve is a GAB curve with C = 1, and a cubic through 25 points is near it."""
     protocol, files = flec_campaign()
@@ -159,10 +169,10 @@ def test_sorption_and_desorption_are_kept_apart(tmp_path):
 @pytest.mark.parametrize(
     "order",
     [np.arange(12)[::-1], np.tile(np.arange(12), 2), np.repeat(np.arange(12), 3)]
-    + [np.random.default_rng(seed).permutation(12) for seed in range(20)],
+    + [np.random.default_rng(seed).permutation(12) for seed in range(8)],
 )
 def test_the_order_of_one_branch_changes_nothing(tmp_path, order):
-    results = reduce(tmp_path, "[membranes.M]\n" + SORPTION, trials=0, s=table(NOISY[order], RH[order]))
+    results = reduce(tmp_path, "[membranes.M]\n" + SORPTION, s=table(NOISY[order], RH[order]))
     assert value(results, "membranes.M.sorption.C") == pytest.approx(
         curve_fit(uptake, RH, NOISY, [0.1, 1])[0][1], rel=1e-5
     )

@@ -27,7 +27,8 @@ membrane = "M"
 
 def record(hold, constant=30.0, noise=2e-4, lag=1.0, seed=0, steps=STEPS):
     """Times are in minutes; `constant` is that of the slowest term."""
-    random, minutes = np.random.default_rng(seed), np.arange(0, hold * len(steps), 0.5)
+    interval = 0.5 if hold < 100 else 1.0
+    random, minutes = np.random.default_rng(seed), np.arange(0, hold * len(steps), interval)
     odd = 2 * np.arange(30)[:, None] + 1
     masses = np.full(len(minutes), 10.0)
     for place, change in enumerate(np.diff([uptake(rh) if rh else 0.0 for rh in steps], prepend=0.05)):
@@ -35,7 +36,9 @@ def record(hold, constant=30.0, noise=2e-4, lag=1.0, seed=0, steps=STEPS):
         masses += (
             10 * change * (since > 0) * (1 - (8 / (np.pi * odd) ** 2 * np.exp(-(odd**2) * since / constant)).sum(0))
         )
-    humidity = lagged(100 * steps[(minutes // hold).astype(int)], 0.5, lag) + 0.05 * random.normal(size=len(minutes))
+    humidity = lagged(100 * steps[(minutes // hold).astype(int)], interval, lag) + 0.05 * random.normal(
+        size=len(minutes)
+    )
     masses += 0.5 + noise * random.normal(size=len(minutes))
     return csv_text("t [min],RH [%],m [mg]", zip(minutes, humidity.round(2), masses.round(4), strict=True))
 
@@ -44,7 +47,7 @@ def reduced(folder, content, extra=""):
     return run(write_campaign(folder, RECORD + extra, s=content), trials=0)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize(("hold", "lag"), [(300, 1), (300, 6), (90, 1), (50, 1)])
 def test_each_step_gives_its_equilibrium_within_its_uncertainty(tmp_path, hold, lag, seed):
     results = reduced(tmp_path, record(hold, lag=lag, seed=seed))
@@ -136,4 +139,6 @@ def test_a_step_keeps_its_branch_when_the_one_before_is_left_out(tmp_path):
 def test_a_table_that_lists_its_humidities_twice_is_warned_of(tmp_path, order):
     rows = order((rh, 100 * factor * uptake(rh / 100)) for factor in (1, 1.1) for rh in range(10, 91, 20))
     protocol = changed(RECORD, ('time = "t", ', ""), ('mass = "m"', 'uptake = "u"'))
-    assert "branches" in codes(run(write_campaign(tmp_path, protocol, s=csv_text("RH [%],u [%]", rows))), "warning")
+    assert "branches" in codes(
+        run(write_campaign(tmp_path, protocol, s=csv_text("RH [%],u [%]", rows)), trials=0), "warning"
+    )

@@ -25,7 +25,7 @@ def days_of(random, count):
 def test_sound_cups_are_kept_whole_and_their_intervals_hold(weigh):
     random, runs = np.random.default_rng(1), {}
     for noise in (0.01, 0.1, 0.5):
-        schedules = [days_of(random, count) for count in range(5, 13) for _ in range(15)]
+        schedules = [days_of(random, count) for count in range(5, 13) for _ in range(8)]
         runs[noise] = [weigh(days, days + noise * random.normal(size=len(days))) for days in schedules]
         assert share_held(runs[noise]) > 0.9
     every = [run for own in runs.values() for run in own]

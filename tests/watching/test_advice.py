@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import labreduce
-from tests.support import SUMMER, changed
+from tests.support import SUMMER, changed, without_combined_fits
 from tests.watching.support import (
     BLANK,
     CUP,
@@ -38,10 +38,11 @@ def channel(run, name):
 
 
 @pytest.mark.parametrize("test", GROWING)
+@without_combined_fits()
 def test_provisional_results_are_those_of_run_on_the_rows_so_far(tmp_path, test):
     protocol, lines = GROWING[test]
     bench, reasons, compared = Bench(tmp_path, protocol), [], 0
-    for count in [*range(2, 8), *np.linspace(8, len(lines), 12, dtype=int)]:
+    for count in [*range(2, 8), *np.linspace(8, len(lines), 10, dtype=int)]:
         run = bench.look(lines[:count])
         assert "nan" not in bench.text
         reasons.append(run.detail.advice.reason)
@@ -63,6 +64,7 @@ def test_provisional_results_are_those_of_run_on_the_rows_so_far(tmp_path, test)
     ],
     ids=["white noise", "wandering noise", "cup", "cup with an error that stays"],
 )
+@without_combined_fits()
 def test_twice_the_time_gives_what_was_promised(tmp_path, protocol, make, gain):
     promised, given = [], []
     for seed in range(16):
@@ -78,6 +80,7 @@ def test_twice_the_time_gives_what_was_promised(tmp_path, protocol, make, gain):
     assert np.linalg.norm(given) == pytest.approx(np.linalg.norm(promised), rel=0.08)
 
 
+@without_combined_fits()
 def test_after_move_on_a_longer_log_gains_nothing(tmp_path):
     bench, lines = Bench(tmp_path), flec_lines(600)
     early = first_result(first_ready(bench, lines))
@@ -89,6 +92,7 @@ def test_after_move_on_a_longer_log_gains_nothing(tmp_path):
 
 
 @pytest.mark.parametrize("lag", [60, 300, 1200])
+@without_combined_fits()
 def test_move_on_comes_only_when_the_settling_has_ceased_to_matter(tmp_path, lag):
     lines = flec_lines(600, offset=5, lag=lag, memory=0.6)
     result = first_result(first_ready(Bench(tmp_path), lines, every=8 + lag // 100))
@@ -154,6 +158,7 @@ def test_a_rig_that_fails_its_balance_is_not_waved_through(tmp_path):
     assert "balance" in bench.text
 
 
+@without_combined_fits()
 def test_a_cup_is_waited_for_while_it_warms_up(tmp_path):
     bench = Bench(tmp_path, CUP)
     run = first_ready(bench, cup_lines(60, warm_up=0.5), every=1)

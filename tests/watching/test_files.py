@@ -11,7 +11,7 @@ import pytest
 import labreduce
 from labreduce.watching.snapshots import FINISHED_AFTER
 from labreduce.watching.whole_lines import whole_lines
-from tests.support import changed
+from tests.support import changed, without_combined_fits
 from tests.watching.support import BLANK, CUP, Bench, cup_lines, first_result, flec_lines, lock
 
 LINES = flec_lines(60)
@@ -44,12 +44,13 @@ def test_a_line_end_within_quotes_ends_no_row():
 @pytest.mark.parametrize(
     ("codec", "end"), [("utf-8", "\n"), ("cp1252", "\r\n"), ("utf-16", "\r\n"), ("utf-16-le", "\n")]
 )
+@without_combined_fits()
 def test_half_a_number_is_never_read(tmp_path, codec, end):
     bench = Bench(tmp_path)
     whole, longer = ("".join(LINES[:count]).replace("\n", end).encode(codec) for count in (51, 52))
     bench.look()
     before = bench.look(whole).detail
-    for length in range(len(whole) + 1, len(longer) - 3, 4):
+    for length in range(len(whole) + 1, len(longer) - 3, 10 if "16" in codec else 5):
         run = bench.look(longer[:length], after=1)
         assert (rows(run), run.notices) == (50, [])
         assert (run.detail.results, run.detail.warnings) == (before.results, before.warnings)

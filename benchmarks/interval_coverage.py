@@ -33,6 +33,8 @@ CAMPAIGNS, FIRST_SEED = 80, 1000
 LEAST_HELD = 0.9
 # The most that the median error and the median half-width may be.
 PRECISION = {"swelling": (0.10, 0.25), "stack": (0.03, 0.08), "everything": (0.04, 0.12)}
+# The half-width of a stack varies widely with its sheet's resistance, so its median needs more campaigns.
+TIMES_AS_MANY = {"stack": 3}
 MOST_WARNED = dict.fromkeys(("ideal", "bent-probes", "specimens", "stack"), 0.2)
 # Its sheet is as open as a paper and yet swells, and nothing in its tests shows that. It measures that limit.
 NOT_JUDGED = {"coated-stack"}
@@ -113,10 +115,11 @@ def counts_of(outcomes: list[Outcome]) -> str:
 
 
 def check_benches(pool: Executor, names: Iterable[str], seeds: range) -> bool:
-    print("| bench | held | error | half-width | warned | published method held |\n" + "|---" * 6 + "|")
+    print("| bench | campaigns | held | error | half-width | warned | published method held |\n" + "|---" * 7 + "|")
     passed = True
     for name in names:
-        outcomes = list(pool.map(partial(one_bench, name), seeds))
+        its_seeds = range(seeds.start, seeds.start + len(seeds) * TIMES_AS_MANY.get(name, 1))
+        outcomes = list(pool.map(partial(one_bench, name), its_seeds))
         held, warned = fmean(o.held["combined"] for o in outcomes), fmean(bool(o.warnings) for o in outcomes)
         error, half_width = median(o.error for o in outcomes), median(o.half_width for o in outcomes)
         published = fmean(o.held.get("published", False) for o in outcomes)
@@ -124,7 +127,7 @@ def check_benches(pool: Executor, names: Iterable[str], seeds: range) -> bool:
         met = held >= LEAST_HELD and error <= most_error and half_width <= most_width
         met = name in NOT_JUDGED or (met and warned <= MOST_WARNED.get(name, 1.0))
         row = " | ".join(map(percent, (held, error, half_width, warned, published)))
-        print(f"| {name} | {row} |{' MISSED' * (not met)} {counts_of(outcomes)}", flush=True)
+        print(f"| {name} | {len(outcomes)} | {row} |{' MISSED' * (not met)} {counts_of(outcomes)}", flush=True)
         passed &= met
     return passed
 
@@ -146,7 +149,7 @@ def main() -> int:
     ask.add_argument("--only", nargs="+", choices=[*BENCHES, "example"], default=[*BENCHES, "example"])
     options = ask.parse_args()
     seeds = range(options.first_seed, options.first_seed + options.campaigns)
-    print(f"Per cent of {len(seeds)} simulated campaigns each. Errors and half-widths are medians.\n")
+    print("Per cent of the simulated campaigns. Errors and half-widths are medians.\n")
     with ProcessPoolExecutor() as pool:
         passed = check_benches(pool, (each for each in options.only if each in BENCHES), seeds)
         passed &= "example" not in options.only or check_example(pool, seeds[: 3 * len(seeds) // 4])

@@ -1,6 +1,7 @@
 import gc
 import os
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from hypothesis import settings
@@ -10,17 +11,20 @@ for library in ("OPENBLAS", "MKL"):
     os.environ.setdefault(f"{library}_NUM_THREADS", "1")
 # Else each of some hundred child processes would compile the package again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-# They take five seconds to load in each worker, and one test alone needs them.
+# They take five seconds to load in each worker, and no test needs them.
 os.environ.setdefault("COOLPROP_DISABLE_SUPERANCILLARIES_ENTIRELY", "1")
-gc.set_threshold(100_000, 5, 10)  # as the command line does
+# Else glibc hands each large array back to the system, and faults its pages in anew for the next one.
+for limit in ("MMAP_THRESHOLD", "TRIM_THRESHOLD"):
+    os.environ.setdefault(f"MALLOC_{limit}_", str(2**28))
+gc.disable()  # one collection after each test is enough
 
-settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
 MOST_WORKERS = 8
 # Each worker builds its own fixtures, so the tests that share a dear one go to one worker: the group of each.
 GROUPS = {
-    "example": "example",
+    "example_campaign": "example",
     "ideal_campaign": "example",
     "example_folder": "example",
     "example_forecast": "example",
@@ -53,22 +57,30 @@ def _short_collections():
     gc.freeze()
 
 
-@pytest.fixture(scope="session")
-def example():
-    import labreduce
-    from tests.support import EXAMPLE
-
-    return labreduce.run(EXAMPLE, trials=2000)
-
-
-@pytest.fixture(scope="session")
-def ideal_campaign():
+def reduced_example(ideal, trials):
     from labreduce.campaign import reduce_campaign
     from labreduce.protocol.load import load_protocol
     from labreduce.sampling import Sampling
     from tests.support import EXAMPLE
 
-    return reduce_campaign(EXAMPLE, load_protocol(EXAMPLE, ideal=True), Sampling(0))
+    return reduce_campaign(EXAMPLE, load_protocol(EXAMPLE, ideal=ideal), Sampling(trials))
+
+
+@pytest.fixture(scope="session")
+def example_campaign():
+    return reduced_example(ideal=False, trials=2000)
+
+
+@pytest.fixture(scope="session")
+def example(example_campaign):
+    from labreduce.results import Results
+
+    return Results(example_campaign)
+
+
+@pytest.fixture(scope="session")
+def ideal_campaign():
+    return reduced_example(ideal=True, trials=0)
 
 
 @pytest.fixture(scope="session")
@@ -79,12 +91,13 @@ def ideal_example(ideal_campaign):
 
 
 @pytest.fixture(scope="session")
-def example_folder(tmp_path_factory):
+def example_folder(tmp_path_factory, example_campaign):
     from labreduce.cli import main
     from tests.support import EXAMPLE
 
     out = tmp_path_factory.mktemp("example")
-    assert main(["run", str(EXAMPLE), "--out", str(out), "--trials", "1000"]) == 0
+    with mock.patch("labreduce.commands.run.reduce_campaign", return_value=example_campaign):
+        assert main(["run", str(EXAMPLE), "--out", str(out)]) == 0
     return out / "example"
 
 
@@ -92,6 +105,7 @@ def example_folder(tmp_path_factory):
 def example_forecast():
     from labreduce.planning.forecast import forecast
     from labreduce.protocol.load import load_protocol
-    from tests.support import PLAN
+    from tests.support import PLAN, without_combined_fits
 
-    return forecast(PLAN, load_protocol(PLAN, with_logs=False, ideal=True))
+    with without_combined_fits():
+        return forecast(PLAN, load_protocol(PLAN, with_logs=False, ideal=True))

@@ -112,7 +112,8 @@ def lost_signs(text):
 @pytest.mark.parametrize("command", COMMANDS)
 def test_a_windows_code_page(home, command, encoding):
     arguments, expected, sample = COMMANDS[command]
-    status, text = shown_on(encoding, arguments)
+    # A code page changes only what is printed. The test of the C locale draws these reports.
+    status, text = shown_on(encoding, arguments + ["--no-report"] * (command in ("run", "predict")))
     assert (status, lost_signs(text)) == (expected, []), text
     assert sample in legible(text, "ascii")
 

@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from functools import cache
 from graphlib import TopologicalSorter
 
 from tests.support import ROOT
@@ -63,14 +64,16 @@ def is_module(parts):
     return ROOT.joinpath(*parts).is_dir() or ROOT.joinpath(*parts).with_suffix(".py").is_file()
 
 
-IMPORTS = {path.relative_to(PACKAGE).with_suffix("").parts: set(imports_of(path)) for path in PACKAGE.rglob("*.py")}
+@cache
+def imports():
+    return {path.relative_to(PACKAGE).with_suffix("").parts: set(imports_of(path)) for path in PACKAGE.rglob("*.py")}
 
 
 def test_imports_point_one_way():
-    assert ("ingest", "log") in IMPORTS["campaign",]
+    assert ("ingest", "log") in imports()["campaign",]
     upwards = [
         (module, imported)
-        for module, own in IMPORTS.items()
+        for module, own in imports().items()
         for imported in own
         if imported[0] != module[0] and layer(imported[0]) >= layer(module[0])
     ]
@@ -78,7 +81,7 @@ def test_imports_point_one_way():
 
 
 def test_no_modules_import_each_other_in_a_ring():
-    assert set(TopologicalSorter(IMPORTS).static_order()) >= set(IMPORTS)
+    assert set(TopologicalSorter(imports()).static_order()) >= set(imports())
 
 
 def test_help_loads_no_numerical_library():

@@ -1,7 +1,3 @@
-import os
-import subprocess
-import sys
-
 import psychrolib
 import pytest
 from CoolProp.CoolProp import HAPropsSI, PropsSI
@@ -22,11 +18,8 @@ def test_saturation_pressure(celsius, over, pascal):
 
 
 def test_supercooled_water_agrees_with_coolprop():
-    """In a process with CoolProp's superancillaries, which conftest.py turns off."""
-    code = 'from CoolProp.CoolProp import PropsSI; print(PropsSI("P", "T", 258.15, "Q", 0, "Water"))'
-    environment = {name: each for name, each in os.environ.items() if "SUPERANCILLARIES" not in name}
-    theirs = float(subprocess.check_output([sys.executable, "-c", code], env=environment))
-    assert air.saturation_pressure(258.15) == pytest.approx(theirs, rel=1e-3)
+    """The value is that of CoolProp 8.1 with its superancillaries, which conftest.py turns off."""
+    assert air.saturation_pressure(258.15) == pytest.approx(191.2815, rel=1e-3)
 
 
 @given(st.floats(-30, 55), st.floats(0.05, 1), st.floats(7e4, 1.1e5))

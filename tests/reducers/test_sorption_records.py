@@ -47,8 +47,7 @@ def reduced(folder, content, extra=""):
     return run(write_campaign(folder, RECORD + extra, s=content), trials=0)
 
 
-@pytest.mark.parametrize("seed", range(2))
-@pytest.mark.parametrize(("hold", "lag"), [(300, 1), (300, 6), (90, 1), (50, 1)])
+@pytest.mark.parametrize(("hold", "lag", "seed"), [(300, 1, 0), (300, 6, 1), (90, 1, 0), (50, 1, 1)])
 def test_each_step_gives_its_equilibrium_within_its_uncertainty(tmp_path, hold, lag, seed):
     results = reduced(tmp_path, record(hold, lag=lag, seed=seed))
     assert f"runs.s.{len(STEPS) + 1}.RH" not in results

@@ -39,12 +39,14 @@ def opened():
     """Gives the page at a path, once it has passed what every page has to. One tab shows them all."""
     if not (program := os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, _NAMES)), None)):
         pytest.skip("there is no Chromium on PATH; install one, or name it in the variable CHROMIUM")
-    faults, requests = [], []
+    faults, requests, passed = [], [], set()
 
     def opened(path):
         faults.clear()
         requests.clear()
         page.goto(path.as_uri())
+        if path in passed:
+            return page
         facts = json.loads(page.evaluate(_FACTS))
         assert faults == []
         assert set(requests) <= {path.as_uri()}
@@ -55,6 +57,7 @@ def opened():
         for link in map(urlsplit, facts["links"]):
             assert link.scheme == "file" and Path(url2pathname(link.path)).is_file(), link
             assert not link.fragment or unquote(link.fragment) in ids, link
+        passed.add(path)
         return page
 
     with sync_playwright() as playwright:

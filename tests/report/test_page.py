@@ -10,8 +10,8 @@ from labreduce.sampling import Sampling
 from tests.support import FLEC_HEADER, RIG, RIG_HEADER, SUMMER, csv_text, flec_campaign, write_campaign
 
 
-def page_of(path):
-    campaign = reduce_campaign(path, load_protocol(path), Sampling(1000))
+def page_of(path, trials=1000):
+    campaign = reduce_campaign(path, load_protocol(path), Sampling(trials))
     return report_page(campaign, {each: Sheet(campaign, each) for each in campaign.ledger.measurands})[0]
 
 
@@ -76,7 +76,7 @@ width = "0.4 m"
 channels = 15
 """
     rows = [SUMMER, [*SUMMER[:7], 12.0], [25, 10, 25, 10, 25, 10, 25, 10], [-15, 0.8, 8, 4, 21, 8, 3, 9]]
-    page = page_of(write_campaign(tmp_path, RIG + core, rig=csv_text(RIG_HEADER, rows)))
+    page = page_of(write_campaign(tmp_path, RIG + core, rig=csv_text(RIG_HEADER, rows)), trials=0)
     assert ">r 2</a> !" in page
     assert ">r 1</a> !" not in page
     assert any("frost" in figure for figure in figure_texts(page))

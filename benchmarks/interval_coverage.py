@@ -39,6 +39,7 @@ MOST_WARNED = dict.fromkeys(("ideal", "bent-probes", "specimens", "stack"), 0.2)
 # Its sheet is as open as a paper and yet swells, and nothing in its tests shows that. It measures that limit.
 NOT_JUDGED = {"coated-stack"}
 COMBINED = "membranes.film.combined.reference.R_m"
+FLOW_SERIES = "film-4mm"
 PUBLISHED = ("flec_joint.reference.R_m", "cup.reference.R_m", "flec.R_m", "cup.R_paper")
 
 SCENARIOS = (EXAMPLE, Scenario(replace(EXAMPLE.film, reference_diffusivity=2e-7), flow_ratio=1.0))
@@ -79,8 +80,8 @@ def one_bench(name: str, seed: int) -> Outcome:
     results, true = campaign.ledger.results, truth.resistance(23.0, 0.5)
     held = {"combined": holds(found := results.get(COMBINED), true)}
     if key := next((each for each in PUBLISHED if f"membranes.film.{each}" in results), None):
-        runs = BENCHES[name].cell_runs or BENCHES[name].cup_runs
-        as_tested = fmean(truth.tested_resistance[run.name] for run in runs if run.layers)
+        # The FLEC steps give R_m at the gap with the most flows.
+        as_tested = truth.tested_resistance.get(FLOW_SERIES) or fmean(truth.tested_resistance.values())
         held["published"] = holds(results[f"membranes.film.{key}"], true if "reference" in key else as_tested)
     if not (found and found.value and found.interval95[0] is not None):
         return Outcome(held, warnings_of(campaign))

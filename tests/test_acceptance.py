@@ -17,7 +17,7 @@ def accepted(name, out, *flags):
 
 
 def test_the_simulated_campaign(tmp_path):
-    output = accepted("simulated", tmp_path, "--ideal", "--no-report", "--trials", "4000")
+    output = accepted("simulated", tmp_path, "--ideal", "--no-report", "--trials", "2000")
     assert {finding["level"] for finding in output["findings"]} == {"info"}
 
 

@@ -8,7 +8,7 @@ import psychrolib
 import pytest
 
 from labreduce.cli import main
-from tests.cup_campaigns import AIR
+from tests.cup_campaigns import AIR, json_of, report_of
 from tests.support import csv_text, uptake
 
 HOURS = 24 * np.arange(8)
@@ -49,7 +49,7 @@ def test_three_specimens_a_dummy_and_both_branches_make_one_card(tmp_path, layou
     protocol = tmp_path / "protocol.toml"
     filled = re.sub(r'"FILL IN: [^"]*like ([^"]*)"', r'"\1"', protocol.read_text(encoding="utf-8"))
     protocol.write_text(filled.replace("15 ± 0.5 mm", "10 mm"), encoding="utf-8")
-    assert main(["run", str(protocol), "--out", str(tmp_path / "reports"), "--trials", "0"]) == 0
+    (report_of if layout == next(iter(CUP_SHEETS)) else json_of)(protocol)  # one drawn report is enough
     (path,) = tmp_path.glob("reports/protocol/cards/*.json")
     card = json.loads(path.read_bytes())
     assert [each["name"] for each in card["methods"]] == ["combined", "cup"]

@@ -1,6 +1,6 @@
 """What the fuzz tests share. Any input has to give a sound result, or a refusal in our own words.
 
-As they stand, they are seeded, and try a sixth of their examples. `.ci/run` tries them all, with FUZZ_WHOLE=1.
+As they stand, they are seeded, and try a tenth of their examples. `.ci/run` tries them all, with FUZZ_WHOLE=1.
 For a longer search from a free seed, give the examples of each test:
 
     FUZZ_EXAMPLES=5000 python -m pytest tests/fuzz
@@ -15,7 +15,7 @@ from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 
 _ASKED = int(os.environ.get("FUZZ_EXAMPLES", 0))
-_QUICKER = 1 if os.environ.get("FUZZ_WHOLE") else 6
+_QUICKER = 1 if os.environ.get("FUZZ_WHOLE") else 10
 
 ODD_NUMBERS = [
     *["0", "-0", "1", "-1", "00", "24", "60", "99", "0000", "0001", "9999", "1,234", "1.234,5", "1.", ".5", "1_0"],

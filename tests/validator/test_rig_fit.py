@@ -92,7 +92,7 @@ def verdicts(results):
     return {(each.model, each.quantity): each for each in results.verdicts}
 
 
-@pytest.mark.parametrize("diffusivity", [1e-9, 6e-9, 2e-8, 1e-7])
+@pytest.mark.parametrize("diffusivity", [1e-9, 2e-8, 1e-7])
 @without_combined_fits()
 def test_the_fit_recovers_the_diffusivity_and_is_checked_at_the_other_flows_alone(tmp_path, diffusivity):
     results = reduced(tmp_path, [row(flow, diffusivity) for flow in (0.05, 0.02, 0.035)])

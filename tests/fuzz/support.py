@@ -30,7 +30,7 @@ pieces = st.sampled_from(ODD_NUMBERS) | st.sampled_from(ODD_SIGNS) | st.text(max
 def examples(count, share=1.0):
     """A dear test takes only a `share` of the examples that are asked for."""
     return settings(
-        max_examples=max(count // _QUICKER, int(share * _ASKED)),
+        max_examples=max(1, count // _QUICKER, int(share * _ASKED)),
         derandomize=not _ASKED,
         database=None,
         deadline=None,

@@ -8,8 +8,9 @@ from tests.support import shared
 
 def accepted(name, out, *flags):
     folder = shared(f"acceptance/{name}")
-    assert main(["run", str(folder / f"{name}.toml"), "--out", str(out), *flags]) == 0
-    results = out / name / "results.json"
+    (protocol,) = folder.glob("*.toml")
+    assert main(["run", str(protocol), "--out", str(out), *flags]) == 0
+    results = out / protocol.stem / "results.json"
     command = [sys.executable, folder.parent / "check.py", results, folder / "expected.json"]
     check = subprocess.run(command, capture_output=True, text=True, check=False)
     assert check.returncode == 0, check.stdout + check.stderr
@@ -25,3 +26,10 @@ def test_the_real_rig_logs(tmp_path):
     points = accepted("real-rig", tmp_path)["points"]
     assert 5 <= sum(point.startswith("runs.frost.") for point in points) <= 8
     assert sum(point.startswith("runs.mild.") for point in points) == 1
+
+
+def test_the_real_set_points(tmp_path):
+    points = accepted("real-set-points", tmp_path, "--no-report", "--trials", "0")["points"]
+    assert 8 <= len(points) <= 11
+    # The outlets creep for half an hour after the room's humidity falls, and not after it returns.
+    assert [points[f"runs.0706_V3.{number}"]["grade"] for number in (2, 3)] == ["settling", "steady"]

@@ -19,9 +19,8 @@ def test_an_ideal_bench_gives_what_the_release_gave(ideal_example):
     assert STORED["results"].keys() <= ideal.details.keys()
     for name, then in STORED["results"].items():
         now, slack = ideal.details[name], 4 if name.endswith("air_share") else 1
-        assert now.value == pytest.approx(
-            then["value"], rel=0.01 * (not then["u"]), abs=0.15 * slack * then["u"] or 0.02
-        ), name
+        unit = 0.5 if name.endswith(".En") else then["u"]  # E_n counts in 95 % uncertainties
+        assert now.value == pytest.approx(then["value"], rel=0.01 * (not unit), abs=0.15 * slack * unit or 0.02), name
         assert now.u == pytest.approx(then["u"], rel=0.025 * slack), name
     assert codes(ideal) == codes(ideal, "info")
     assert [each.outcome for each in ideal.verdicts] == [each["outcome"] for each in STORED["verdicts"]]

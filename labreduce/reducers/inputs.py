@@ -21,6 +21,7 @@ SURFACES_U = 0.25  # they depend on how the air moves over the cup
 LONGER = "Average each point over four times as many readings"
 _NO_INSTRUMENT = "channels with no instrument"
 _TOGETHER = "channels that wander together"
+UNSETTLED = "points that were still settling"
 _WEIGHINGS = Scale("mg/h", 1e-6 / 3600)
 
 
@@ -69,6 +70,7 @@ class Inputs:
             else:
                 scatter = _scatter(label, point.means[name], scale, channel)
                 parts = {**(self._wander(point, name) or scatter.parts), **self._spread(point, name)}
+                parts |= self._drift(point, name)
                 reading = Reading(label, scatter.value, parts, scale, point.origin(name))
             spread = 0.0 if channel.value else point.means[name].spread
             self._leaves[point, name] = self._read_by(
@@ -135,6 +137,14 @@ class Inputs:
                 for place, (dof, part) in enumerate(zip(wander.dofs, wander.parts[name], strict=True))
             }
         return {}
+
+    def _drift(self, point: Point, name: str) -> dict[Input, float]:
+        """What had not settled. A channel creeps for the same reason at each point of a run, so they share it."""
+        if not (point.grade and (drift := point.grade.drifts.get(name))):
+            return {}
+        label = f"{point.log.run.id} {name}: drift that remained"
+        source = Input(label, 0.0, 1.0, group=UNSETTLED, halved_by="Hold each set point for longer")
+        return {self._sensors.setdefault(label, source): drift}
 
     def _spread(self, point: Point, name: str) -> dict[Input, float]:
         """The standard error of a mean of sensors (JCGM 100, 5.2.3).

@@ -41,7 +41,9 @@ def results_json(campaign: Campaign) -> str:
     document = {
         "reference": campaign.reference.model_dump(),
         "points": {
-            point.id: _span(run.log, point.rows[0], point.rows[-1]) | {"samples": len(point.rows)}
+            point.id: _span(run.log, point.rows[0], point.rows[-1])
+            | {"samples": len(point.rows)}
+            | ({"grade": point.grade.word} if point.grade else {})
             for run in campaign.runs
             for point in run.points
         },

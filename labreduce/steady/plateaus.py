@@ -1,4 +1,4 @@
-"""Finds the set points in a log: the stretches where every signal holds still, one for each setting."""
+"""The stretches of a trace in which every signal holds still, one for each setting."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -11,6 +11,9 @@ from .trace import Trace
 FEWEST_CELLS = 5
 DRIFT_PERIOD = 1800.0  # s; less than one tolerance in this time is steady, however long it goes on
 LONGEST_GLITCH = 600.0  # s
+_NEAR = 0.4  # tolerances
+_CREST = 0.55  # tolerances; a parabola that fills the band has 0.83
+_SLOWED = 2.0  # times as far as within a stretch, a signal moves in the same time before it and after it
 
 Span = tuple[int, int]
 
@@ -40,9 +43,17 @@ def find_plateaus(trace: Trace, duration: float) -> list[Plateau]:
     return _joined(trace, _without_drop_outs(trace, _without_pauses(trace, flat)))
 
 
-def _in_tolerance(trace: Trace, reach: Rows, duration: float) -> list[Span]:
+def late_stretch(trace: Trace, first: int, duration: float) -> Span | None:
+    """From this cell on, the last long stretch that stays in tolerance, be it flat or sloping."""
+    spans = _in_tolerance(trace, trace.reaches.min(axis=0), duration, first)
+    longest = max((stop - start for start, stop in spans), default=0)
+    last = next((span for span in reversed(spans) if span[1] - span[0] >= longest / 2), None)
+    return last if last and not _is_crest(trace, sum(last) // 2) else None
+
+
+def _in_tolerance(trace: Trace, reach: Rows, duration: float, first: int = 0) -> list[Span]:
     """The longest stretch that stays in tolerance, then the longest on either side of it, and so on."""
-    found, open_spans = [], [(0, len(reach))]
+    found, open_spans = [], [(first, len(reach))]
     while open_spans:
         low, high = open_spans.pop()
         if high - low < FEWEST_CELLS or trace.duration(low, high) < duration:
@@ -59,29 +70,78 @@ def _in_tolerance(trace: Trace, reach: Rows, duration: float) -> list[Span]:
 
 
 def _flat(trace: Trace, reach: Rows, start: int, stop: int) -> Span | None:
-    """The stretch, or its first half, if it is a plateau and not a piece of a slope.
+    """The stretch without its flanks, if it is a plateau and not a piece of a slope or a crest.
 
-    Any slope stays in tolerance for a while, and crosses the whole band in the time that it stays;
-    a crest does the same up and down. A plateau crosses less than half in that time, either as a
-    whole or at the rate at which it ends. One that never fills the band may wander a little more.
+    Any slope stays in tolerance for a while, and crosses the whole band in the time that it stays. A plateau
+    crosses less than half in that time: as a whole, at the rate at which it ends, or between its flanks.
+    One that never fills the band may wander a little more.
     """
     middle = (start + stop) // 2
     covering = np.flatnonzero(reach[: middle + 1] > middle)
     length = trace.duration(start, stop)
     stay = min((trace.times[reach[covering] - 1] - trace.times[covering]).max(initial=length), DRIFT_PERIOD)
-    if length < stay / 2:  # the fringe of a longer stretch, which has been judged already
+    if length < stay / 2 or _is_crest(trace, middle):  # or the fringe of a longer stretch, which has been judged
         return None
     band = 2 * trace.tolerance(start, stop)
     allowed = band / 2 / stay
     leeway = np.where(np.ptp(trace.raw[start:stop], axis=0) < 0.85 * band, 1.4, 1.0)
-    if ((_drift(trace, start, stop, 6) <= leeway * allowed) | (_drift(trace, middle, stop, 2) <= allowed)).all():
-        return start, stop
-    if middle - start >= 2 * FEWEST_CELLS and (_drift(trace, start, middle, 4) <= allowed).all():
-        return start, middle
-    return None
+    first, last = _between_flanks(trace, start, stop)
+    if ((drift(trace, start, stop, 6) <= leeway * allowed) | (drift(trace, middle, stop, 2) <= allowed)).all():
+        return start, last if last - start >= max(FEWEST_CELLS, (stop - start) / 2) else stop
+    if last - first >= max(FEWEST_CELLS, (stop - start) / 2) and (drift(trace, first, last, 3) <= allowed).all():
+        return first, last
+    return (start, stop) if _is_cut_short(trace, start, stop, allowed) else None
 
 
-def _drift(trace: Trace, start: int, stop: int, pieces: int) -> np.ndarray:
+def _between_flanks(trace: Trace, start: int, stop: int) -> Span:
+    """From the first to the last cell that is near the level of the stretch's later part."""
+    level = trace.level(start + (stop - start) // 3, stop)
+    near = (np.abs(trace.levels[start:stop] - level) <= _NEAR * trace.tolerances[start:stop]).all(axis=1)
+    cells = start + np.flatnonzero(near)
+    return (int(cells[0]), int(cells[-1]) + 1) if cells.size else (start, start)
+
+
+def _is_crest(trace: Trace, cell: int) -> bool:
+    """Whether some signal turns back here. Over its own stay in the band, the middle third then stands out."""
+    for place, reach in enumerate(trace.reaches):
+        covering = np.arange(int(np.searchsorted(np.maximum.accumulate(reach[: cell + 1]), cell, "right")), cell + 1)
+        start = int(covering[(trace.times[reach[covering] - 1] - trace.times[covering]).argmax()])
+        times, values = trace.times[start : reach[start]], trace.raw[start : reach[start], place]
+        if len(times) >= FEWEST_CELLS and times[-1] - times[0] < 2 * DRIFT_PERIOD:
+            even = np.interp(np.linspace(times[0], times[-1], 27), times, values)
+            before, top, after = np.median(even.reshape(3, -1), axis=1) / trace.tolerances[cell, place]
+            if min(top - before, top - after) > _CREST or min(before - top, after - top) > _CREST:
+                return True
+    return False
+
+
+def _is_cut_short(trace: Trace, start: int, stop: int, allowed: np.ndarray) -> bool:
+    """Whether it is the end of an approach to a set point, which the next change or the log's end has cut off.
+
+    A ramp moves as fast before and after the stretch as within it, and a crest turns back.
+    """
+    first, _, last = thirds = [np.median(each, axis=0) for each in np.array_split(trace.raw[start:stop], 3)]
+    moving = drift(trace, start, stop, 6) > allowed
+    if (moving & (np.abs(last - first) < 0.8 * np.ptp(thirds, axis=0))).any():
+        return False
+    within = max(float((1.5 * np.abs(last - first) / trace.tolerance(start, stop)).max()), 1.0)
+    before, after = _moves_beside(trace, start, stop)
+    return start > 0 and min(before, after) >= _SLOWED * within
+
+
+def _moves_beside(trace: Trace, start: int, stop: int) -> tuple[float, float]:
+    """In tolerances, over as long a time as the stretch, before it and after it. Infinite at an end of the log."""
+    length, last = trace.duration(start, stop), len(trace.times) - 1
+    before = max(int(np.searchsorted(trace.times, trace.times[start] - length, "right")) - 1, 0)
+    after = min(int(np.searchsorted(trace.times, trace.times[stop - 1] + length)), last)
+
+    def moved(low: int, high: int) -> float:
+        return float(np.nan_to_num(np.ptp(trace.levels[low : high + 1], axis=0) / trace.tolerance(start, stop)).max())
+
+    return moved(before, start) if start else np.inf, moved(stop - 1, after) if stop < last else np.inf
+
+
+def drift(trace: Trace, start: int, stop: int, pieces: int) -> np.ndarray:
     """Per second, from the medians of equal pieces, which a glitch does not move."""
     spans = list(pairwise(np.linspace(start, stop, min(pieces, stop - start) + 1).round().astype(int)))
     times = [np.median(trace.times[low:high]) for low, high in spans]
@@ -95,7 +155,9 @@ def _agree(trace: Trace, one: Span, other: Span) -> bool:
 
 
 def _without_pauses(trace: Trace, spans: list[Span]) -> list[Span]:
-    """Noise can make a piece of a long slope look flat. Amid much movement, only a very flat one counts."""
+    """Noise can make a piece of a long slope look flat. Amid much movement, only a very flat one counts,
+    or one beside which the signals cross their bands twice as fast.
+    """
     stops, starts = (
         [0, *(stop - 1 for _, stop in spans)],
         [*(start for start, _ in spans), len(trace.times) - 1],
@@ -103,11 +165,24 @@ def _without_pauses(trace: Trace, spans: list[Span]) -> list[Span]:
     kept = []
     for (start, stop), before, after in zip(spans, stops, starts[1:], strict=False):
         length = trace.duration(start, stop)
-        amid_movement = trace.times[after] - trace.times[before] > 3 * length and length < DRIFT_PERIOD
-        late = _drift(trace, (2 * start + stop) // 3, stop, 4) * length
-        if not amid_movement or (late <= trace.tolerance(start, stop) * 2 / 3).all():
+        amid_movement = after - before > 3 * (stop - start) and length < DRIFT_PERIOD
+        late = drift(trace, (2 * start + stop) // 3, stop, 2) * length
+        very_flat = (late <= trace.tolerance(start, stop) * 2 / 3).all()
+        stands_out = min(_moves_beside(trace, start, stop)) >= 2 * _SLOWED
+        if not amid_movement or ((very_flat or stands_out) and not _ends_a_swing(trace, before, start, stop)):
             kept.append((start, stop))
     return kept
+
+
+def _ends_a_swing(trace: Trace, before: int, start: int, stop: int) -> bool:
+    """A log that stops on a crest cannot show the way down. The signal has been at that level before, and left it."""
+    if stop < len(trace.times) - FEWEST_CELLS or start - before < FEWEST_CELLS:
+        return False
+    away = (trace.levels[before:start] - trace.level(start, stop)) / trace.tolerance(start, stop)
+    leaves = np.abs(away) > 2 * _SLOWED
+    returns = np.diff(leaves.astype(int), axis=0) < 0
+    slow = leaves.mean(axis=0) > 0.5  # unlike a disturbance
+    return bool((slow & (returns.sum(axis=0) >= 2)).any())
 
 
 def _without_drop_outs(trace: Trace, spans: list[Span]) -> list[Span]:
@@ -126,7 +201,7 @@ def _joined(trace: Trace, spans: list[Span]) -> list[Plateau]:
     """One plateau for each set point. Where one drifted out of tolerance, its longest part stands for it."""
     settings: list[list[Plateau]] = []
     for before, span in zip([None, *spans], spans, strict=False):
-        if before is None or not _same_setting(trace, before, span):
+        if before is None or not one_setting(trace, before, span):
             settings.append([Plateau((span,))])
         elif _agree(trace, max(settings[-1][-1].parts, key=lambda part: part[1] - part[0]), span):
             settings[-1][-1] = Plateau((*settings[-1][-1].parts, span))
@@ -135,7 +210,7 @@ def _joined(trace: Trace, spans: list[Span]) -> list[Plateau]:
     return [max(reversed(plateaus), key=lambda plateau: len(plateau.cells)) for plateaus in settings]
 
 
-def _same_setting(trace: Trace, before: Span, after: Span) -> bool:
+def one_setting(trace: Trace, before: Span, after: Span) -> bool:
     apart = trace.times[after[0]] - trace.times[before[1] - 1]
     if apart > max(LONGEST_GLITCH, (trace.duration(*before) + trace.duration(*after)) / 2):
         return False

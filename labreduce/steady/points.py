@@ -1,7 +1,8 @@
 """A log's steady points."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -15,11 +16,11 @@ from .cups import CupRecord, Slope
 from .equilibria import Equilibrium, find_equilibria
 from .means import Statistic, mean_of_readings
 from .review import selection_findings
-from .selection import LeftOut, Rows, Selection
-from .signals import Signal, flec_signals, rig_signals
+from .selection import Grade, LeftOut, Rows, Selection
+from .signals import Signal, flec_signals, in_channels_measure, rig_signals
 from .typed_windows import typed_selection
 from .weighings import is_dummy
-from .windows import find_windows
+from .windows import find_windows, grade_of
 
 MOST_AVERAGED_ROWS = 500
 
@@ -33,6 +34,7 @@ class Point:
     slope: Slope | None = None  # a cup's
     equilibrium: Equilibrium | None = None  # of a step of a sorption record
     wanders: list[CommonWander] = field(default_factory=list)
+    grade: Grade | None = None  # of a FLEC or rig point that was logged in time; its drifts are as the channels read
 
     @property
     def id(self) -> str:
@@ -82,18 +84,26 @@ def steady_points(log: Log, pressure: float, dummies: Sequence[Log] = ()) -> Ste
         signals = flec_signals(log, run) if isinstance(run, FlecRun) else rig_signals(log, run, pressure)
     if windows := getattr(run, "windows", None):
         selection = typed_selection(log, windows)
+        if isinstance(run, FlecRun | RigRun):
+            grades = [grade_of(log.elapsed, rows, signals, run.steady.duration.size) for rows in selection.windows]
+            selection = replace(selection, grades=grades)
     elif isinstance(run, FlecRun | RigRun) and signals:
         selection = find_windows(log.elapsed, signals, run.steady.duration.size)
     else:
         selection = _row_by_row(log)
-    points = [_point(log, place + 1, rows) for place, rows in enumerate(selection.windows)]
+    graded = zip_longest(selection.windows, selection.grades)
+    points = [_point(log, number, rows, grade, pressure) for number, (rows, grade) in enumerate(graded, 1)]
     return SteadyRun(log, points, selection.left_out, selection_findings(log, selection, signals))
 
 
-def _point(log: Log, number: int, rows: Rows) -> Point:
+def _point(log: Log, number: int, rows: Rows, grade: Grade | None, pressure: float) -> Point:
     means = _means(log, rows)
     wanders = common_wanders({name: log.series[name].values[rows] for name in means}, means)
-    return Point(log, number, rows, means, wanders=wanders)
+    if grade:
+        logged = {name: drift for name, drift in grade.drifts.items() if name in means}
+        as_read = {name: in_channels_measure(log, name, each, pressure, rows[-1] + 1) for name, each in logged.items()}
+        grade = replace(grade, drifts=as_read)
+    return Point(log, number, rows, means, wanders=wanders, grade=grade)
 
 
 def _cup_points(record: CupRecord) -> SteadyRun:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..errors import listed
 from ..findings import Finding
 from ..ingest.log import Log
 from ..protocol.runs import CupRun, FlecRun, RigRun
@@ -29,6 +30,14 @@ def selection_findings(log: Log, selection: Selection, signals: list[Signal]) ->
     for place, rows in enumerate(selection.windows if isinstance(log.run, FlecRun | RigRun) else ()):
         doubts = _doubts(log, rows, signals, notable)
         findings += [Finding("warning", code, f"{log.run.id}.{place + 1}", message) for code, message in doubts]
+    if settling := {place: each.settling for place, each in enumerate(selection.grades, 1) if each.settling}:
+        channels = listed(list(dict.fromkeys(name for names in settling.values() for name in names)))
+        message = (
+            f"{'Points' if len(settling) > 1 else 'Point'} {listed(list(map(str, settling)))} had not finished "
+            f"settling, in {channels}. The drift that remained is in the uncertainty. "
+            "Hold each set point for longer to narrow it."
+        )
+        findings.append(Finding("warning", "still-settling", log.run.id, message))
     return findings
 
 

@@ -17,9 +17,22 @@ class LeftOut:
 
 
 @dataclass(frozen=True)
+class Grade:
+    """How steady a point of a FLEC cell or a rig is."""
+
+    drifts: dict[str, float] = field(default_factory=dict)  # by channel: how far its mean may be from the steady one
+    settling: list[str] = field(default_factory=list)  # the channels whose drift is large enough to tell of
+
+    @property
+    def word(self) -> str:
+        return "settling" if self.settling else "steady"
+
+
+@dataclass(frozen=True)
 class Selection:
     windows: list[Rows]  # the rows of each point, in time order
     left_out: list[LeftOut] = field(default_factory=list)
+    grades: list[Grade] = field(default_factory=list)  # of each window, where the test has them
 
     def of_rows(self, rows: Rows) -> "Selection":
         """The same in a whole log, if this one was made among these rows of it."""

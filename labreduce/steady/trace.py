@@ -1,32 +1,41 @@
-"""A log's signals with noise and spikes smoothed away, on a grid coarse enough to search quickly."""
+"""A log's signals with noise and spikes smoothed away, on a grid of time coarse enough to search quickly."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from pandas.api.indexers import BaseIndexer
 
 from .means import Values, white_noise
 from .selection import Rows, stretches
 from .signals import Signal
 
 _CELLS_A_DURATION = 12
+_FEWEST_CELLS_A_LOG = 20
 _MOST_CELLS = 1_000_000  # the search's tables take some 400 bytes a cell
 _NOISE_ALLOWED = 4.0  # standard deviations of the smoothed signal
 
 
 @dataclass(frozen=True)
 class Trace:
-    """One row a cell of the grid, one column a signal."""
+    """One row a cell of the grid, one column a signal. A time with no rows of the log has no cell."""
 
     names: list[str]
     edges: Rows  # cell i holds the log's rows edges[i] to edges[i + 1]
     times: Values
     raw: Values
     levels: Values  # NaN where readings are missing for long
-    tolerances: Values  # widened where smoothing leaves more noise than the tolerance
-    row_noise: Values  # of each signal in the whole log
+    usual: Values  # the default tolerances, or a multiple of them
+    noise: Values  # of each signal: the least tolerance that its noise leaves room for
+
+    @cached_property
+    def tolerances(self) -> Values:
+        return np.fmax(self.usual, self.noise)
+
+    def widened(self, factor: float) -> "Trace":
+        return self if factor == 1 else replace(self, usual=factor * self.usual)
 
     def duration(self, start: int, stop: int) -> float:
         return float(self.times[stop - 1] - self.times[start])
@@ -43,37 +52,50 @@ class Trace:
         return np.array([_reach(*pair) for pair in zip(self.levels.T, self.tolerances.T, strict=True)])
 
 
+class _Neighbours(BaseIndexer):
+    """The cells within some time of each, and its two neighbours however far they are."""
+
+    def __init__(self, times: Values, within: float) -> None:
+        super().__init__()
+        places = np.arange(len(times), dtype=np.int64)
+        self.starts = np.minimum(np.searchsorted(times, times - within), places - 1).clip(0)
+        self.stops = np.maximum(np.searchsorted(times, times + within, "right"), places + 2).clip(0, len(times))
+
+    def get_window_bounds(self, num_values=0, min_periods=None, center=None, closed=None, step=None):  # type: ignore[no-untyped-def]
+        return self.starts, self.stops
+
+
+def cell_edges(elapsed: Values, duration: float) -> Rows:
+    """Cells of equal time, so that a part of the log with a short step weighs no more than the rest."""
+    width = min(duration / _CELLS_A_DURATION, (elapsed[-1] - elapsed[0]) / _FEWEST_CELLS_A_LOG) or 1.0
+    starts = np.flatnonzero(np.diff(np.floor((elapsed - elapsed[0]) / width + 1e-6), prepend=-1))
+    return np.append(starts[:: len(starts) // _MOST_CELLS + 1], len(elapsed))
+
+
+def cell_medians(values: Values, edges: Rows) -> Values:
+    """Of the readings in each cell. NaN where it has none."""
+    if len(edges) > len(values):
+        return np.asarray(values, dtype=float)
+    cells = np.repeat(np.arange(len(edges) - 1, dtype=np.int32), np.diff(edges))
+    groups = pd.Categorical.from_codes(cells, pd.RangeIndex(len(edges) - 1), validate=False)
+    return pd.Series(values, copy=False).groupby(groups, observed=False).median().to_numpy(dtype=float)
+
+
 def trace_of(elapsed: Values, signals: list[Signal], duration: float) -> Trace:
-    steps = np.diff(elapsed)
-    step = float(np.median(steps) or steps.mean())  # stamps may be coarser than the sampling
-    size = max(1, int(min(duration / _CELLS_A_DURATION / step, len(elapsed) / 20)))
-    size = max(size, -(-len(elapsed) // _MOST_CELLS))
+    edges = cell_edges(elapsed, duration)
+    firsts, lasts = edges[:-1], edges[1:] - 1
+    times = (elapsed[firsts] + elapsed[lasts]) / 2
+    raw = np.transpose([_bridged(times, cell_medians(signal.values, edges), duration) for signal in signals])
+    neighbours = _Neighbours(times, min(duration / 2, (times[-1] - times[0]) / 6) * (1 + 1e-6))
 
-    def by_cell(columns: list[Values]) -> pd.DataFrame:
-        return pd.DataFrame(np.transpose([_medians(column, size) for column in columns]))
+    def smoothed(columns: Values) -> Values:
+        return pd.DataFrame(columns).rolling(neighbours, min_periods=1).median().to_numpy()
 
-    times = by_cell([elapsed])[0].to_numpy()
-    raw = by_cell([signal.values for signal in signals])
-    raw = raw.apply(lambda column: _bridged(times, column.to_numpy(), duration))
-    width = max(3, int(min(duration / (step * size), len(times) / 3)) | 1)
-
-    def smoothed(frame: pd.DataFrame) -> Values:
-        return frame.rolling(width, center=True, min_periods=1).median().to_numpy()
-
-    levels = np.where(raw.isna(), np.nan, smoothed(raw))
-    noise = np.array([_smoothed_noise(column, width) for column in raw.to_numpy().T])
-    tolerances = np.fmax(smoothed(by_cell([signal.tolerance for signal in signals])), _NOISE_ALLOWED * noise)
-    edges = np.append(np.arange(0, len(elapsed), size), len(elapsed))
-    row_noise = np.array([white_noise(signal.values) for signal in signals])
-    return Trace([signal.name for signal in signals], edges, times, raw.to_numpy(), levels, tolerances, row_noise)
-
-
-def _medians(values: Values, size: int) -> Values:
-    """Of the readings in each cell of `size` rows."""
-    cells = np.concatenate([values, np.full(-len(values) % size, np.nan)]).reshape(-1, size)
-    cells.sort(axis=1)  # missing readings go last
-    known, places = size - np.isnan(cells).sum(axis=1), np.arange(len(cells))
-    return (cells[places, (known - 1) // 2] + cells[places, known // 2]) / 2
+    width = max(3, int(np.median(neighbours.stops - neighbours.starts)))
+    noise = _NOISE_ALLOWED * np.array([_smoothed_noise(column, width) for column in raw.T])
+    usual = smoothed(np.transpose([signal.usual[firsts] for signal in signals]))
+    levels = np.where(np.isnan(raw), np.nan, smoothed(raw))
+    return Trace([signal.name for signal in signals], edges, times, raw, levels, usual, noise)
 
 
 def _smoothed_noise(values: Values, width: int) -> float:

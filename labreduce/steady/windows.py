@@ -1,61 +1,109 @@
-"""From plateaus to the rows that are averaged: less the last of the settling, and less glitches."""
+"""From set points to the rows that are averaged: less the last of the settling, and less disturbances."""
 
 from bisect import bisect_left
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .means import Values, robust_sigma, white_noise
-from .plateaus import FEWEST_CELLS, Plateau, find_plateaus
-from .selection import LeftOut, Rows, Selection, stretch_edges, unused
+from .plateaus import FEWEST_CELLS
+from .remainder import Remainder, remainder_of_condition, remainder_of_outlet
+from .selection import Grade, LeftOut, Rows, Selection, stretch_edges, unused
+from .set_points import SetPoint, find_set_points
 from .signals import Signal
-from .trace import Trace, trace_of
+from .trace import cell_edges, cell_medians, trace_of
 
 _OUTLIER = 5.0  # standard deviations
-_LEAST_SOUND = 0.5  # of a plateau's rows
-_WIDEST_SWING = 1.5  # tolerances
+_LEAST_SOUND = 0.5  # of a set point's late stretch
 _WORTH_CUTTING = 3.0  # gain in the variance of the mean
-_NEGLIGIBLE = 0.002  # of a tolerance
+# All in tolerances:
+_WIDEST_SWING = 1.5
+_NEGLIGIBLE = 0.002
+_WORTH_COUNTING, _SETTLING, _RAMP = 0.02, 0.25, 2.5  # of the drift that remains
 
 
 def find_windows(elapsed: Values, signals: list[Signal], duration: float) -> Selection:
     if len(elapsed) < FEWEST_CELLS or elapsed[-1] < duration:
         reason = f"the log is shorter than the {duration:g} s and {FEWEST_CELLS} rows that a point needs"
         return Selection([], [LeftOut(0, len(elapsed) - 1, reason, notable=True)])
-    trace = trace_of(elapsed, signals, duration)
-    plateaus, windows = [], []
-    for plateau in find_plateaus(trace, duration):
-        if (rows := _window(trace, plateau, signals, elapsed, duration)) is not None:
-            plateaus.append(plateau)
-            windows.append(rows)
-    return Selection(windows, _left_out(trace, plateaus, windows, signals))
+    conditions = trace_of(elapsed, [each for each in signals if not each.is_outlet], duration)
+    noises = np.array([white_noise(each.values) for each in signals])
+    set_points, windows, grades = [], [], []
+    for set_point in find_set_points(elapsed, signals, conditions, duration):
+        if found := _window(set_point, signals, noises, elapsed, duration):
+            set_points.append(set_point)
+            windows.append(found[0])
+            grades.append(found[1])
+    return Selection(windows, _left_out(elapsed, set_points, windows, signals, duration), grades)
 
 
-def _window(trace: Trace, plateau: Plateau, signals: list[Signal], elapsed: Values, duration: float) -> Rows | None:
-    """None where the plateau is one only on average, and the readings swing through the tolerance."""
-    rows = np.concatenate([np.arange(trace.edges[start], trace.edges[stop]) for start, stop in plateau.parts])
-    # In tolerances from the level, so that all signals compare.
-    tolerances = np.maximum(np.median(trace.tolerances[plateau.cells], axis=0), 1e-300)
-    level = np.median(trace.levels[plateau.cells[len(plateau.cells) // 2 :]], axis=0)
-    noises = trace.row_noise / tolerances
-
-    def departures(place: int) -> Values:
-        return (signals[place].values[rows] - level[place]) / tolerances[place]
-
+def _window(
+    set_point: SetPoint, signals: list[Signal], log_noises: Values, elapsed: Values, duration: float
+) -> tuple[Rows, Grade] | None:
+    """None where the readings swing through their tolerance, or an outlet is still far from its end."""
+    rows = np.concatenate([np.arange(*part) for part in set_point.parts])
+    signals, times = [each.within(rows) for each in signals], elapsed[rows]
+    edges, bands = cell_edges(times, duration), np.maximum(set_point.bands, 1e-300)
     sound = np.ones(len(rows), dtype=bool)
-    for place, log_noise in enumerate(noises):
-        own = departures(place)
-        spread, noise = _spread(own), min(white_noise(own), 3 * log_noise)  # noise may grow with the reading
-        if spread > max(_WIDEST_SWING, 3 * noise):
+    for signal, band, log_noise in zip(signals, bands, log_noises, strict=True):
+        # By one row of each cell, since the logger's step may change.
+        own = (signal.values - _median(signal.values[edges[len(edges) // 2 - 1] :])) / band
+        spread = _spread(own[edges[:-1]])
+        noise = min(white_noise(own), 3 * log_noise / band)  # noise may grow with the reading
+        if spread > max(_WIDEST_SWING * _tolerance(signal) / band, 3 * noise):
             return None
         sound &= ~_glitches(own, max(1.0, _OUTLIER * noise, 3 * spread))
-    held = sound.mean() * (elapsed[rows[-1]] - elapsed[rows[0]])
-    if sound.sum() < FEWEST_CELLS or sound.mean() < _LEAST_SOUND or held < 0.9 * duration:
+    share = float(np.mean(np.add.reduceat(sound, edges[:-1], dtype=int) / np.diff(edges)))
+    if sound.sum() < FEWEST_CELLS or share < _LEAST_SOUND or share * (times[-1] - times[0]) < 0.9 * duration:
         return None
-    rows = rows[sound]
-    latest = int(np.searchsorted(elapsed[rows], elapsed[rows[-1]] - duration))
-    return rows[min(latest, max(_settling(departures(place)) for place in range(len(signals)))) :]
+    rows, times, signals = rows[sound], times[sound], [each.within(np.flatnonzero(sound)) for each in signals]
+    edges = cell_edges(times, duration)
+    cells = [cell_medians(each.values, edges) for each in signals]
+    settled = max(_settling((each - _median(each)) / band) for each, band in zip(cells, bands, strict=True))
+    first = min(int(edges[settled]), max(int(np.searchsorted(times, times[-1] - duration, "right")) - 1, 0))
+    first = min(first, len(rows) - FEWEST_CELLS)
+    # The first quarter still holds the quick part of the settling, which would hide a slow part.
+    record = slice(min(len(edges) // 4, int(np.searchsorted(edges, first, "right")) - 1), None)
+    remainders = _remainders(signals, times[edges[:-1]][record], [each[record] for each in cells], times[first])
+    limits = [max(_tolerance(each), 4 * white_noise(own)) for each, own in zip(signals, cells, strict=True)]
+    if any(abs(each.to_come) > _RAMP * limit for each, limit in zip(remainders, limits, strict=True)):
+        return None
+    return rows[first:], _grade(signals, remainders)
+
+
+def grade_of(elapsed: Values, rows: Rows, signals: list[Signal], duration: float) -> Grade:
+    """Of a typed window."""
+    signals, times = [each.within(rows) for each in signals], elapsed[rows]
+    edges = cell_edges(times, duration)
+    cells = [cell_medians(each.values, edges) for each in signals]
+    return _grade(signals, _remainders(signals, times[edges[:-1]], cells, times[0]))
+
+
+def _remainders(signals: list[Signal], times: Values, cells: list[Values], start: float) -> list[Remainder]:
+    late = times >= start
+    return [
+        remainder_of_outlet(times, own, start) if each.is_outlet else remainder_of_condition(times[late], own[late])
+        for each, own in zip(signals, cells, strict=True)
+    ]
+
+
+def _grade(signals: list[Signal], remainders: list[Remainder]) -> Grade:
+    pairs = [(signal, each.of_mean) for signal, each in zip(signals, remainders, strict=True) if each.of_mean]
+    return Grade(
+        {signal.name: drift for signal, drift in pairs if abs(drift) > _WORTH_COUNTING * _median(signal.usual)},
+        [signal.name for signal, drift in pairs if abs(drift) > _SETTLING * _tolerance(signal)],
+    )
+
+
+def _median(values: Values) -> float:
+    known = values[np.isfinite(values)]
+    return float(np.median(known)) if known.size else np.nan
+
+
+def _tolerance(signal: Signal) -> float:
+    return _median(signal.tolerance[:: len(signal.tolerance) // 1000 + 1])
 
 
 def _spread(departures: Values) -> float:
@@ -81,7 +129,7 @@ def _glitches(departures: Values, limit: float) -> NDArray[np.bool_]:
 
 
 def _settling(departures: Values) -> int:
-    """How many rows to cut, half at most, for the smallest standard error of the rest (White's MSER).
+    """How many cells to cut, half at most, for the smallest standard error of the rest (White's MSER).
 
     A small gain is no reason to cut: keeping only the calmest part of a wandering signal would
     understate its scatter.
@@ -97,21 +145,23 @@ def _settling(departures: Values) -> int:
     return int(known[cut]) if errors[0] > _WORTH_CUTTING * errors[cut] else 0
 
 
-def _left_out(trace: Trace, plateaus: list[Plateau], windows: list[Rows], signals: list[Signal]) -> list[LeftOut]:
-    held = [(int(trace.edges[plateau.start]), int(trace.edges[plateau.stop])) for plateau in plateaus]
-    usual = float(np.median([stop - start for start, stop in held])) if held else 0.0
+def _left_out(
+    elapsed: Values, set_points: list[SetPoint], windows: list[Rows], signals: list[Signal], duration: float
+) -> list[LeftOut]:
+    held = [elapsed[each.parts[-1][1] - 1] - elapsed[each.start] for each in set_points]
+    usual = float(np.median(held)) if held else 0.0
     entries, firsts = [], [rows[0] for rows in windows]
     bands = cache(lambda place: [_band(signal, windows[place]) for signal in signals])
-    for start, stop in unused(windows, int(trace.edges[-1])):
+    for start, stop in unused(windows, len(elapsed)):
         place = bisect_left(firsts, start) - 1
         if place >= 0 and start < windows[place][-1]:
             entries.append(LeftOut(start, stop - 1, f"a glitch in {_furthest(signals, start, stop, bands(place))}"))
             continue
-        following = next((first for first, last in held if first < stop < last), stop)
-        settled = max(start, following)
-        notable = settled - start > usual / 2
+        settled = max(start, min(set_points[place + 1].start, stop)) if place + 1 < len(windows) else stop
+        notable = settled > start and bool(elapsed[settled - 1] - elapsed[start] > usual / 2)
         if notable or settled == stop:
-            entries.append(LeftOut(start, settled - 1, _unsteady(trace, start, settled), notable))
+            reason = _unsteady(elapsed, signals, slice(start, settled), duration)
+            entries.append(LeftOut(start, settled - 1, reason, notable))
             start = settled
         if stop > start:
             entries.append(LeftOut(start, stop - 1, "still settling"))
@@ -134,12 +184,15 @@ def _furthest(signals: list[Signal], start: int, stop: int, bands: list[tuple[fl
     return signals[max(range(len(signals)), key=departure)].name
 
 
-def _unsteady(trace: Trace, start: int, stop: int) -> str:
-    first, last = np.searchsorted(trace.edges, [start, stop - 1], side="right") - 1
-    missing = np.isnan(trace.levels[first : last + 1]).mean(axis=0)
+def _unsteady(elapsed: Values, signals: list[Signal], rows: slice, duration: float) -> str:
+    times = elapsed[rows]
+    if len(times) < FEWEST_CELLS:
+        return "too few rows to judge"
+    trace = trace_of(times, [replace(each, between=None).within(rows) for each in signals], duration)
+    missing = np.isnan(trace.levels).mean(axis=0)
     if missing.max() > 0.5:
         return f"no readings of {trace.names[int(missing.argmax())]}"
     # The signal that leaves its band soonest. Its range would blame any that merely changes set point.
-    cells = np.arange(first, last + 1)
-    stays = np.median(trace.reaches[:, cells] - cells, axis=1)
-    return f"not steady in {trace.names[int(stays.argmin())]}"
+    stays = np.median(trace.reaches - np.arange(len(trace.times)), axis=1)
+    moved = np.nan_to_num(np.ptp(np.nan_to_num(trace.raw - trace.raw[0]), axis=0) / trace.tolerances[0])
+    return f"not steady in {trace.names[int(np.lexsort([-moved, stays])[0])]}"

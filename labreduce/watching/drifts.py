@@ -6,14 +6,12 @@ import numpy as np
 
 from ..ingest.column import Rows, Values
 from ..ingest.log import Log
-from ..physics.moist_air import HUMIDITY_MEASURES, humidity_ratio_from
 from ..steady.means import Statistic, slope_of_readings
 from ..steady.selection import distinct_times
 from ..units import Unit
 
 _FEWEST_TIMES = 4  # for a slope whose scatter means something
 _RECENT_ROWS = 8
-_NUDGE = 1e-5  # of a humidity in SI, whatever its measure
 
 
 @dataclass(frozen=True)
@@ -55,16 +53,3 @@ def channels_now(log: Log, rows: Rows, tolerances: dict[str, float]) -> dict[str
             latest = float(series.values[known[-1]])
             found[name] = ChannelNow(name, series.unit, latest, overdue, drift, tolerances.get(name))
     return found
-
-
-@np.errstate(all="ignore")
-def in_channels_measure(log: Log, name: str, tolerance: float, pressure: float) -> float:
-    """A rig's humidity is judged as a humidity ratio. This is that band for its probe, at the latest temperature."""
-    station, _, measure = name.rpartition(".")
-    if not station or measure not in HUMIDITY_MEASURES:
-        return tolerance
-    humidity, thermometer = log.series[name], log.series.get(f"{station}.probe_T", log.series[f"{station}.T"])
-    reading, temperature = (each.values[np.isfinite(each.values)][-1] for each in (humidity, thermometer))
-    over = getattr(humidity.channel, "over", None)
-    low, high = humidity_ratio_from(measure, np.array([reading - _NUDGE, reading]), temperature, pressure, over)
-    return float(tolerance * _NUDGE / (high - low))

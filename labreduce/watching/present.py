@@ -12,9 +12,9 @@ from ..protocol.runs import CupRun, FlecRun, RigRun, SorptionRun
 from ..steady.means import white_noise
 from ..steady.plateaus import DRIFT_PERIOD, FEWEST_CELLS
 from ..steady.points import Point, SteadyRun, steady_points
-from ..steady.signals import Signal, flec_signals, rig_signals
+from ..steady.signals import Signal, flec_signals, in_channels_measure, rig_signals
 from ..steady.trace import trace_of
-from .drifts import ChannelNow, channels_now, drift_of, in_channels_measure, recent_rows
+from .drifts import ChannelNow, channels_now, drift_of, recent_rows
 
 _CLEAR = 3.0  # standard uncertainties
 _OUTLIER = 5.0  # standard deviations
@@ -110,9 +110,8 @@ def _of_plateau(
     duration = run.steady.duration.size
     signals = flec_signals(log, run) if isinstance(run, FlecRun) else rig_signals(log, run, pressure)
     long_enough = len(log.elapsed) >= FEWEST_CELLS and log.elapsed[-1] >= duration
-    # The trace has them widened to the noise, as they are applied.
-    bands = trace_of(log.elapsed, signals, duration).tolerances[-1] if long_enough else [np.nan] * len(signals)
-    bands = [float(each.tolerance[-1] if np.isnan(band) else band) for each, band in zip(signals, bands, strict=True)]
+    noises = trace_of(log.elapsed, signals, duration).noise if long_enough else np.zeros(len(signals))
+    bands = [float(np.fmax(each.tolerance[-1], noise)) for each, noise in zip(signals, noises, strict=True)]
     own = {s.name: in_channels_measure(log, s.name, band, pressure) for s, band in zip(signals, bands, strict=True)}
     rows = point.rows if point else recent_rows(log, duration)
     channels = channels_now(log, rows, {name: band for name, band in own.items() if np.isfinite(band)})

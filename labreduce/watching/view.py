@@ -132,7 +132,8 @@ def _result_ids(point: Point, campaign: Campaign) -> list[str]:
 
 def _warnings(run: AnyRun, point: Point | None, campaign: Campaign) -> list[Finding]:
     """The point's come first. That it has not settled is said by the verdict."""
-    serious = [each for each in campaign.ledger.findings if each.level != "info" and each.code != "not-steady"]
+    said = ("not-steady", "still-settling")
+    serious = [each for each in campaign.ledger.findings if each.level != "info" and each.code not in said]
     return [
         *(each for each in serious if point and each.where == point.id),
         *(each for each in serious if each.where == run.id),

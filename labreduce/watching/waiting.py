@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..campaign import Campaign
-from ..reducers.inputs import LONGER
+from ..reducers.inputs import LONGER, UNSETTLED
 from ..steady.means import Statistic
 from ..steady.points import Point
 from ..uncertainty.estimate import Estimate
@@ -20,7 +20,9 @@ _LEAST_HORIZON = 900.0  # s; a slow settling goes on for far longer than a young
 _NOTABLE_SHIFT, _HIDDEN_SHIFT = 0.3, 0.5  # of u
 _ALL_BUT_ENDED = 0.01  # of a sorption step
 
-Reason = Literal["unsteady", "silent", "warning", "settling", "drift", "brief", "no-result", "scatter", "enough"]
+Reason = Literal[
+    "unsteady", "silent", "warning", "settling", "drift", "creep", "brief", "no-result", "scatter", "enough"
+]
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,8 @@ def advice_on(present: Present, result_ids: list[str], campaign: Campaign) -> Ad
         return Advice("settling")
     if drifting := [each for each in of_point if each.drifts]:
         return Advice("drift", max(drifting, key=lambda each: abs(each.shift.value) / each.u))
+    if any(_rests_on_drift(estimates[each.result_id]) for each in of_point):
+        return Advice("creep")
     noted = any(each.where == point.id and each.code in _CURED_BY_TIME for each in campaign.ledger.findings)
     if present.is_young or noted or any(_may_hide_a_drift(each, point) for each in of_point):
         return Advice("brief")
@@ -96,6 +100,11 @@ def _still_settles(point: Point) -> bool:
         return False
     creeps = not step.remainder and step.level.u > 0 and math.isinf(step.level.dof)
     return creeps or step.extrapolated > _ALL_BUT_ENDED
+
+
+def _rests_on_drift(estimate: Estimate) -> bool:
+    parts = [part for source, part in estimate.components.items() if source.group == UNSETTLED]
+    return math.hypot(*parts) > _NOTABLE_SHIFT * estimate.u
 
 
 def _may_hide_a_drift(forecast: Forecast, point: Point) -> bool:

@@ -13,10 +13,14 @@ TIME = np.arange(0, 5400, 10.0)
 STEPS = np.repeat(LEVELS, 180)
 
 
+def signal(name, values, tolerance=1.0, **role):
+    return Signal(name, values, np.full(len(values), tolerance), np.ones(len(values)), **role)
+
+
 def search(values, time=TIME, noise=0.05, seed=0):
     """With a tolerance of 1. Gives the selection and the mean of each window."""
     values = values + noise * wandering(np.random.default_rng(seed), len(time), 0.6)
-    selection = find_windows(time, [Signal("x", values, np.ones(len(time)))], 180)
+    selection = find_windows(time, [signal("x", values)], 180)
     return selection, [np.nanmean(values[rows]) for rows in selection.windows]
 
 
@@ -85,5 +89,5 @@ def test_the_crests_of_a_cycling_controller_stay_in_the_mean():
 
 
 def test_the_signal_that_is_blamed_is_the_one_that_never_holds_still():
-    signals = [Signal("flow", 100 * STEPS, np.ones(540)), Signal("T", 3 * np.sin(TIME / 100), np.ones(540))]
+    signals = [signal("flow", 100 * STEPS), signal("T", 3 * np.sin(TIME / 100))]
     assert [part.reason for part in find_windows(TIME, signals, 180).left_out] == ["not steady in T"]

@@ -24,6 +24,7 @@ from .watch_numbers import (
 _VERDICT, _TROUBLE, _RESULT, _WARNING, _TABLE, _MEMBRANE, _MORE_TABLES, _REST = range(8)
 _PLAIN_ADVICE = {
     "warning": "Waiting still helps: the warning below asks for more data.",
+    "creep": "Waiting still helps: the point is still settling, and the drift that remains is in its uncertainty.",
     "settling": "Waiting still helps: the mass is still settling.",
     "brief": "Waiting still helps: it is too soon to rule out a slow drift.",
     "no-result": "Whether waiting helps cannot be told without a result and its uncertainty.",

@@ -36,7 +36,11 @@ def protocol_of(paper: str, name: str, core: Changes, membrane: Changes, air: di
     raw = tomllib.loads(path.read_text(encoding="utf-8"))
     raw["cores"][name] = {key: each for key, each in (raw["cores"][name] | (core or {})).items() if each is not None}
     raw["membranes"][raw["cores"][name]["membrane"]] |= membrane or {}
-    raw["predict"] |= air | {"core": name, "sweeps": dict.fromkeys(("flow", "spacing", "thickness", "humidity"), False)}
+    raw["predict"] |= air | {
+        "core": name,
+        "onsets": False,
+        "sweeps": dict.fromkeys(("flow", "spacing", "thickness", "humidity"), False),
+    }
     defined = Defined({}, tuple(raw["membranes"]), tuple(raw["cores"]), "", path.parent)
     return path, Protocol.model_validate(raw, context=defined)
 

@@ -6,12 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from .quantities import Definition, definition_of
-
-_GRAIN, _FOOT, _INCH = 64.79891e-6, 0.3048, 0.0254  # kg, m, m
-_INCH_OF_MERCURY, _CENTIMETRE_OF_MERCURY = 3386.389, 1333.224  # Pa
-_WATER_AT_STP = 0.01801528 / 22413.97  # kg in one cm³ of ideal vapour at 0 °C and 101325 Pa
-_PERM = _GRAIN / (3600 * _FOOT**2 * _INCH_OF_MERCURY)
-_GPU = 1e-6 * _WATER_AT_STP / (1e-4 * _CENTIMETRE_OF_MERCURY)
+from .units import FOOT, GPU, GRAIN, INCH, PERM
 
 # The size of each in SI. The first is the default.
 UNITS = {
@@ -19,11 +14,11 @@ UNITS = {
         "g/(m² day)": 1 / 8.64e7,
         "kg/(m² s)": 1.0,
         "g/(m² h)": 1 / 3.6e6,
-        "grain/(h ft²)": _GRAIN / 3600 / _FOOT**2,
+        "grain/(h ft²)": GRAIN / 3600 / FOOT**2,
     },
-    "permeance": {"ng/(Pa s m²)": 1e-12, "kg/(m² s Pa)": 1.0, "perm": _PERM, "GPU": _GPU},
-    "permeability": {"ng/(Pa s m)": 1e-12, "kg/(m s Pa)": 1.0, "perm inch": _PERM * _INCH, "Barrer": _GPU * 1e-6},
-    "thickness": {"µm": 1e-6, "mm": 1e-3, "mil": _INCH / 1000},
+    "permeance": {"ng/(Pa s m²)": 1e-12, "kg/(m² s Pa)": 1.0, "perm": PERM, "GPU": GPU},
+    "permeability": {"ng/(Pa s m)": 1e-12, "kg/(m s Pa)": 1.0, "perm inch": PERM * INCH, "Barrer": GPU * 1e-6},
+    "thickness": {"µm": 1e-6, "mm": 1e-3, "mil": INCH / 1000},
     "temperature": {"°C": 1.0, "°F": 5 / 9, "K": 1.0},
 }
 _ZEROS = {"°C": 273.15, "°F": 459.67 * 5 / 9}  # K

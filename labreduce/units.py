@@ -33,6 +33,7 @@ SI_UNITS = {
     "power": "W",
     "energy per mass": "J/kg",
     "molar energy": "J/mol",
+    "time per length": "s/m",
     "voltage": "V",
     "current": "A",
     "mass ratio": "1",
@@ -93,6 +94,24 @@ COMMON_UNITS = {
     "mass ratio": {"g/kg": 1e-3, "kg/kg": 1.0},
     "voltage": {"V": 1.0, "mV": 1e-3},
 }
+GRAIN, FOOT, INCH = 64.79891e-6, 0.3048, 0.0254  # kg, m, m
+_INCH_OF_MERCURY, _CENTIMETRE_OF_MERCURY = 3386.389, 1333.224  # Pa
+_MOLAR_MASS = 0.01801528  # kg/mol, of water
+_WATER_AT_STP = _MOLAR_MASS / 22413.97  # kg in one cm³ of ideal vapour at 0 °C and 101325 Pa
+PERM = GRAIN / (3600 * FOOT**2 * _INCH_OF_MERCURY)
+GPU = 1e-6 * _WATER_AT_STP / (1e-4 * _CENTIMETRE_OF_MERCURY)
+_STP = r"(?:cm\^?3|cc|ml) ?\(?stp\)?"
+_PER_AREA = r" ?/ ?\(?cm\^?2[ .*·]s(?:ec)?[ .*·]cm ?hg\)?"
+# Those of membranes' data sheets that pint does not know, or that count the vapour by its volume.
+_TRADE_UNITS = {
+    r"(?:us )?perms?": ("permeance", PERM),
+    r"metric perms?": ("permeance", 1e-3 / 86400 / (_CENTIMETRE_OF_MERCURY / 10)),
+    r"gpu": ("permeance", GPU),
+    _STP + _PER_AREA: ("permeance", 1e6 * GPU),
+    r"perm[ .*·-]in(?:ch(?:es)?)?": ("permeability", PERM * INCH),
+    r"barrers?": ("permeability", 1e-6 * GPU),
+    _STP + r"[ .*·]?cm" + _PER_AREA: ("permeability", 1e4 * GPU),
+}
 _ZEROS = {"degC": 273.15, "degF": 459.67 * 5 / 9}
 _WATER_COLUMN = re.compile(r"(in(?:ch)?|mm)\.? ?(?:h2o|w\.? ?[cgs]\.?)", re.IGNORECASE)
 _MILLIMETRE_OF_WATER = 9.80665  # Pa
@@ -133,9 +152,11 @@ class Unit:
 def parse_unit(text: str) -> Unit | None:
     """The unit that `text` spells, or None where it spells none that a test here could use."""
     text = text.strip()
-    if _MORE_CELLS.search(text):
+    if _MORE_CELLS.search(spelled := re.sub(r"(?<=[ (/·*.])24 ?h(?:rs?)?\b", "day", text)):
         return None
-    spelled = unicodedata.normalize("NFKC", text).replace("−", "-").replace("Â", "")
+    spelled = unicodedata.normalize("NFKC", spelled).replace("−", "-").replace("Â", "")
+    if trade := next((each for old, each in _TRADE_UNITS.items() if re.fullmatch(old, spelled, re.IGNORECASE)), None):
+        return Unit(text, *trade)
     if _RELATIVE_HUMIDITY.fullmatch(spelled):
         return Unit(text, "relative humidity", 0.01)
     if spelled.lower() in ("%", "percent", "pct", "wt%", "wt %"):
@@ -169,6 +190,8 @@ def _through_pint(text: str, spelled: str, standard: bool) -> Unit | None:
         is_pure = one.dimensionless
     except Exception:  # pint raises a dozen unrelated types on text that is no unit
         return None
+    if not is_pure and (passing := _passing_vapour(text, unit)):
+        return passing
     if is_pure:
         family = "mass ratio" if _is_mass_ratio(spelled) else None
     else:
@@ -179,6 +202,19 @@ def _through_pint(text: str, spelled: str, standard: bool) -> Unit | None:
     if zero.magnitude and family != "temperature":  # a logarithmic one, such as dBm
         return None
     return Unit(text, family, scale, float(zero.magnitude), standard)
+
+
+def _passing_vapour(text: str, unit: Any) -> Unit | None:
+    """A permeance has the dimension of s/m, and a permeability that of a time. Only their factors tell them apart."""
+    quantity = registry().Quantity
+    if len(quantity(1.0, unit).to_tuple()[1]) < 3:
+        return None
+    for family, per in {"permeance": "m^2/s/Pa", "permeability": "m/s/Pa"}.items():
+        for amount, size in {"kg": 1.0, "mol": _MOLAR_MASS}.items():
+            if quantity(1.0, unit).check(si := f"{amount}/{per}"):
+                scale = size * float(quantity(1.0, unit).to(si).magnitude)
+                return Unit(text, family, scale) if 1e-30 <= scale <= 1e30 else None
+    return None
 
 
 def _may_be_a_name(word: str) -> bool:

@@ -197,7 +197,7 @@ flow = { value = "0.03 kg/s", basis = "dry" }
 supply = { T = "35 degC", humidity_ratio = "18 g/kg" }
 exhaust = { T = "24 degC", humidity_ratio = "9 g/kg" }
 """
-NO_SWEEPS = "sweeps = { flow = false, spacing = false, thickness = false, humidity = false }\n"
+NO_SWEEPS = "sweeps = { flow = false, spacing = false, thickness = false, humidity = false }\nonsets = false\n"
 
 
 def changed(text, *pairs):

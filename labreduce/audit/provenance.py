@@ -35,6 +35,8 @@ def _library_versions() -> dict[str, str]:
 def provenance(path: Path, protocol: Protocol, hashes: Mapping[str, str], sampling: Sampling) -> Provenance:
     files = [channel.file or run.file for run in protocol.runs for channel in run.channels.flat().values()]
     others = {**hashes, **dict(each.card.source for each in protocol.membranes.values() if each.card)}
+    used = (each for each in protocol.cores.values() if not (each.calibrate and protocol.runs))
+    others |= dict(each.calibration.source for each in used if each.calibration)
     return Provenance(
         {path.name: protocol.sha256},
         {file: hashes.get(file) for each in (*(run.file for run in protocol.runs), *files) for file in each.names}

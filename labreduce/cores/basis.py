@@ -1,5 +1,7 @@
 """What a core's predictions rest on, wherever there was a choice or something had to be assumed."""
 
+import numpy as np
+
 from ..ledger import Ledger
 from ..physics.core import LEWIS_FACTORS
 from ..physics.nusselt import CORRELATIONS
@@ -15,19 +17,39 @@ _LEAST_AREA, _MOST_AREA = 0.6, 1.1  # of the sheets' own; frames and seals take 
 def basis(model: CoreModel) -> list[str]:
     settings, membrane, transport = model.settings, model.membrane, model.membrane.transport
     core, lines = nominal(model.core), []
-    if transport:
+    covered = core.supply.duct.covered
+    if calibration := model.calibration:
+        drops = (
+            "the pressure drop is calibrated too" if calibration.has_drops else "the pressure drop is not calibrated"
+        )
+        lines.append(
+            f"The air side and the membrane are calibrated on {calibration.origin}, and {drops}. "
+            "The 2-D model's u holds the calibration's uncertainty and the misfit that it left."
+        )
+    elif transport:
         origin = ON_CARD if transport.isotherm else membrane.isotherm_origin
         isotherm = "" if transport.resistance else f"; the isotherm is {origin}"
         lines.append(f"Moisture through {membrane.name} follows {transport.origin}{isotherm}.")
     if not settings.area:
-        lines.append(f"The membrane area is length × width × (2 × channels − 1) = {core.area[0]:.4g} m².")
+        sheet = "(length + counter_length)/2" if settings.is_hexagonal else "length"
+        lines.append(
+            f"The membrane area is {sheet} × width × (2 × channels − 1) = {(core.area / (1 - covered))[0]:.4g} m²."
+        )
+    if np.any(covered):
+        lines.append(f"{100 * covered[0]:.0f} % of the membrane is covered, and passes neither heat nor moisture.")
+    if settings.is_hexagonal:
+        share = 100 * settings.flow_arrangement.shares["counter"]
+        lines.append(
+            f"{share:.0f} % of the area is in counter-flow. The 2-D model follows each lane through both heads and the "
+            "middle, and the ε-NTU model takes the mean of cross- and counter-flow by their areas."
+        )
     if settings.has_passages and not settings.channels:
         lines.append("The number of channels follows from the area, the length and the width.")
     if not settings.hydraulic_diameter:
         lines.append(f"The hydraulic diameter is {1e3 * core.supply.duct.hydraulic_diameter[0]:.3g} mm.")
-    if isinstance(settings.nusselt, str):
-        lines.append(f"Nu follows {CORRELATIONS[settings.nusselt].title}.")
-    if transport and isinstance(lewis := settings.lewis_factor, str):
+    if isinstance(settings.correlation, str):
+        lines.append(f"Nu follows {CORRELATIONS[settings.correlation].title}.")
+    if model.law and isinstance(lewis := settings.lewis_factor, str):
         lines.append(f"The Lewis factor is {LEWIS_FACTORS[lewis]:.3f}, which is {_LEWIS[lewis]}.")
     if len(settings.arrangement) > 1:
         lines.append("Each model's result is the mean over the arrangements, by their shares of the area.")
@@ -38,11 +60,12 @@ def basis(model: CoreModel) -> list[str]:
     return lines
 
 
-def check_description(model: CoreModel, ledger: Ledger) -> None:
+def check_description(model: CoreModel, ledger: Ledger, is_calibrated: bool = False) -> None:
     settings, membrane = model.settings, model.membrane
 
     def warn(code: str, message: str) -> None:
-        ledger.find("warning", code, model.id, message)
+        taken_up = code == "assumed-geometry" and (is_calibrated or model.calibration)
+        ledger.find("info" if taken_up else "warning", code, model.id, message)
 
     if settings.duct in USUAL_PITCH and not settings.pitch:
         pitch = 1e3 * USUAL_PITCH[settings.duct] * settings.spacing.value
@@ -68,10 +91,13 @@ def check_description(model: CoreModel, ledger: Ledger) -> None:
             "no-prediction",
             f"It cannot use {unused[0].origin}: {membrane.table} lacks {membrane.lacks_for_diffusivity}.",
         )
-    if not membrane.transport:
+    if not model.law:
         needs = f" with {membrane.lacks_for_diffusivity}" * bool(membrane.lacks_for_diffusivity)
-        warn(
+        ledger.find(
+            "info" if is_calibrated else "warning",
             "no-prediction",
-            f"Only eps_s is predicted, as if no moisture passed. For moisture, {membrane.table} needs a resistance, or "
-            f"a D_wm{needs}. Type that, or name the card that labreduce run wrote for it.",
+            model.id,
+            f"Only eps_s is predicted{' before the calibration' * is_calibrated}, since the membrane's resistance "
+            f"is not known. For moisture, {membrane.table} needs a resistance, a permeance, or a D_wm{needs}. "
+            "Type that, or name the card that labreduce run wrote for it.",
         )

@@ -18,12 +18,13 @@ def core_problems(core: CoreSettings, spacing_factor: float = 1.0) -> list[Probl
         problems.append(
             ("nusselt", f'"{core.nusselt}" is no known correlation. {suggestion(core.nusselt, CORRELATIONS)}')
         )
-    elif isinstance(core.nusselt, str) and CORRELATIONS[core.nusselt].needs_flow and not core.has_passages:
+    elif isinstance(core.correlation, str) and CORRELATIONS[core.correlation].needs_flow and not core.has_passages:
         problems.append(("nusselt", "This correlation needs the air's speed. Give the core's length and width."))
     sizes = {key: size.value for key in ("length", "width") if (size := getattr(core, key))}
     for key, size in sizes.items():
         if spacing >= size or (core.pitch and core.pitch.value > size):
             problems.append((key, f"The {key} is less than the spacing or the pitch. Check the units of all three."))
+    problems += _insert_problems(core)
     if core.duct == "plates":
         advice = 'Plates have no fins. Remove it, or choose the duct "rectangle", "triangle" or "sine".'
         problems += [(key, advice) for key in ("pitch", "fin", "heat_area") if getattr(core, key)]
@@ -46,10 +47,30 @@ def core_problems(core: CoreSettings, spacing_factor: float = 1.0) -> list[Probl
     return problems
 
 
+def _insert_problems(core: CoreSettings) -> list[Problem]:
+    ribs, mesh, problems = core.ribs, core.spacer, []
+    if ribs and mesh:
+        problems.append(("spacer", "A core has ribs or a mesh, and not both. Keep one."))
+    if (ribs or mesh) and core.duct != "plates":
+        problems.append(("ribs" if ribs else "spacer", 'This lies between plates. Write duct = "plates".'))
+    if ribs and 1 - ribs.width.value / ribs.pitch.value < _LEAST_OPEN:
+        problems.append(("ribs", "Ribs this wide all but fill the passage. Check their width and their pitch."))
+    if mesh and (mesh.porosity.value < _LEAST_OPEN or (mesh.covers and 1 - mesh.covers.value < _LEAST_OPEN)):
+        problems.append(("spacer", "This all but fills the passage. porosity is the share that is open, like 90 %."))
+    if mesh and mesh.filament.value > core.spacing.value:
+        problems.append(("spacer.filament", "This is more than the spacing. Check the units of both."))
+    return problems
+
+
 def stacked_area(core: CoreSettings) -> float | None:
     """Of all the sheets between the passages."""
     if core.length and core.width and core.channels:
-        return core.length.value * core.width.value * (2 * core.channels - 1)
+        return (
+            (core.length.value + (core.counter_length or core.length).value)
+            / 2
+            * core.width.value
+            * (2 * core.channels - 1)
+        )
     return None
 
 

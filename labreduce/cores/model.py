@@ -6,16 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from ..physics.arrays import Real
-from ..physics.core import HEAT_OF_CONDENSATION, LEWIS_FACTORS, Core, Passage
-from ..physics.ducts import DUCTS, Duct
-from ..physics.effectiveness import Arrangement
+from ..physics.core import HEAT_OF_CONDENSATION, LEWIS_FACTORS, Core, Passage, hexagon_way
+from ..physics.ducts import DUCTS, Duct, meshed, ribbed
 from ..physics.nusselt import CORRELATIONS
 from ..protocol.cores import CoreSettings
 from ..protocol.values import Typed
 from ..reducers.inputs import Inputs
 from ..reducers.membranes import LawModel, Properties
 from ..uncertainty.first_order import value_of
-from ..uncertainty.model import Draw
+from ..uncertainty.model import Draw, Source
+from .calibrated import Calibration
 from .geometry import USUAL_PITCH
 
 
@@ -34,6 +34,7 @@ class CoreModel:
     membrane: Properties
     inputs: Inputs
     variation: Variation = Variation()
+    calibration: Calibration | None = None
 
     @property
     def id(self) -> str:
@@ -45,6 +46,8 @@ class CoreModel:
 
     @cached_property
     def law(self) -> LawModel | None:
+        if self.calibration:
+            return self.calibration.law
         if not (transport := self.membrane.transport):
             return None
         law, factor = self.membrane.law(transport), self.variation.thickness
@@ -53,23 +56,26 @@ class CoreModel:
     def core(self, draw: Draw) -> Core:
         settings, membrane = self.settings, self.membrane
         length, width = self._typed(draw, settings.length), self._typed(draw, settings.width)
-        area = self._typed(draw, settings.area, (2 * (settings.channels or 0) - 1) * length * width)
-        sheets = 2 * settings.channels - 1 if settings.channels else area / (length * width)
+        middle = self._typed(draw, settings.counter_length, length)
+        sheet = width * (length + middle) / 2
+        area = self._typed(draw, settings.area, (2 * (settings.channels or 0) - 1) * sheet)
+        sheets = 2 * settings.channels - 1 if settings.channels else area / sheet
         channels = (sheets + 1) / 2 * self._more_channels
         area = area * (2 * channels - 1) / sheets if settings.has_passages else area * self._more_channels
 
         def passage(along: Real, across: Real) -> Passage:
             duct = self._duct(draw, across, area)
             open_area = channels * self._spacing(draw) * across * duct.open_share
-            return Passage(duct, along, self._typed(draw, settings.flow_area, open_area))
+            along, narrowing = hexagon_way(along, across, middle) if settings.is_hexagonal else (along, 1.0)
+            return Passage(duct, along, self._typed(draw, settings.flow_area, open_area), narrowing)
 
         supply, fin = passage(length, width), settings.fin
         crosses = settings.arrangement.keys() == {"cross"} and settings.has_passages
         conducts = membrane.thickness and membrane.conductivity
-        nusselt, lewis = settings.nusselt, settings.lewis_factor
-        return Core(
-            Arrangement(settings.arrangement, settings.cross_formula == "exact"),
-            area,
+        nusselt, lewis = settings.correlation, settings.lewis_factor
+        core = Core(
+            settings.flow_arrangement,
+            area * (1 - supply.duct.covered),
             supply,
             passage(width, length) if crosses else supply,
             CORRELATIONS[nusselt] if isinstance(nusselt, str) else self._typed(draw, nusselt),
@@ -80,16 +86,25 @@ class CoreModel:
             self._typed(draw, fin.thickness) * self._typed(draw, fin.conductivity) if fin else 0.0,
             self._typed(draw, settings.loss_coefficient, None),
         )
+        return self.calibration.applied_to(draw, core) if self.calibration else core
 
     def _typed(self, draw: Draw, typed: Typed | None, otherwise: Real = np.nan) -> Real:
-        return draw(self.inputs.typed(typed)) if typed else otherwise
+        return self._size(draw, self.inputs.typed(typed)) if typed else otherwise
+
+    def _size(self, draw: Draw, source: Source) -> Real:
+        """A calibration has taken up the errors of the sizes."""
+        return np.full(draw.trials, value_of(source)) if self.calibration else draw(source)
 
     def _spacing(self, draw: Draw) -> Real:
         return self._typed(draw, self.settings.spacing) * self.variation.spacing
 
     def _wall_resistance(self, draw: Draw) -> Real:
         assert self.membrane.thickness and self.membrane.conductivity
-        return self.variation.thickness * draw(self.membrane.thickness) / draw(self.membrane.conductivity)
+        return (
+            self.variation.thickness
+            * self._size(draw, self.membrane.thickness)
+            / self._size(draw, self.membrane.conductivity)
+        )
 
     @cached_property
     def _more_channels(self) -> float:
@@ -106,7 +121,13 @@ class CoreModel:
             USUAL_PITCH[settings.duct] * self._typed(draw, settings.spacing) if settings.duct in USUAL_PITCH else across
         )
         fin_thickness = self._typed(draw, settings.fin.thickness) if settings.fin else 0.0
-        duct = DUCTS[settings.duct](spacing, self._typed(draw, settings.pitch, usual), fin_thickness)
+        if ribs := settings.ribs:
+            duct = ribbed(spacing, self._typed(draw, ribs.pitch), self._typed(draw, ribs.width))
+        elif mesh := settings.spacer:
+            porosity, filament = self._typed(draw, mesh.porosity), self._typed(draw, mesh.filament)
+            duct = meshed(spacing, porosity, filament * self.variation.spacing, self._typed(draw, mesh.covers, 0.0))
+        else:
+            duct = DUCTS[settings.duct](spacing, self._typed(draw, settings.pitch, usual), fin_thickness)
         return replace(
             duct,
             hydraulic_diameter=self._typed(draw, settings.hydraulic_diameter, duct.hydraulic_diameter),

@@ -24,6 +24,7 @@ class Operation:
     model: CoreModel
     inlets: Callable[[Draw], Inlets]
     law: LawModel | None
+    point: str = ""  # its id, where it is one of a rig
 
     def films(self, draw: Draw) -> Films:
         return films(draw(self.model.core), draw(self.inlets))
@@ -53,7 +54,9 @@ class Operation:
         core, inlets = draw(self.model.core), draw(self.inlets)
         ends = getattr(inlets, stream), getattr(balanced_outlets(inlets, draw(self.ntu_outlet)), stream)
         flow = getattr(draw(self.films), stream).flow
-        return pressure_drop(getattr(core, stream), flow, getattr(inlets.mass, stream), ends, core.loss_coefficient)
+        passage, mass, calibration = getattr(core, stream), getattr(inlets.mass, stream), self.model.calibration
+        drop = pressure_drop(passage, flow, mass, ends, core.loss_coefficient) * passage.drop_trend.at(mass / core.area)
+        return drop * (1 + calibration.error(draw, "pressure_drop", self.point)) if calibration else drop
 
     def _sensible(self, draw: Draw) -> correlations.Sensible:
         return correlations.sensible(draw(self.model.core), draw(self.films), draw(self.inlets))

@@ -1,6 +1,7 @@
 """One cell of Zhang and Jiang's model (Eq. 1 to 8, 17 and 18), by the implicit midpoint rule.
 
-What one stream loses the other gains, so any grid of these conserves water and energy.
+What one stream loses, the other gains or the condensate takes, so any grid of these conserves water and energy.
+Condensate is our own addition. It forms on the warmer face alone, and drains or freezes where it forms.
 """
 
 from dataclasses import dataclass
@@ -10,9 +11,13 @@ import numpy as np
 from .arrays import Real, falling_root, root_near
 from .core import Core, Films
 from .exchanger import Inlets
-from .membrane import Faces, Law, Potential, drive, drive_and_slopes
-from .moist_air import CP_VAPOUR, Air, vapour_enthalpy
-from .trees import mapped
+from .membrane import Faces, FixedResistance, Law, Potential, drive, drive_and_slopes
+from .moist_air import CP_VAPOUR, Air, saturation_pressure, saturation_ratio, vapour_enthalpy, vapour_pressure
+from .trees import mapped, taken
+from .wet_face import Deposit, deposit_on
+
+_WET_GIVE = 0.4  # how far the humidity ratio of a wet face follows the flux, against a dry one; it steers the solver
+_COLDEST_FACE = 3.0  # K below the colder air, by the heat of desorption
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,7 @@ class Case:
     supply: Side
     exhaust: Side
     wall_resistance: Real
-    law: Law | None  # None passes no moisture
+    law: Law | None  # None is not known: no moisture is passed, and none is taken to condense
     heat_of_sorption: Real
 
 
@@ -52,16 +57,13 @@ class Crossing:
     heat: Real  # W/m², from the supply air to its face
     faces: Faces
     heat_path: tuple[Real, Real, Real]  # the resistances from each inlet to its face, and in all
-
-    @property
-    def energy(self) -> Real:
-        return self.heat + self.water * vapour_enthalpy(self.faces.temperature[0])
+    deposit: Deposit | None = None  # None where all cells are dry
 
 
 class Cell:
     """One of `count` that each stream passes in turn, with the air as it enters. Each air's numbers have one shape."""
 
-    def __init__(self, case: Case, count: int, supply: Air, exhaust: Air) -> None:
+    def __init__(self, case: Case, count: float, supply: Air, exhaust: Air) -> None:
         self.case, self.count, self.supply, self.exhaust = case, count, supply, exhaust
         self._flows = one, other = case.supply.dry_flow * count, case.exhaust.dry_flow * count
         # From each inlet to its face. Half of the stream's own change lies on the way.
@@ -72,6 +74,10 @@ class Cell:
         self._double_rates = 2 * one * supply.heat_capacity, 2 * other * exhaust.heat_capacity
         self._across = supply.temperature - exhaust.temperature
         self._pressures = np.array([supply.pressure, exhaust.pressure])
+        self._warm = self._across > 0  # whether the supply is the warmer
+        coldest = np.minimum(supply.temperature, exhaust.temperature) - _COLDEST_FACE
+        wettest = np.maximum(supply.humidity_ratio, exhaust.humidity_ratio)
+        self._may_be_wet = case.law and (wettest > saturation_ratio(coldest, self._pressures.max(axis=0), "ice")).any()
 
     def solve(self, start: Real = None) -> Crossing:
         """`start` is a flux near the true one. It saves steps, and moves the result by no more than rounding."""
@@ -87,26 +93,53 @@ class Cell:
         return self.crossing(water)
 
     def outlets(self, crossing: Crossing) -> tuple[Air, Air]:
-        (one, other), water, energy = self._flows, crossing.water, crossing.energy
-        return self.supply.changed_by(-water / one, -energy / one), self.exhaust.changed_by(
-            water / other, energy / other
+        (one, other), (near, far) = self._flows, crossing.faces.temperature
+        lost = gained = crossing.water
+        given = received = crossing.heat + lost * vapour_enthalpy(near)
+        if deposit := crossing.deposit:
+            warm, vapour = self._warm, deposit.water * vapour_enthalpy(np.where(self._warm, near, far))
+            lost, gained = lost + warm * deposit.water, gained - ~warm * deposit.water
+            given, received = given + warm * vapour, received + deposit.heat - ~warm * vapour
+        return self.supply.changed_by(-lost / one, -given / one), self.exhaust.changed_by(
+            gained / other, received / other
         )
 
-    def humidity_gains(self, crossing: Crossing) -> tuple[Real, Real, Real, Real]:
-        """How the supply's loss rises with its inlet and falls with the other's; then the exhaust's gain likewise."""
-        if self.case.law is None:
-            return 0.0, 0.0, 0.0, 0.0
-        slopes = drive_and_slopes(self.case.law, crossing.faces)
-        own, others = slopes.by_humidity / self._stiffness(crossing, slopes)
-        one, other = self._flows
-        return own / one, others / one, own / other, others / other
+    def saturation(self, water: Real) -> Real:
+        """Of the warmer face with no condensate, over ice below 0 °C."""
+        face = self._warmer(self._dry_crossing(water).faces)
+        return vapour_pressure(face.humidity_ratio, face.pressure) / saturation_pressure(face.temperature, "ice")
 
-    def temperature_gains(self, crossing: Crossing) -> tuple[Real, Real, Real, Real]:
-        airs, total = (self.supply, self.exhaust), crossing.heat_path[2]
-        one, other = (1 / (total * flow * air.heat_capacity) for flow, air in zip(self._flows, airs, strict=True))
-        return one, one, other, other
+    def _warmer(self, faces: Faces) -> Air:
+        numbers = faces.temperature, faces.humidity_ratio, faces.pressure
+        return Air(*(np.where(self._warm, *each) for each in numbers))
 
     def crossing(self, water: Real) -> Crossing:
+        """At this flux through the membrane."""
+        dry = self._dry_crossing(water)
+        if not self._may_be_wet:
+            return dry
+        face = self._warmer(dry.faces)
+        wet = face.humidity_ratio > saturation_ratio(face.temperature, face.pressure, "ice")
+        return self._wetted(dry, face, wet) if wet.any() else dry
+
+    def _wetted(self, dry: Crossing, face: Air, wet: Real) -> Crossing:
+        """The heat of the condensate leaves its face to both sides, in inverse proportion to their resistances."""
+        (one, other, total), warm = dry.heat_path, self._warm
+        onward = np.where(warm, total - one, other)
+        paths = np.where(warm, *self._moisture_path), onward * (total - onward) / total
+        found = deposit_on(*taken((face, *paths), wet))
+        parts = np.zeros((3, *wet.shape))
+        parts[:, wet] = found.water, found.heat, found.frozen
+        deposit = Deposit(*parts)
+        back = deposit.heat * onward / total  # towards the supply
+        near, far = back * one, np.where(warm, (deposit.heat - back) * other, deposit.heat * paths[1])
+        temperatures = dry.faces.temperature + np.array([near, far])
+        ratios = dry.faces.humidity_ratio - np.array([warm, ~warm]) * deposit.water * paths[0]
+        return Crossing(
+            dry.water, dry.heat - back, Faces(temperatures, ratios, self._pressures), dry.heat_path, deposit
+        )
+
+    def _dry_crossing(self, water: Real) -> Crossing:
         case, supply, exhaust, vapour = self.case, self.supply, self.exhaust, water * CP_VAPOUR
         one, other = case.supply.heat_resistance, case.exhaust.heat_resistance
         one = one + (1.0 - vapour * one) / (self._double_rates[0] - vapour)
@@ -154,6 +187,10 @@ class Cell:
     def _stiffness(self, crossing: Crossing, slopes: Potential) -> Real:
         assert self.case.law
         (one, other), (heat_one, heat_other, total) = self._moisture_path, crossing.heat_path
+        if crossing.deposit:  # a wet face stays saturated
+            gives = _WET_GIVE * isinstance(self.case.law, FixedResistance)
+            free = np.where(np.array([self._warm, ~self._warm]) & (crossing.deposit.water > 0), gives, 1.0)
+            slopes = Potential(slopes.value, free * slopes.by_humidity, free * slopes.by_temperature)
         warming = self.case.wall_resistance * self.case.heat_of_sorption / total
         by_heat = warming * (slopes.by_temperature[0] * heat_one + slopes.by_temperature[1] * heat_other)
         return self.case.law.barrier + slopes.by_humidity[0] * one + slopes.by_humidity[1] * other - by_heat

@@ -1,42 +1,32 @@
-"""Where a solved core is wetter than saturation. The models themselves let no water condense."""
+"""Where a solved core is wet or frosted, and how near it is to either."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
 from .arrays import Real
 from .cell import Case
+from .effectiveness import Layout
 from .grid import Field, solve
-from .moist_air import ZERO_CELSIUS, saturation_pressure, vapour_pressure
-from .trees import mapped, taken
+from .moist_air import TRIPLE_POINT
+from .trees import taken
 
 _CELLS_HELD = 200_000
+_KELVINS = 14.0  # by which a face cools for its saturation to grow by a factor of e
 
 
-@dataclass(frozen=True)
-class Wetness:
-    """Of each cell."""
-
-    saturation: Real  # above 1 where water would condense or freeze
-    freezing: Real
-
-    @property
-    def wet(self) -> Real:
-        return self.saturation > 1
+def _by_case(cells: Real) -> Real:
+    return cells.reshape(-1, cells.shape[-1])
 
 
-def wetness(field: Field) -> Wetness:
-    """A face below 0 °C collects frost from saturation over ice. The air itself turns to mist over water."""
-    faces = [
-        vapour_pressure(each.humidity_ratio, each.pressure) / saturation_pressure(each.temperature, "ice")
-        for each in field.faces
-    ]
-    saturation = np.max([*faces, field.supply.relative_humidity, field.exhaust.relative_humidity], axis=0)
-    return Wetness(saturation, np.minimum(*(each.temperature for each in field.faces)) < ZERO_CELSIUS)
+def margins(field: Field) -> Real:
+    """Above zero where some cell is wet, and where some is frosted: (2, cases). Both pass smoothly through zero."""
+    wet, face = np.log(field.saturation), np.maximum(*(each.temperature for each in field.faces))
+    frosted = np.minimum(wet, (TRIPLE_POINT - face) / _KELVINS + 0.01 * field.deposit.frozen)
+    return np.array([_by_case(np.where(field.area > 0, each, -np.inf)).max(axis=0) for each in (wet, frosted)])
 
 
-def wet_shares(case: Case, shares: Mapping[str, float], counts: Real) -> Real:
+def wet_shares(case: Case, shares: Mapping[Layout, float], counts: Real) -> Real:
     """The highest saturation, and the shares of the area that are wet and frosted: (3, cases)."""
     found = np.where(counts > 0, 0.0, np.full((3, 1), np.nan))
     for count in np.unique(counts[counts > 0]):
@@ -47,11 +37,11 @@ def wet_shares(case: Case, shares: Mapping[str, float], counts: Real) -> Real:
     return found
 
 
-def wet_shares_in(fields: Mapping[str, Field], shares: Mapping[str, float]) -> Real:
+def wet_shares_in(fields: Mapping[Layout, Field], shares: Mapping[Layout, float]) -> Real:
     """`wet_shares`, from the field of each arrangement."""
     highest, parts = 0.0, np.zeros((2, 1))
     for name, field in fields.items():
-        cells = mapped(lambda each: each.reshape(-1, each.shape[-1]), wetness(field))
-        highest = np.maximum(highest, cells.saturation.max(axis=0))
-        parts = parts + shares[name] * np.mean([cells.wet, cells.wet & cells.freezing], axis=1)
+        highest = np.maximum(highest, np.exp(margins(field)[0]))
+        marked = field.deposit.water > 0, field.deposit.frozen > 0
+        parts = parts + shares[name] * np.array([_by_case(field.area * each).sum(axis=0) for each in marked])
     return np.array([highest, *parts])

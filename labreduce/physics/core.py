@@ -17,18 +17,32 @@ LEWIS_FACTORS = {"usual": 0.85 ** (-2 / 3), "zhang-niu": 1.2 ** (-1 / 3)}
 
 
 @dataclass(frozen=True)
+class FlowTrend:
+    """What a calibration multiplies by: factor·(G/G₀)^exponent, with G the flow of dry air over the membrane's area."""
+
+    factor: Real = 1.0
+    exponent: Real = 0.0
+    flow: Real = 1.0  # G₀, kg/(m² s)
+
+    def at(self, flow: Real) -> Real:
+        return self.factor * (flow / self.flow) ** self.exponent
+
+
+@dataclass(frozen=True)
 class Passage:
     """One stream's way through the core. NaN stands for a size that is not known."""
 
     duct: Duct
     length: Real = np.nan
     flow_area: Real = np.nan
+    narrowing: Real = 1.0  # the mean speed along its length, over that in `flow_area`
+    drop_trend: FlowTrend = FlowTrend()
 
 
 @dataclass(frozen=True)
 class Core:
     arrangement: Arrangement
-    area: Real  # of membrane
+    area: Real  # of the membrane that no rib or spacer covers
     supply: Passage
     exhaust: Passage
     nusselt: Correlation | Real
@@ -38,6 +52,7 @@ class Core:
     nusselt_factor: Real = 1.0
     fin_conductance: Real = 0.0  # λ·δ of the fins, W/K
     loss_coefficient: Real | None = None  # of entry and exit together
+    nusselt_trend: FlowTrend = FlowTrend()
 
 
 @dataclass(frozen=True)
@@ -75,13 +90,24 @@ def films(core: Core, inlets: Inlets) -> Films:
             air.temperature < temperature,
         )
         nusselt = core.nusselt.formula(flow) if isinstance(core.nusselt, Correlation) else core.nusselt
-        nusselt = nusselt * core.nusselt_factor
+        nusselt = nusselt * core.nusselt_factor * core.nusselt_trend.at(getattr(inlets.mass, stream) / core.area)
         h = nusselt * conductivity / diameter
         efficiency = fin_efficiency(h, core.fin_conductance, duct.fin_reach)
         heat_resistance = 1 / (h * (1 + efficiency * duct.fin_ratio))
         return Film(flow, nusselt, efficiency, heat_resistance, heat_capacity / (core.lewis_factor * h))
 
     return Films(film("supply"), film("exhaust"))
+
+
+def hexagon_way(length: Real, width: Real, counter_length: Real) -> tuple[Real, Real]:
+    """The length of each lane through a hexagonal sheet, and its `Passage.narrowing`.
+
+    A lane that is long in one head is short in the other, and together they make one slanted side. There the lanes
+    are narrower than in the middle, by the cosine of their slant.
+    """
+    head = (length - counter_length) / 2
+    side = np.hypot(head, width / 2)
+    return counter_length + side, (counter_length + side**2 / head) / (counter_length + side)
 
 
 def fin_efficiency(h: Real, conductance: Real, reach: Real) -> Real:

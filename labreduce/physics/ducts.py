@@ -63,6 +63,20 @@ class Duct:
     fin_ratio: Real = 0.0  # area of fins over that of membrane
     fin_reach: Real = 0.0  # m, from the membrane to a fin's middle
     open_share: Real = 1.0  # of the space between two membranes
+    covered: Real = 0.0  # the share of the membrane that passes nothing
+    has_mesh: bool = False
+
+
+def ribbed(spacing: Real, pitch: Real, width: Real) -> Duct:
+    """Plates with solid ribs along the flow. The ribs conduct no heat, and cover the membrane that they touch."""
+    between = rectangle(spacing, pitch - width)
+    return Duct(between.hydraulic_diameter, between.developed, open_share=1 - width / pitch, covered=width / pitch)
+
+
+def meshed(spacing: Real, porosity: Real, filament: Real, covered: Real) -> Duct:
+    """Plates with a mesh of round threads: D_h = 4ε/(2/H + 4·(1 − ε)/d), as Schock and Miquel (1987) define it."""
+    diameter = 4 * porosity / (2 / spacing + 4 * (1 - porosity) / filament)
+    return Duct(diameter, PLATES, open_share=porosity, covered=covered, has_mesh=True)
 
 
 def plates(spacing: Real, pitch: Real = None, fin_thickness: Real = 0.0) -> Duct:

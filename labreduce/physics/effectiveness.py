@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
+from typing import TypeAlias
 
 import numpy as np
 from scipy.special import chndtr, exprel
@@ -100,11 +101,29 @@ ARRANGEMENTS: dict[str, Callable[[Real, Real], Real]] = {
 
 
 @dataclass(frozen=True)
+class Hexagon:
+    """A counter-flow middle between two triangular heads, in which the streams cross."""
+
+    counter_share: float  # of the area
+
+
+Layout: TypeAlias = str | Hexagon  # how the cells of the 2-D model are joined
+
+
+@dataclass(frozen=True)
 class Arrangement:
     """The mean over `ARRANGEMENTS`, weighted by their shares of the area (Nasif, Eq. 20)."""
 
     shares: Mapping[str, float]
     exact: bool = False  # cross-flow by the series
+    hexagonal: bool = False  # its counter- and cross-flow shares are in series, which the 2-D model follows
+
+    @property
+    def layouts(self) -> dict[Layout, float]:
+        """With their shares."""
+        if self.hexagonal:
+            return {Hexagon(self.shares["counter"]): 1.0}
+        return {name: share for name, share in self.shares.items()}  # noqa: C416 (widens the type of the keys)
 
     def effectiveness(self, ntu: Real, ratio: Real) -> Real:
         formulas = ARRANGEMENTS | ({"cross": exact_cross_flow} if self.exact else {})

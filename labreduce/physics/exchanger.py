@@ -79,13 +79,13 @@ def supply_outlet(inlets: Inlets, eps_s: Real, eps_l: Real) -> Air:
     return inlets.supply.less(cooling, drying)
 
 
-def balanced_outlets(inlets: Inlets, supply_out: Air) -> Outlets:
-    """The exhaust takes up the water and the energy that the supply gives."""
+def balanced_outlets(inlets: Inlets, supply_out: Air, drained: Real = (0.0, 0.0)) -> Outlets:
+    """The exhaust takes up the water and the energy that the supply gives, less those `drained` per kg of supply."""
     share = inlets.mass.supply / inlets.mass.exhaust
     water, energy = (
         getattr(inlets.supply, name) - getattr(supply_out, name) for name in ("humidity_ratio", "enthalpy")
     )
-    return Outlets(supply_out, inlets.exhaust.changed_by(share * water, share * energy))
+    return Outlets(supply_out, inlets.exhaust.changed_by(share * (water - drained[0]), share * (energy - drained[1])))
 
 
 def side_effectiveness(inlets: Inlets, stream: str, outlet: Air, potential: str) -> Real:

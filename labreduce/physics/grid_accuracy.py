@@ -7,8 +7,9 @@ import numpy as np
 
 from .arrays import Real
 from .cell import Case
+from .effectiveness import Layout
 from .exchanger import LEAST_DIFFERENCE
-from .grid import ORDER, Field, mean_change, solve
+from .grid import ORDER, Field, mean_change, mean_drained, solve
 from .trees import taken
 
 GRID_ERROR = 0.001  # in effectiveness
@@ -23,8 +24,9 @@ class Converged:
     count: Real
     change: Real
     error: Real
+    drained: Real  # as `mean_drained`
     effectiveness_error: Real  # the larger of the sensible and the latent
-    fields: Mapping[int, Mapping[str, Field]]  # if asked for: by count and arrangement, of the cases with that count
+    fields: Mapping[int, Mapping[Layout, Field]]  # if asked for: by count and arrangement, of the cases with that count
 
 
 def transfer_units(case: Case) -> Real:
@@ -37,15 +39,16 @@ def transfer_units(case: Case) -> Real:
 
 @np.errstate(all="ignore")
 def converged(
-    case: Case, shares: Mapping[str, float], tolerance: float = GRID_ERROR, with_fields: bool = False
+    case: Case, shares: Mapping[Layout, float], tolerance: float = GRID_ERROR, with_fields: bool = False
 ) -> Converged:
     """Doubles each case's grid until Richardson's estimate of its error is within the tolerance."""
     supply, exhaust, units = case.supply, case.exhaust, transfer_units(case)
     across = [getattr(supply.inlet, name) - getattr(exhaust.inlet, name) for name in ("temperature", "humidity_ratio")]
     most = np.maximum(np.abs(across), _LEAST_ACROSS) * np.minimum(exhaust.dry_flow / supply.dry_flow, 1)
     counts, change, error = np.zeros(len(units), dtype=int), np.full(most.shape, np.nan), np.full(most.shape, np.nan)
+    drained = change.copy()
     count, open_ = FEWEST_CELLS // 2, (units > 0) & np.isfinite(units)
-    kept: dict[int, tuple[Real, dict[str, Field]]] = {}
+    kept: dict[int, tuple[Real, dict[Layout, Field]]] = {}
     while count <= MOST_CELLS:
         # With over two transfer units a cell, the midpoint rule overshoots.
         if (now := np.flatnonzero(open_ & (units <= 2 * count))).size:
@@ -54,7 +57,7 @@ def converged(
             finer = mean_change(own, shares, solutions)
             kept[count] = now, {name: each.field for name, each in solutions.items() if each.field}
             error[:, now] = np.abs(finer - change[:, now]) / (2**ORDER - 1)
-            change[:, now], counts[now] = finer, count
+            change[:, now], drained[:, now], counts[now] = finer, mean_drained(own, shares, solutions), count
             failed_twice = np.isnan(finer).any(axis=0) & (units[now] <= count / 2)
             open_[now] = ~((error / most)[:, now] <= tolerance).all(axis=0) & ~failed_twice
         count *= 2
@@ -63,4 +66,5 @@ def converged(
         for count, (now, own_fields) in kept.items()
         if count in counts
     }
-    return Converged(counts, np.where(np.isnan(error), np.nan, change), error, (error / most).max(axis=0), fields)
+    change = np.where(np.isnan(error), np.nan, change)
+    return Converged(counts, change, error, drained, (error / most).max(axis=0), fields)

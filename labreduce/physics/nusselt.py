@@ -83,6 +83,11 @@ def _nasif(flow: DuctFlow) -> Real:
     return 0.036 * flow.reynolds**0.8 * np.cbrt(flow.prandtl) * flow.slenderness**-0.055
 
 
+def _schock_miquel(flow: DuctFlow) -> Real:
+    """For a mesh spacer. They measured mass transfer in water; Pr stands for their Sc. No mesh hinders the air."""
+    return np.maximum(0.065 * flow.reynolds**0.875 * flow.prandtl**0.25, flow.developed.nusselt)
+
+
 _LAMINAR = Limit("Re", "reynolds", high=LAMINAR)
 _DEVELOPED = (_LAMINAR, Limit("Re·Pr·D_h/L", "graetz", high=20.0))
 _TURBULENT = (Limit("Re", "reynolds", 1e4), Limit("L/D_h", "slenderness", 10.0))
@@ -107,6 +112,9 @@ CORRELATIONS = {
     "sieder-tate-turbulent": Correlation("Sieder and Tate's turbulent correlation", _turbulent_sieder_tate, _TURBULENT),
     "dittus-boelter": Correlation("Dittus and Boelter's correlation", _dittus_boelter, _TURBULENT),
     "gnielinski": Correlation("Gnielinski's correlation", _gnielinski, (Limit("Re", "reynolds", LAMINAR, 5e6),)),
+    "schock-miquel": Correlation(
+        "Schock and Miquel's correlation for mesh spacers", _schock_miquel, (Limit("Re", "reynolds", 100.0, 1000.0),)
+    ),
     "nasif": Correlation(
         "Nasif's entry correlation", _nasif, (Limit("Re", "reynolds", 2000.0), Limit("L/D_h", "slenderness", 10, 400))
     ),

@@ -10,6 +10,7 @@ from .nusselt import LAMINAR, DuctFlow
 
 TURBULENT = 4000.0  # Re
 _TURBULENT_MOMENTUM = 1.04
+_MESH_FRICTION = 6.23 / 4  # Fanning's f·Re^0.3, after Schock and Miquel (1987)
 
 
 def turbulent_friction(reynolds: Real) -> Real:
@@ -29,6 +30,8 @@ def pressure_drop(
     turbulence = np.clip((flow.reynolds - LAMINAR) / (TURBULENT - LAMINAR), 0, 1)
     friction = (1 - turbulence) * flow.developed.friction / flow.reynolds
     friction = friction + turbulence * turbulent_friction(np.maximum(flow.reynolds, LAMINAR))
+    if passage.duct.has_mesh:
+        friction = np.maximum(friction, _MESH_FRICTION * flow.reynolds**-0.3)
     momentum = (1 - turbulence) * flow.developed.momentum + turbulence * _TURBULENT_MOMENTUM
     porosity = passage.duct.open_share / 2  # every other passage is the other stream's
     entry, leaving = 0.4 * (1 - porosity**2) + 2 * (momentum - 1), 1 - 2 * porosity * momentum + porosity**2
@@ -39,7 +42,7 @@ def pressure_drop(
     terms = (
         1 - porosity**2 + entry,
         2 * (expansion - 1),
-        4 * friction * flow.slenderness * (1 + expansion) / 2,
+        4 * friction * flow.slenderness * passage.narrowing * (1 + expansion) / 2,
         -(1 - porosity**2 - leaving) * expansion,
     )
     return (dry_flow * (1 + inlet.humidity_ratio) / passage.flow_area) ** 2 / (2 * inlet.density) * sum(terms)

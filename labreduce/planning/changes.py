@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ..protocol.membranes import Membrane, Transfer
 from ..protocol.runs import AnyRun, CupRun, FlecRun, SorptionRun
-from ..protocol.schema import Membrane, Protocol
+from ..protocol.schema import Protocol
 from ..protocol.values import Typed
 
 _LONGER = 4
@@ -58,9 +59,12 @@ def _longer(run: AnyRun) -> AnyRun:
 
 
 def _thicker(membrane: Membrane) -> Membrane:
-    expected = membrane.expected.model_copy(update={"resistance": _times(membrane.expected.resistance, 2)})
-    doubled = {key: _times(getattr(membrane, key), 2) for key in ("thickness", "resistance")}
-    return membrane.model_copy(update=doubled | {"expected": expected})
+    def doubled(stated: Transfer) -> dict[str, object]:
+        return {"resistance": _times(stated.resistance, 2), "permeance": _times(stated.permeance, 0.5)}
+
+    thicker = {"thickness": _times(membrane.thickness, 2)}
+    expected = membrane.expected.model_copy(update=doubled(membrane.expected))
+    return membrane.model_copy(update=doubled(membrane) | thicker | {"expected": expected})
 
 
 def _other_gaps(protocol: Protocol, runs: list[AnyRun], covered: list[FlecRun]) -> Iterator[Variant]:

@@ -35,13 +35,13 @@ def _lacking(run: AnyRun, protocol: Protocol) -> list[Problem]:
     if membrane and isinstance(run, SorptionRun) and not expected_isotherm(protocol.membranes[membrane]):
         advice = "Write it like expected.isotherm = { w_max = 0.2, C = 2 }."
         problems.append((f"membranes.{membrane}.expected.isotherm", f"This is missing. {advice}"))
-    if membrane and not isinstance(run, SorptionRun) and not expected_specimen(protocol.membranes[membrane]):
+    if membrane and not isinstance(run, SorptionRun) and not expected_specimen(membrane, protocol):
         advice = (
             'Write expected.resistance = "80 m^2 s/kg"; or expected.D_wm = "2e-8 kg/(m s)", which needs a thickness '
             "and an isotherm or expected.isotherm too."
         )
         problems.append((f"membranes.{membrane}.expected", f"What you expect of it is missing. {advice}"))
-    if membrane and (expected := protocol.membranes[membrane].expected).D_wm and expected.resistance:
+    if membrane and (expected := protocol.membranes[membrane].expected).D_wm and expected.resists_by:
         problems.append((f"membranes.{membrane}.expected", "This has both D_wm and resistance. Keep one."))
     return problems
 

@@ -57,7 +57,7 @@ def _air(temperature: Typed, humidity: Typed, protocol: Protocol) -> Air:
 
 
 def _specimen(run: FlecRun | CupRun, protocol: Protocol) -> Law | None:
-    return expected_specimen(protocol.membranes[run.membrane], run.layers) if run.membrane and not run.blank else None
+    return expected_specimen(run.membrane, protocol, run.layers) if run.membrane and not run.blank else None
 
 
 def _reading(air: Air, measure: str, channel: Channel) -> Real:
@@ -175,7 +175,10 @@ def _rig(run: RigRun, protocol: Protocol) -> Iterator[State]:
         return reading_per_dry_flow(meter, intended_flows(run, name)[place].unit, air)
 
     def dry_flow(stream: str, place: int, air: Air) -> Real:
-        name = next(name for end in ("in", "out") if (name := f"{stream}_{end}.flow") in channels)
+        if not (name := next((name for end in ("in", "out") if (name := f"{stream}_{end}.flow") in channels), "")):
+            assert run.equal_flows
+            other, its_air = ("exhaust", exhaust) if stream == "supply" else ("supply", supply)
+            return run.equal_flows.dry_flow_like(dry_flow(other, place, its_air), its_air, air)
         return intended_flows(run, name)[place].value / per_dry_flow(name, place, air)
 
     exchange = _exchange(run, protocol)
@@ -202,6 +205,6 @@ def _exchange(run: RigRun, protocol: Protocol) -> Callable[[Inlets], Outlets]:
     assert run.core
     name, inputs = protocol.cores[run.core].membrane, Inputs(protocol)
     core = nominal(CoreModel(run.core, stated_properties(name, inputs, Ledger()), inputs).core)
-    specimen = expected_specimen(protocol.membranes[name])
+    specimen = expected_specimen(name, protocol)
     assert specimen
     return partial(true_outlets, core, specimen)

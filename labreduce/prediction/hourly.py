@@ -59,7 +59,11 @@ def _rates(operation: Operation, supply_out: Air, settings: Predict, draw: Draw)
 
 
 def hourly(core: CoreModel, design: Conditions, hours: Hours, settings: Predict, ledger: Ledger) -> HourlyResult:
-    operation, shares, outdoors = _operation(core, design, settings, hours.air), core.settings.arrangement, hours.air
+    operation, shares, outdoors = (
+        _operation(core, design, settings, hours.air),
+        core.settings.flow_arrangement.layouts,
+        hours.air,
+    )
     case = widened(nominal(operation.case), len(hours.lines))
     solved = converged(case, shares)
     supply_out = outdoors.less(*solved.change) if settings.model == "grid" else nominal(operation.ntu_outlet)
@@ -78,7 +82,8 @@ def hourly(core: CoreModel, design: Conditions, hours: Hours, settings: Predict,
         message = f"The model has no solution at {listed_lines(unsolved)} of {hours.file}, so that season has no total."
         ledger.find("error", "no-result", prefix, f"{message} Check the flows and the core's Nusselt correlation.")
     _, wet, frost = wet_shares(case, shares, solved.count)
-    _check(prefix, hours.step, wet, frost, ledger)
+    if core.law:
+        _check(prefix, hours.step, wet, frost, settings.model, ledger)
     powers = {name.removeprefix("E_"): each for name, each in rates.items() if name != "E_fans"}
     return HourlyResult(hours, supply_out, powers, heating, wet, frost)
 
@@ -109,13 +114,15 @@ class _Totals:
         }
 
 
-def _check(prefix: str, step: float, wet: Array, frost: Array, ledger: Ledger) -> None:
+def _check(prefix: str, step: float, wet: Array, frost: Array, model: str, ledger: Ledger) -> None:
     times = {"condensing": step * np.count_nonzero(wet > frost), "frosting": step * np.count_nonzero(frost > 0)}
     for name, time in times.items():
         ledger.record(f"{prefix}.{name}.duration", exact(float(time)))
     if any(times.values()):
+        counting = "The totals hold the condensate's heat, but no blocking by frost and no defrosting."
+        counting = counting if model == "grid" else "The totals count those hours as if neither happened."
         message = (
             f"Water would condense in the core for {times['condensing'] / 3600:.0f} h, and frost would form for "
-            f"{times['frosting'] / 3600:.0f} h. The totals count those hours as if neither happened."
+            f"{times['frosting'] / 3600:.0f} h. {counting}"
         )
         ledger.find("warning", "condensation", prefix, message)

@@ -43,11 +43,13 @@ def _outputs(grid: GridModel, fans: Fans | None, draw: Draw) -> dict[str, Array]
     for prefix, found in (("duct", ducts), ("ntu", draw(operation.ntu)), ("grid", draw(grid.effectiveness))):
         outputs |= {f"{prefix}.{name}": each for name, each in found.items()}
     for model, outlet in supply_outlets(grid).items():
-        outlets = balanced_outlets(inlets, draw(outlet))
+        outlets = draw(grid.outlets) if model == "grid" else balanced_outlets(inlets, draw(outlet))
         outputs |= _state(f"{model}.supply_out", outlets.supply) | _state(f"{model}.exhaust_out", outlets.exhaust)
         outputs |= powers(model, inlets.mass.supply, inlets.supply, outlets.supply)
         if fans and operation.model.settings.has_passages:
             outputs[f"{model}.RER"] = recovered_power(inlets, outlets.supply) / operation.fan_power(draw, fans)
+    if grid.condenses:
+        outputs["grid.condensate"] = draw(grid.condensed_water)
     return known(outputs, bool(operation.law))
 
 

@@ -1,21 +1,24 @@
 """From a protocol to each core's points, sweeps, loads and hourly totals."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..audit.provenance import Provenance, provenance
 from ..audit.simulation import check_by_monte_carlo
 from ..cores.basis import basis, check_description
+from ..cores.calibrated import stored_calibration
 from ..cores.checks import report_doubts
 from ..cores.grid_model import GridModel, grid_models
 from ..cores.maps import Maps, maps_of
 from ..cores.model import CoreModel
+from ..cores.onsets import Winter, record_onsets
 from ..cores.operation import Operation
 from ..errors import LogError, ProtocolError
 from ..ingest.files import Folder
 from ..ledger import Ledger
 from ..physics.exchanger import POTENTIALS
+from ..physics.moist_air import ZERO_CELSIUS
 from ..protocol.completeness import Problem
 from ..protocol.predictions import Predict
 from ..protocol.schema import Protocol
@@ -23,14 +26,24 @@ from ..reducers.inputs import Inputs
 from ..reducers.stated import stated_properties
 from ..sampling import Sampling
 from ..uncertainty.estimate import exact
+from ..uncertainty.first_order import nominal, value_of
 from ..validator.bookkeeping import check_membranes
-from .conditions import Conditions, design, rating_points
+from .conditions import Conditions, design, rating_points, stated_air
 from .hourly import HourlyResult, hourly
 from .loads import loads
 from .performance import performance
-from .requirements import air_problems, check_conditions, geometry_problems, missing_tables, sweep_problems
+from .requirements import (
+    air_problems,
+    calibration_problems,
+    check_conditions,
+    geometry_problems,
+    missing_tables,
+    sweep_problems,
+)
 from .sweeps import SWEPT, SweepResult, sweep
 from .weather import Hours, read_weather
+
+OUTDOOR_RH = 0.75  # at which the onsets are found, unless another is typed
 
 
 @dataclass(frozen=True)
@@ -80,7 +93,11 @@ def predict(
     assert settings
     chosen = {name: each for name, each in protocol.cores.items() if settings.core in (None, name)}
     membranes = {each.membrane: stated_properties(each.membrane, inputs, ledger) for each in chosen.values()}
-    cores = [CoreModel(name, membranes[each.membrane], inputs) for name, each in chosen.items()]
+    require([problem for name, each in chosen.items() for problem in calibration_problems(name, each, settings)])
+    stored = {name: stored_calibration(name, each.calibration) for name, each in chosen.items() if each.calibration}
+    cores = [
+        CoreModel(name, membranes[each.membrane], inputs, calibration=stored.get(name)) for name, each in chosen.items()
+    ]
     require([*air_problems(settings, inputs), *(problem for core in cores for problem in geometry_problems(core))])
     conditions = design(settings, inputs)
     require([problem for core in cores for problem in sweep_problems(core, conditions, settings)])
@@ -109,6 +126,18 @@ def _hours(settings: Predict, protocol: Protocol, folder: Folder, ledger: Ledger
         return None
 
 
+def _find_onsets(grid: GridModel, design: Conditions, settings: Predict, ledger: Ledger) -> None:
+    core, room, typed = grid.operation.model, settings.frost.room or settings.exhaust, settings.frost.outdoor_RH
+    rh = core.inputs.typed(typed) if typed else exact(OUTDOOR_RH).model
+    operation = replace(grid.operation, inlets=replace(design, exhaust=stated_air(room, core.inputs)).inlets)
+    indoors = nominal(operation.inlets).exhaust
+    note = (
+        f"With the design's flows, {100 * value_of(rh):.0f} %RH outdoors, and room air at "
+        f"{indoors.temperature[0] - ZERO_CELSIUS:.0f} °C and {100 * indoors.relative_humidity[0]:.0f} %RH."
+    )
+    record_onsets(Winter(operation, rh), grid, core.id, note, ledger)
+
+
 def _predict_core(
     core: CoreModel, conditions: Conditions, hours: Hours | None, settings: Predict, ledger: Ledger
 ) -> CorePrediction:
@@ -129,6 +158,8 @@ def _predict_core(
     report_doubts({point_title(point): grid for point, grid in grids.items()}, core.id, ledger)
     if f"{core.id}.design.{settings.model}.supply_out.T" not in ledger.estimates:
         ledger.find("error", "no-result", core.id, "The design point has no result. The warnings say why.")
+    if settings.onsets and core.law and grids["design"].solved:
+        _find_onsets(grids["design"], conditions, settings, ledger)
     for name, estimate in loads(grids["design"], settings).items():
         ledger.record(f"{core.id}.loads.{name}", estimate)
     sweeps = [swept for name in SWEPT if (swept := sweep(name, grids["design"], conditions, settings, ledger))]

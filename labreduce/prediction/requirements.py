@@ -1,10 +1,13 @@
 """What a prediction lacks, and geometry or air that cannot be."""
 
 from .. import kinds
+from ..cores.calibrated import differences
 from ..cores.geometry import core_problems
 from ..cores.model import CoreModel
+from ..errors import listed
 from ..ledger import Ledger
 from ..protocol.completeness import Problem
+from ..protocol.cores import CoreSettings
 from ..protocol.predictions import Predict, StatedAir
 from ..protocol.schema import Protocol
 from ..reducers.inputs import Inputs
@@ -31,6 +34,7 @@ def missing_tables(protocol: Protocol) -> list[Problem]:
 
 def air_problems(settings: Predict, inputs: Inputs) -> list[Problem]:
     stated = {"supply": settings.supply, "exhaust": settings.exhaust, "loads.delivered": settings.loads.delivered}
+    stated["frost.room"] = settings.frost.room
     return [(f"predict.{key}", fault) for key, air in stated.items() if air and (fault := _air_fault(air, inputs))]
 
 
@@ -46,6 +50,18 @@ def _air_fault(stated: StatedAir, inputs: Inputs) -> str | None:
     if not 0 <= ratio <= kinds.HUMIDITY_RATIO.high:
         return f"This air would hold over 300 g/kg, which is more steam than air for these models. {advice}"
     return None
+
+
+def calibration_problems(name: str, core: CoreSettings, settings: Predict) -> list[Problem]:
+    if not (stored := core.calibration):
+        return []
+    if changed := differences(core, stored):
+        advice = "A calibration holds for the core that was tested. Put that back, or remove calibration."
+        return [
+            (f"cores.{name}.calibration", f"When {stored.source[0]} was made, {listed(changed)} differed. {advice}")
+        ]
+    fault = f"cores.{name} is calibrated, and that holds for the 2-D model alone. Remove this key."
+    return [("predict.model", fault)] * (settings.model == "ntu")
 
 
 def geometry_problems(core: CoreModel) -> list[Problem]:
@@ -74,5 +90,14 @@ def check_conditions(design: Conditions, settings: Predict, cores: list[CoreMode
         )
         ledger.find("warning", "implausible", "predict", message)
     for core in cores:
+        if stored := core.settings.calibration:
+            for each in stored.warnings:
+                ledger.find("warning", "calibration", core.id, f"{stored.source[0]}: Its campaign warned: {each}")
+        elif core.settings.calibrate:
+            message = (
+                "This prediction is not calibrated, since predict reads no logs. Run labreduce run first. Then name "
+                'the file that it writes, like calibration = "reports/PROTOCOL/cores/NAME.json".'
+            )
+            ledger.find("warning", "calibration", core.id, message)
         if settings.fans and not core.settings.has_passages:
             ledger.find("warning", "no-fans", core.id, "fans needs a pressure drop. Give the core's length and width.")

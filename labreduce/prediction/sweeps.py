@@ -53,8 +53,13 @@ def obstacle(name: str, core: CoreModel, settings: Predict) -> str | None:
     if name == "spacing" and (typed := [key for key in _SET_BY_HAND if getattr(core.settings, key)]):
         return f"{core.id} has a typed {typed[0]}, which would not follow the spacing. Remove it, or this sweep."
     transport = core.membrane.transport
-    if name == "thickness" and not (transport and transport.inverse_diffusivity):
-        return f"Only a D_wm says how moisture follows the thickness, and {core.membrane.id} has none in use."
+    if name in ("spacing", "thickness") and core.calibration:
+        return f"{core.id} is calibrated, which holds for its own {SWEPT[name]} alone."
+    by_thickness = (
+        core.inputs.protocol.membranes[core.membrane.name].permeability and transport and transport.kind == "typed"
+    )
+    if name == "thickness" and not (by_thickness or (transport and transport.inverse_diffusivity)):
+        return "Only a D_wm or a permeability says how moisture follows the thickness. Neither is in use."
     if name == "flow" and (sweep := settings.sweeps.flow):
         ours, theirs = ((each.family, each.standard) for each in (sweep.unit, settings.flow.typed.unit))
         if ours != theirs:

@@ -6,7 +6,6 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any, Self
 
-import numpy as np
 from pydantic import Field, PrivateAttr, ValidationError, ValidationInfo, model_validator
 
 from ..decoding import decode
@@ -29,6 +28,8 @@ from .card_parts import (
     SorptionPoint,
     Source,
     State,
+    Version,
+    first_fault,
 )
 from .table import file_name
 
@@ -50,7 +51,6 @@ CARD_UNITS = {
 }
 _PROPERTY = re.compile(r"(RH|share)_[1-9]\d*")  # of an interpolated isotherm's points
 _LARGEST_CARD = 5_000_000  # bytes
-_ROUNDING = 1e-6
 _FEWEST_DOF = 0.1  # below this, the coverage factor overflows
 _ADVICE = "Name a .json file from a report's cards folder."
 
@@ -130,21 +130,8 @@ class Card(Part):
                 raise ValueError(f"{name} is not in {unit_of(name)}")
         if self.isotherm and not (self.isotherm in ISOTHERMS and self.properties.keys() >= set(self.constants)):
             raise ValueError("its isotherm is not known, or lacks a constant")
-        names, matrix = self.correlation.names, np.array(self.correlation.matrix)
-        if sorted(names) != sorted(name for name, each in self.correlated.items() if each.u):
-            raise ValueError("its correlations are not those of its properties")
-        if names and not (
-            matrix.shape == (len(names), len(names))
-            and np.allclose(matrix, matrix.T)
-            and np.allclose(np.diag(matrix), 1)
-            and np.linalg.eigvalsh(matrix).min() > -_ROUNDING
-        ):
-            raise ValueError("its correlations are impossible")
+        self.correlation.require_of([name for name, each in self.correlated.items() if each.u])
         return self
-
-
-class _Version(Part):
-    format: int = 0
 
 
 def read_card(raw: object, info: ValidationInfo) -> Card:
@@ -168,13 +155,11 @@ def open_card(path: Path, name: str) -> Card:
         raise ValueError(f'"{name}" is over 5 MB, so it is no card. {_ADVICE}')
     text = decode(data)[0]
     try:
-        if _Version.model_validate_json(text).format > CARD_FORMAT:
+        if Version.model_validate_json(text).format > CARD_FORMAT:
             raise ValueError(f'"{name}" is from a newer labreduce. Upgrade it.')
         card = Card.model_validate_json(text)
     except ValidationError as invalid:
-        first = invalid.errors()[0]
-        fault = f"{'.'.join(map(str, first['loc']))}: {first['msg']}".removeprefix(": ").removeprefix("Value error, ")
-        raise changed_card(name, fault) from None
+        raise changed_card(name, first_fault(invalid)) from None
     if dof := _impossible_dof(card.model_dump()):
         raise changed_card(name, f"{dof} degrees of freedom are impossible")
     card._source = name, sha256(data).hexdigest()

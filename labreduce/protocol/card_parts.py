@@ -3,12 +3,14 @@
 from datetime import date
 from typing import Annotated, Literal, TypeAlias
 
-from pydantic import BaseModel, ConfigDict, Field
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 Status: TypeAlias = Literal["ok", "lower-bound", "upper-bound", "unresolved"]
 MethodName: TypeAlias = Literal["combined", "flec", "cup", "rig", "stated"]
 ConstantName: TypeAlias = Literal["humidity_slope", "activation_energy"]
 METHOD_LABELS = {"combined": "Combined", "flec": "FLEC", "cup": "Cup", "rig": "Rig", "stated": "Stated"}
+_ROUNDING = 1e-6
 _Number: TypeAlias = Annotated[float, Field(gt=-1e60, lt=1e60)]
 _Spread: TypeAlias = Annotated[float, Field(ge=0, lt=1e60)]
 _Dof: TypeAlias = Annotated[float | None, Field(gt=0, description="Degrees of freedom; null is infinite.")]
@@ -18,6 +20,15 @@ _Share: TypeAlias = Annotated[float, Field(ge=0, le=1)]
 
 class Part(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class Version(Part):
+    format: int = 0
+
+
+def first_fault(invalid: ValidationError) -> str:
+    first = invalid.errors()[0]
+    return f"{'.'.join(map(str, first['loc']))}: {first['msg']}".removeprefix(": ").removeprefix("Value error, ")
 
 
 class Property(Part):
@@ -62,6 +73,18 @@ class Correlation(Part):
 
     names: list[str]
     matrix: list[list[float]]
+
+    def require_of(self, uncertain: list[str]) -> None:
+        names, matrix = self.names, np.array(self.matrix)
+        if sorted(names) != sorted(uncertain):
+            raise ValueError("its correlations are not those of its properties")
+        if names and not (
+            matrix.shape == (len(names), len(names))
+            and np.allclose(matrix, matrix.T)
+            and np.allclose(np.diag(matrix), 1)
+            and np.linalg.eigvalsh(matrix).min() > -_ROUNDING
+        ):
+            raise ValueError("its correlations are impossible")
 
 
 class Errors(Part):

@@ -83,6 +83,16 @@ def _problems(protocol: Raw) -> Iterator[Problem]:
                 f"cores.{name}.area",
                 'This is missing. Write area = "7 m^2", or give length, width and channels.',
             )
+        yield from _calibrating_runs(name, core, table(protocol, "rig"))
+
+
+def _calibrating_runs(name: str, core: Raw, rig: Raw) -> Iterator[Problem]:
+    runs = [rig | run for run in runs if isinstance(run, dict)] if type(runs := rig.get("runs")) is list else []
+    own = [str(run.get("name")) for run in runs if run.get("core") == name]
+    for wanted in core["calibrate"] if type(core.get("calibrate")) is list else ():
+        if isinstance(wanted, str) and wanted not in own:
+            advice = suggestion(wanted, own) if own else f'Give the run core = "{name}".'
+            yield f"cores.{name}.calibrate", f'"{wanted}" is no rig run of this core. {advice}'
 
 
 def _unlike_choices(sorption: Raw) -> Iterator[Problem]:
@@ -154,16 +164,18 @@ def _channel_problems(test: str, settings: Raw, run: Raw) -> Iterator[Problem]:
             otherwise = ", or averaged = true if each row is a point" if name == "time" and test != "cup" else ""
             yield f"{test}.channels.{name}", f'This is missing. Name its column, like {name} = "{name}"{otherwise}.'
     if test == "rig":
-        yield from _station_problems(shared, own)
+        yield from _station_problems(shared, own, "equal_flows" in settings | run)
 
 
-def _station_problems(shared: Raw, own: Raw) -> Iterator[Problem]:
+def _station_problems(shared: Raw, own: Raw, equal_flows: bool) -> Iterator[Problem]:
     with_flow = set()
     for station in STATIONS:
         key, inherited, mine = f"rig.channels.{station}", table(shared, station), table(own, station)
         given = inherited | mine
         overridden = [name for name in HUMIDITY_MEASURES if name in mine]
         measures = overridden or [name for name in HUMIDITY_MEASURES if name in inherited]
+        if not given and station == "exhaust_out":
+            continue
         if not given:
             yield key, f'This is missing. Name its columns, like {station}.T = "T1" and {station}.RH = "RH1".'
             continue
@@ -180,6 +192,9 @@ def _station_problems(shared: Raw, own: Raw) -> Iterator[Problem]:
             )
         if "flow" in given:
             with_flow.add(station.split("_")[0])
+    if equal_flows and len(with_flow) == 1:
+        return
     for stream in sorted({"supply", "exhaust"} - with_flow, reverse=True):
         advice = f'Name a column at {stream}_in or {stream}_out, or write flow = {{ value = "100 ± 3 m^3/h" }}.'
+        advice += " If it is as large as the other stream's, write equal_flows = true under [rig]." * bool(with_flow)
         yield f"rig.channels.{stream}_in.flow", f"The flow of this stream is missing. {advice}"

@@ -2,27 +2,32 @@
 
 import math
 import re
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, Literal, Self, TypeAlias
 
-from pydantic import Field
+from pydantic import Field, PlainValidator, model_validator
 
 from .. import kinds
 from ..errors import suggestion
 from ..physics.core import LEWIS_FACTORS
-from ..physics.effectiveness import ARRANGEMENTS
+from ..physics.effectiveness import ARRANGEMENTS, Arrangement
 from .instruments import measured
-from .settings import Decisive
+from .settings import Decisive, parse_share
+from .stored_core import StoredCore, read_stored_core
 from .table import MembraneName, Table, parsed_by
 from .values import Typed, parse_positive, parse_pure
 
+HEXAGONAL = "hexagonal"
 _Length: TypeAlias = Annotated[Typed | None, measured(kinds.LENGTH)]
 _Area: TypeAlias = Annotated[Typed | None, measured(kinds.AREA)]
 
 
 def _parse_arrangement(raw: object) -> dict[str, float]:
+    if isinstance(raw, str) and raw.strip().casefold() in (HEXAGONAL, "hexagon", "quasi-counter"):
+        return {HEXAGONAL: 1.0}
     shares = raw if isinstance(raw, dict) else {str(raw): 1.0}
     for name in shares.keys() - ARRANGEMENTS.keys():
-        raise ValueError(f'"{name}" is not a known arrangement. {suggestion(name, ARRANGEMENTS)}')
+        known = [*ARRANGEMENTS, *[HEXAGONAL] * isinstance(raw, str)]
+        raise ValueError(f'"{name}" is not a known arrangement. {suggestion(name, known)}')
     numbers = all(type(share) in (int, float) and share >= 0 for share in shares.values())
     if not numbers or not math.isclose(sum(shares.values()), 1, abs_tol=0.011):
         raise ValueError("The shares of the area have to add up to 1, like { counter = 0.6, cross = 0.4 }.")
@@ -46,6 +51,17 @@ class Fin(Table):
     conductivity: Annotated[Typed, measured(kinds.CONDUCTIVITY)] = Field(examples=['"200 W/(m K)"'])
 
 
+class Ribs(Table):
+    width: Annotated[Typed, measured(kinds.LENGTH)] = Field(examples=['"1 mm"'])
+    pitch: Annotated[Typed, measured(kinds.LENGTH)] = Field(examples=['"12 mm"'])
+
+
+class Spacer(Table):
+    porosity: Annotated[Typed, parsed_by(parse_share)] = Field(examples=['"90 %"'])
+    filament: Annotated[Typed, measured(kinds.LENGTH)] = Field(examples=['"1 mm"'])
+    covers: Annotated[Typed | None, parsed_by(parse_share)] = None
+
+
 class CoreSettings(Table):
     membrane: MembraneName = Field(examples=['"paper"'])
     arrangement: Annotated[dict[str, float], parsed_by(_parse_arrangement)] = Field(examples=['"cross"'])
@@ -54,9 +70,12 @@ class CoreSettings(Table):
     spacing: Annotated[Typed, measured(kinds.LENGTH)] = Field(examples=['"5 mm"'])
     length: _Length = None
     width: _Length = None
+    counter_length: _Length = None
     channels: int | None = Field(None, ge=1, le=100_000)
     pitch: _Length = None
     fin: Fin | None = None
+    ribs: Ribs | None = None
+    spacer: Spacer | None = None
     area: _Area = None
     hydraulic_diameter: _Length = None
     heat_area: _Area = None
@@ -68,6 +87,38 @@ class CoreSettings(Table):
     loss_coefficient: Annotated[Typed | None, parsed_by(parse_pure, "1.5")] = None
     fit_flow: Annotated[Typed | None, parsed_by(parse_positive, kinds.FLOW)] = None
     decisive: Decisive = Decisive()
+    calibrate: list[str] = Field(default_factory=list)
+    calibration: Annotated[StoredCore | None, PlainValidator(read_stored_core)] = None
+
+    @model_validator(mode="after")
+    def _is_a_whole_hexagon(self) -> Self:
+        if self.counter_length and not self.is_hexagonal:
+            raise ValueError('counter_length is that of a hexagon. Remove it, or write arrangement = "hexagonal".')
+        if self.is_hexagonal and not (self.length and self.width and self.counter_length):
+            raise ValueError(
+                "A hexagonal core needs its length from tip to tip, its width, and the counter_length of its straight "
+                'middle. Write them like counter_length = "200 mm".'
+            )
+        if self.length and self.counter_length and self.counter_length.value >= self.length.value:
+            raise ValueError("counter_length is the straight middle alone, so it is less than length. Check both.")
+        return self
+
+    @property
+    def is_hexagonal(self) -> bool:
+        return HEXAGONAL in self.arrangement
+
+    @property
+    def flow_arrangement(self) -> Arrangement:
+        exact = self.cross_formula == "exact"
+        if not (self.length and self.counter_length):
+            return Arrangement(self.arrangement, exact)
+        counter = 2 * self.counter_length.value / (self.length.value + self.counter_length.value)
+        return Arrangement({"counter": counter, "cross": 1 - counter}, exact, hexagonal=True)
+
+    @property
+    def correlation(self) -> Typed | str:
+        """A mesh stirs the air, so it has a default of its own."""
+        return "schock-miquel" if self.spacer and "nusselt" not in self.model_fields_set else self.nusselt
 
     @property
     def has_passages(self) -> bool:

@@ -14,6 +14,8 @@ from .lab import Line
 from .table import Table, parsed_by
 from .values import Typed, parse_pure
 
+_RESISTANCES = ("resistance", "permeance", "permeability")
+
 
 def _parse_gamma(raw: object) -> Typed:
     return parse_pure(re.sub(r"\s*(1? ?/ ?K(\^?2|²)|K(\^?-2|⁻²))$", "", raw) if isinstance(raw, str) else raw, "1.8e-7")
@@ -47,6 +49,19 @@ class Transfer(Table):
     isotherm: TypedIsotherm | None = None
     D_wm: Annotated[Typed | None, measured(kinds.DIFFUSIVITY)] = None
     resistance: Annotated[Typed | None, measured(kinds.RESISTANCE)] = None
+    permeance: Annotated[Typed | None, measured(kinds.PERMEANCE)] = None
+    permeability: Annotated[Typed | None, measured(kinds.PERMEABILITY)] = None
+
+    @model_validator(mode="after")
+    def _one_resistance(self) -> Self:
+        if len(given := [key for key in _RESISTANCES if getattr(self, key)]) > 1:
+            raise ValueError(f"This has both {given[0]} and {given[1]}, which say the same. Keep one.")
+        return self
+
+    @property
+    def resists_by(self) -> str:
+        """The key that gives its resistance, or nothing."""
+        return next((key for key in _RESISTANCES if getattr(self, key)), "")
 
 
 class Membrane(Transfer):
@@ -61,3 +76,12 @@ class Membrane(Transfer):
     card: Annotated[Card | None, PlainValidator(read_card)] = None
     prior: Prior = Prior()
     expected: Transfer = Transfer()  # for a plan alone
+
+    @model_validator(mode="after")
+    def _can_be_converted(self) -> Self:
+        for stated in (self, self.expected):
+            if stated.permeability and not self.thickness:
+                raise ValueError('A permeability needs the thickness. Add it, like thickness = "20 um".')
+            if stated.D_wm and stated.D_wm.unit.family != "diffusivity" and not self.density:
+                raise ValueError('A D_wm in m^2/s needs the dry density. Add it, like density = "900 kg/m^3".')
+        return self

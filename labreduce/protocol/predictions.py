@@ -114,6 +114,11 @@ class Loads(Table):
     fresh_share: Annotated[Typed | None, parsed_by(parse_share)] = None
 
 
+class Frost(Table):
+    outdoor_RH: Annotated[Typed | None, parsed_by(parse_typed, _RH)] = None
+    room: StatedAir | None = None
+
+
 class WeatherChannels(AirState):
     T: Temperature = Field(examples=['"Dry bulb"'])
     pressure: Pressure | None = None
@@ -149,4 +154,6 @@ class Predict(Table):
     fans: Fans | None = None
     sweeps: Sweeps = Sweeps()
     loads: Loads = Loads()
+    frost: Frost = Frost()
+    onsets: bool = True
     hourly: Weather | None = None

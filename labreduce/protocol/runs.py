@@ -15,6 +15,7 @@ from .plans import CupPlan, FlecPlan, RigPlan, SorptionPlan
 from .settings import (
     Balances,
     CupSteady,
+    EqualFlows,
     Fans,
     FlecSteady,
     Moment,
@@ -94,6 +95,7 @@ class RigSettings(Windowed):
     averaged: bool = False
     steady: RigSteady = RigSteady()
     balances: Balances = Balances()
+    equal_flows: EqualFlows | None = None
     fans: Fans | None = None
     channels: RigChannels = RigChannels()
     plan: RigPlan = RigPlan()

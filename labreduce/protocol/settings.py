@@ -3,17 +3,19 @@
 import re
 from dataclasses import dataclass
 from datetime import datetime, time
-from typing import Annotated, TypeAlias
+from typing import Annotated, Literal, TypeAlias
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from .. import kinds
 from ..errors import nearest
 from ..kinds import Kind
+from ..physics.arrays import Real
 from ..physics.cup import SALTS
+from ..physics.moist_air import Air
 from ..units import unit_for
 from .table import Table, parsed_by
-from .values import NUMBER, Typed, parse_exact, parse_typed, require_text, split_amount
+from .values import NUMBER, Typed, parse_exact, parse_pure, parse_typed, require_text, split_amount
 
 Moment: TypeAlias = float | time | datetime  # a float counts seconds from the first row
 _WINDOW_ADVICE = 'Write each window as a start and an end, like [["10 min", "25 min"], ["14:05", "14:20"]].'
@@ -142,6 +144,24 @@ def parse_share(raw: object) -> Typed:
     if not 0 < (typed := parse_typed(raw, kinds.FRACTION)).value <= 1:
         raise ValueError('This lies above 0, up to 100 %. Write it like "60 %".')
     return typed
+
+
+class EqualFlows(Table):
+    """A stream with no meter carries as much as the other. A bare true takes the defaults."""
+
+    by: Literal["mass", "volume"] = "mass"
+    ratio: Annotated[Typed, parsed_by(parse_pure, "1")] = Field(default_factory=lambda: parse_pure("1 ± 0.03", "1"))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_true(cls, raw: object) -> object:
+        if raw is not True and not isinstance(raw, dict):
+            raise ValueError('Write true, or a table like { by = "volume", ratio = "1 ± 0.02" }. Otherwise remove it.')
+        return {} if raw is True else raw
+
+    def dry_flow_like(self, metered: Real, its_inlet: Air, own_inlet: Air, ratio: Real = None) -> Real:
+        volumes = its_inlet.specific_volume / own_inlet.specific_volume if self.by == "volume" else 1.0
+        return metered * volumes * (self.ratio.value if ratio is None else ratio)
 
 
 class Fans(Table):

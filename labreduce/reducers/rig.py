@@ -6,7 +6,6 @@ from itertools import groupby, product
 from ..ledger import Ledger
 from ..physics.exchanger import LEAST_DIFFERENCE, POTENTIALS, STREAMS
 from ..physics.moist_air import ZERO_CELSIUS
-from ..protocol.channel_sets import STATIONS
 from ..steady.points import Point
 from ..uncertainty.estimate import Estimate
 from ..uncertainty.first_order import propagate, value_of
@@ -92,7 +91,7 @@ def _state_faults(point: RigPoint, conditions: dict[str, Estimate], differences:
         if (drop := conditions.get(name := f"{stream}.pressure_drop")) and not drop.value > 0:
             fault = f"The {stream} pressure drop is not above zero. Check its zero, or swap its two taps."
             faults.append(Fault("impossible-state", fault, {name}))
-    for station in STATIONS:
+    for station in point.air:
         if message := impossible_humidity(point.air[station], station):
             sides = _SIDES_OF.get(station.removesuffix("_out"), (*_SIDES, "model."))
             spoils = _on_sides(_MOIST, sides) | {

@@ -4,23 +4,26 @@ from functools import cached_property
 
 from ..physics.exchanger import (
     POTENTIALS,
-    STREAMS,
     Inlets,
     Outlets,
     RigState,
+    balanced_outlets,
     effectivenesses,
     inlets_of,
     side_effectiveness,
     without_leak,
 )
+from ..physics.moist_air import Air
 from ..protocol.channel_sets import RIG_EXTRAS, STATIONS
 from ..protocol.runs import RigRun
 from ..steady.points import Point
-from ..steady.signals import humidity_measure
+from ..steady.signals import humidity_measure, stations_of
 from ..uncertainty.first_order import nominal
 from ..uncertainty.model import Array, Draw
 from .air import AirChannels, air_at, dry_flow_at
 from .inputs import Inputs
+
+_ON_THE_ROOMS_SIDE = ("supply_out", "exhaust_in")
 
 
 class RigPoint:
@@ -29,13 +32,18 @@ class RigPoint:
         self.id = point.id
         self.point = point
         self.run = point.log.run
-        self.air = {station: air_at(inputs, point, _channels(point, station)) for station in STATIONS}
+        self.air = {station: air_at(inputs, point, _channels(point, station)) for station in stations_of(point.log)}
+        # Of the streams whose outlet is measured; each less the other stream's air, where leakage was measured.
+        self.membrane_outlet = {"supply": self._supply_outlet}
+        if "exhaust_out" in self.air:
+            self.membrane_outlet["exhaust"] = self._exhaust_outlet
         self.metered = {
             station: dry_flow_at(inputs, point, f"{station}.flow", self.air[station])
             for station in STATIONS
             if f"{station}.flow" in point.log.series
         }
         self.extras = {name: inputs.reading(point, name) for name in RIG_EXTRAS if name in point.log.series}
+        self._flow_ratio = inputs.optional(self.run.equal_flows.ratio if self.run.equal_flows else None)
         self._kink = inputs.kink([point.log.series[f"{station}.flow"].channel for station in self.metered])
 
     def dry_flow(self, draw: Draw, station: str) -> Array:
@@ -43,13 +51,27 @@ class RigPoint:
         if station in self.metered:
             return draw(self.metered[station])
         stream, end = station.split("_")
-        other = draw(self.metered[f"{stream}_{'out' if end == 'in' else 'in'}"])
+        opposite = f"{stream}_{'out' if end == 'in' else 'in'}"
+        if opposite not in self.metered and station in _ON_THE_ROOMS_SIDE:
+            return self._equal_flow(draw, stream)
+        other = self.dry_flow(draw, opposite)
         if "OACF" not in self.extras:
             return other
         if stream == "supply":
             return other * draw(self.extras["OACF"]) ** (1 if end == "in" else -1)
         across = self.dry_flow(draw, "supply_in") - self.dry_flow(draw, "supply_out")
         return other + across if end == "out" else other - across
+
+    def _equal_flow(self, draw: Draw, stream: str) -> Array:
+        """Of a stream with no meter. The two are equal on the room's side."""
+        assert self.run.equal_flows and self._flow_ratio
+        (metered,) = (each for each in _ON_THE_ROOMS_SIDE if not each.startswith(stream))
+        airs = (draw(self.air[f"{each}_in"]) for each in (metered.partition("_")[0], stream))
+        if "OACF" in self.extras and metered not in self.metered and stream == "supply":
+            flow = draw(self.metered["exhaust_out"]) / draw(self.extras["OACF"])  # it holds what has crossed
+        else:
+            flow = self.dry_flow(draw, metered)
+        return self.run.equal_flows.dry_flow_like(flow, next(airs), next(airs), draw(self._flow_ratio))
 
     def inlets(self, draw: Draw) -> Inlets:
         # Where the two ends of a stream differ, these are the flows on the room's side.
@@ -67,20 +89,28 @@ class RigPoint:
         leak = draw(self.extras["EATR"]) * mass.supply
         return self._with_flows(draw, mass.supply - leak, mass.exhaust - leak)
 
+    def _supply_outlet(self, draw: Draw) -> Air:
+        outlet = draw(self.air["supply_out"])
+        if "EATR" not in self.extras:
+            return outlet
+        return without_leak(outlet, draw(self.membrane_inlets).exhaust, draw(self.extras["EATR"]))
+
+    def _exhaust_outlet(self, draw: Draw) -> Air:
+        outlet, inlets = draw(self.air["exhaust_out"]), draw(self.membrane_inlets)
+        if not self.extras.keys() & {"EATR", "OACF"}:
+            return outlet
+        outdoor = self.dry_flow(draw, "supply_in") - inlets.mass.supply
+        return without_leak(outlet, inlets.supply, outdoor / (inlets.mass.exhaust + outdoor))
+
     def membrane_outlets(self, draw: Draw) -> Outlets:
-        """Each less the other stream's air, where leakage was measured."""
-        supply, exhaust = draw(self.air["supply_out"]), draw(self.air["exhaust_out"])
-        inlets = draw(self.membrane_inlets)
-        if "EATR" in self.extras:
-            supply = without_leak(supply, inlets.exhaust, draw(self.extras["EATR"]))
-        if self.extras.keys() & {"EATR", "OACF"}:
-            outdoor = self.dry_flow(draw, "supply_in") - inlets.mass.supply
-            exhaust = without_leak(exhaust, inlets.supply, outdoor / (inlets.mass.exhaust + outdoor))
-        return Outlets(supply, exhaust)
+        """An exhaust outlet that is not measured is taken from the balances."""
+        if "exhaust" in self.membrane_outlet:
+            return Outlets(draw(self._supply_outlet), draw(self._exhaust_outlet))
+        return balanced_outlets(draw(self.membrane_inlets), draw(self._supply_outlet))
 
     def membrane_effectiveness(self, draw: Draw) -> dict[str, Array]:
         """What the models are set against, since they know of no leak."""
-        return effectivenesses(draw(self.membrane_inlets), draw(self.membrane_outlets).supply)
+        return effectivenesses(draw(self.membrane_inlets), draw(self._supply_outlet))
 
     @cached_property
     def state(self) -> RigState:
@@ -95,7 +125,7 @@ class RigPoint:
 
     def conditions(self, draw: Draw) -> dict[str, Array]:
         outputs: dict[str, Array] = {}
-        for station in STATIONS:
+        for station in self.air:
             air = draw(self.air[station])
             outputs |= {f"{station}.T": air.temperature, f"{station}.humidity_ratio": air.humidity_ratio}
         mass = draw(self.inlets).mass
@@ -108,15 +138,13 @@ class RigPoint:
         inlets = draw(self.inlets)
         outputs: dict[str, Array] = {}
         for name, potential in POTENTIALS.items():
-            supply, exhaust = (
-                side_effectiveness(inlets, stream, draw(self.air[f"{stream}_out"]), potential) for stream in STREAMS
-            )
-            # The mean is Nasif's Eq. 1 to 3.
-            outputs |= {name: supply, f"exhaust.{name}": exhaust, f"mean.{name}": (supply + exhaust) / 2}
+            outputs[name] = supply = side_effectiveness(inlets, "supply", draw(self.air["supply_out"]), potential)
+            if "exhaust_out" in self.air:
+                exhaust = side_effectiveness(inlets, "exhaust", draw(self.air["exhaust_out"]), potential)
+                # The mean is Nasif's Eq. 1 to 3.
+                outputs |= {f"exhaust.{name}": exhaust, f"mean.{name}": (supply + exhaust) / 2}
             if "EATR" in self.extras:
-                outputs[f"net.{name}"] = side_effectiveness(
-                    inlets, "supply", draw(self.membrane_outlets).supply, potential
-                )
+                outputs[f"net.{name}"] = side_effectiveness(inlets, "supply", draw(self._supply_outlet), potential)
         return outputs | {"H_star": inlets.latent_to_sensible}
 
     def differences(self, draw: Draw) -> dict[str, Array]:

@@ -9,8 +9,9 @@ from ..ledger import Ledger
 from ..physics.dependence import Dependence
 from ..physics.isotherms import ISOTHERMS
 from ..protocol.card import Card
-from ..protocol.card_parts import MembraneLaw
+from ..protocol.card_parts import Correlation, LawConstant, MembraneLaw, Property
 from ..uncertainty.model import Array, Draw, Input, Reading, Source
+from .data_sheet import site_state, typed_diffusivity, typed_resistance
 from .inputs import Inputs
 from .membranes import ON_CARD, DependenceModel, IsothermModel, Properties, Transport
 
@@ -29,12 +30,18 @@ def stated_properties(name: str, inputs: Inputs, ledger: Ledger) -> Properties:
         known.isotherm = _isotherm(typed.model, {name: inputs.typed(each) for name, each in typed.constants.items()})
         known.isotherm_origin = "typed"
     if membrane.D_wm:
-        diffusivity = inputs.typed(membrane.D_wm)
+
+        def diffusivity(draw: Draw) -> Array:
+            return typed_diffusivity(membrane, membrane, lambda typed: draw(inputs.typed(typed)))
+
         known.transports.append(Transport("typed", _TYPED, lambda draw: 1 / draw(diffusivity), as_typed=diffusivity))
-    if membrane.resistance:
-        known.transports.append(
-            Transport("typed", "the typed resistance", resistance=inputs.typed(membrane.resistance))
-        )
+    if membrane.resists_by:
+        state = site_state(inputs.protocol)
+
+        def resistance(draw: Draw) -> Array:
+            return typed_resistance(membrane, membrane, state, lambda typed: draw(inputs.typed(typed)))
+
+        known.transports.append(Transport("typed", f"the typed {membrane.resists_by}", resistance=resistance))
     if membrane.card:
         add_card(known, membrane.card, ledger)
     return known
@@ -45,7 +52,8 @@ def _isotherm(model: str, constants: Mapping[str, Source]) -> IsothermModel:
 
 
 def add_card(known: Properties, card: Card, ledger: Ledger) -> None:
-    values, file = _correlated(card, f"card of {known.name}"), card.source[0]
+    file = card.source[0]
+    values = correlated_readings(card.correlated, card.correlation, f"card of {known.name}", file)
     for name in SIMPLE_PROPERTIES:
         setattr(known, name, getattr(known, name) or values.get(name))
     isotherm = None
@@ -114,16 +122,18 @@ def _nudge(matrix: Array) -> float:
     return _ROUNDING - float(np.linalg.eigvalsh(matrix).min(initial=0.0))
 
 
-def _correlated(card: Card, group: str) -> Mapping[str, Reading]:
+def correlated_readings(
+    properties: Mapping[str, Property | LawConstant], correlation: Correlation, group: str, file: str
+) -> Mapping[str, Reading]:
     """Each property as a sum of independent inputs, with the uncertainty and the degrees of freedom that it had.
 
     By Cholesky's method, each property adds one input to those before it. They come in the order of their degrees of
     freedom, the most first, so that a well-known thickness has no part in an input that rests on two specimens.
     """
-    properties, stored = card.correlated, card.correlation.names
+    stored = correlation.names
     names = sorted(stored, key=lambda name: -(properties[name].dof or math.inf))
     order = [stored.index(name) for name in names]
-    matrix = np.reshape(card.correlation.matrix, (len(names), len(names)))[np.ix_(order, order)]
+    matrix = np.reshape(correlation.matrix, (len(names), len(names)))[np.ix_(order, order)]
     root = np.linalg.cholesky(matrix + _nudge(matrix) * np.eye(len(names)))
     rows, sources = dict(zip(names, root / np.linalg.norm(root, axis=1, keepdims=True), strict=True)), list[Input]()
     for place, name in enumerate(names):
@@ -137,7 +147,7 @@ def _correlated(card: Card, group: str) -> Mapping[str, Reading]:
             f"{group}: {name}",
             each.value,
             {source: each.u * float(part) for source, part in zip(sources, rows.get(name, ()), strict=False) if part},
-            origin=card.source[0],
+            origin=file,
         )
         for name, each in properties.items()
     }

@@ -14,6 +14,7 @@ from ..physics.grid_accuracy import GRID_ERROR, converged
 from ..physics.membrane import Law
 from ..physics.moist_air import Air, dry_air_density, humid_air, saturation_pressure, saturation_ratio
 from ..physics.trees import widened
+from ..physics.wet_face import without_mist
 
 
 def _flux(membrane: Law, face: Air, other_face: Air) -> Real:
@@ -74,6 +75,6 @@ def true_cup(room: Air, inside: float, layers: tuple[float, float], membrane: La
 def true_outlets(core: Core, membrane: Law, inlets: Inlets) -> Outlets:
     """By the 2-D model."""
     case = widened(grid_case(core, films(core, inlets), inlets, membrane), np.size(inlets.mass.supply))
-    return balanced_outlets(
-        inlets, inlets.supply.less(*converged(case, core.arrangement.shares, GRID_ERROR / 10).change)
-    )
+    solved = converged(case, core.arrangement.layouts, GRID_ERROR / 10)
+    outlets = balanced_outlets(inlets, inlets.supply.less(*solved.change), solved.drained)
+    return Outlets(outlets.supply, without_mist(outlets.exhaust))

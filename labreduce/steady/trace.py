@@ -61,7 +61,15 @@ class _Neighbours(BaseIndexer):
         self.starts = np.minimum(np.searchsorted(times, times - within), places - 1).clip(0)
         self.stops = np.maximum(np.searchsorted(times, times + within, "right"), places + 2).clip(0, len(times))
 
-    def get_window_bounds(self, num_values=0, min_periods=None, center=None, closed=None, step=None):  # type: ignore[no-untyped-def]
+    def get_window_bounds(
+        self,
+        num_values: int = 0,
+        min_periods: int | None = None,
+        center: bool | None = None,
+        closed: str | None = None,
+        step: int | None = None,
+    ) -> tuple[Rows, Rows]:
+        """pandas wants these very names."""
         return self.starts, self.stops
 
 

@@ -30,7 +30,7 @@ def check_protocol(protocol: Protocol, ledger: Ledger) -> None:
 def _check_unused_membranes(protocol: Protocol, ledger: Ledger) -> None:
     used = {getattr(each, "membrane", None) for each in (*protocol.runs, *protocol.cores.values())}
     for name, membrane in protocol.membranes.items():
-        if name not in used and not (membrane.card or membrane.D_wm or membrane.resistance):
+        if name not in used and not (membrane.card or membrane.D_wm or membrane.resists_by):
             message = "No run is of this membrane, so its card is empty. Delete its table, or correct a run's membrane."
             ledger.find("warning", "no-result", f"membranes.{name}", message)
 
@@ -101,7 +101,8 @@ def check_runs(runs: list[SteadyRun], ledger: Ledger) -> None:
             message = "This dummy is subtracted from no cup. It needs their times, and their membrane or none."
             ledger.find("warning", "dummy", steady.log.run.id, message)
         run, names = steady.log.run, _MAIN_RESULTS.get(steady.log.run.test)
-        statuses = {ledger.results[f"{point.id}.{name}"].status for point in steady.points for name in names or ()}
+        ids = (f"{point.id}.{name}" for point in steady.points for name in names or ())
+        statuses = {ledger.results[each].status for each in ids if each in ledger.results}
         if statuses == {"unresolved"}:
             ledger.find("error", "no-result", run.id, "No point of this run gives a result. Its warnings say why.")
         readings = tuple((*point.means.values(), point.slope and point.slope.rate) for point in steady.points)

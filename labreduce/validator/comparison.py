@@ -1,24 +1,27 @@
 """One model against a core's measured points: at each point, and over all of them."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from statistics import fmean
 
 from ..cores.model import CoreModel
 from ..cores.operation import Operation
-from ..errors import counted
+from ..errors import counted, listed, toml_key
+from ..findings import point_name
 from ..ledger import Ledger
 from ..physics.exchanger import POTENTIALS, STREAMS
+from ..quantities import GLOSSARY
 from ..reducers.rig import ReducedPoint
 from ..reducers.rig_points import RigPoint
-from ..uncertainty.estimate import Estimate, exact, mean_of, weighted_sum
+from ..uncertainty.estimate import Estimate, exact, weighted_sum
 from ..uncertainty.first_order import propagate
 from ..uncertainty.model import Array, Draw
-from .verdicts import Verdict, judge
+from .verdicts import MODELS, Outcome, Verdict, bias_of, judge
 
 Prediction = Callable[[Draw], Mapping[str, Array]]
 _FITTED = "D_wm was fitted to this point, so agreement here checks nothing."
+_CALIBRATED = "The core was calibrated on this point, so agreement here checks nothing."
 _RESTS_ON = {"NTU": "eps_s", "eps_s": "eps_s", "eps_tot": "eps_tot"}
 
 
@@ -28,9 +31,16 @@ class Comparison:
     predictions: Mapping[str, Prediction]  # by point
     quantities: tuple[str, ...]
     fitted_to: frozenset[str] = frozenset()
+    outside: Mapping[str, str] = field(default_factory=dict)  # the points at which it does not hold, and why
+
+    @property
+    def is_calibrated(self) -> bool:
+        return self.model == "calibrated"
 
     def checks(self, point: str, quantity: str) -> bool:
-        return quantity in self.quantities and (quantity == "eps_s" or point not in self.fitted_to)
+        return quantity in self.quantities and (
+            point not in self.fitted_to or (quantity == "eps_s" and not self.is_calibrated)
+        )
 
 
 def _with_differences(comparison: Comparison, point: RigPoint, draw: Draw) -> dict[str, Array]:
@@ -54,7 +64,7 @@ def record_point(comparison: Comparison, point: ReducedPoint, ledger: Ledger) ->
             ledger.withhold(f"{prefix}.{name}", why)
         elif name == quantity:
             fitted = quantity in POTENTIALS and not comparison.checks(point.model.id, quantity)
-            ledger.record(f"{prefix}.{name}", estimate, _FITTED * fitted)
+            ledger.record(f"{prefix}.{name}", estimate, (_CALIBRATED if comparison.is_calibrated else _FITTED) * fitted)
         else:
             _record_difference(prefix, quantity, estimate, ledger)
 
@@ -64,9 +74,13 @@ def _record_difference(prefix: str, quantity: str, difference: Estimate, ledger:
         ledger.record(f"{prefix}.{quantity}.En", exact(difference.value / difference.expanded()))
 
 
-def record_ducts(operation: Operation, point: ReducedPoint, ledger: Ledger) -> None:
-    prefix = f"{point.model.id}.duct"
+def record_ducts(operation: Operation, point: ReducedPoint, ledger: Ledger, checks: bool = True) -> None:
+    """Of a calibrated core, the pressure drops alone."""
+    calibration = operation.model.calibration
+    prefix = f"{point.model.id}.{'calibrated' if calibration else 'duct'}"
     for name, estimate in propagate(operation.ducts).items():
+        if calibration and not (calibration.has_drops and name.endswith("pressure_drop")):
+            continue
         if why := point.withheld.get("model.eps_s"):
             ledger.withhold(f"{prefix}.{name}", why)
         else:
@@ -75,7 +89,7 @@ def record_ducts(operation: Operation, point: ReducedPoint, ledger: Ledger) -> N
         measured, predicted = (
             ledger.estimates.get(f"{each}.{stream}.pressure_drop") for each in (point.model.id, prefix)
         )
-        if measured and predicted:
+        if measured and predicted and checks:
             _record_difference(
                 f"{prefix}.{stream}", "pressure_drop", weighted_sum([(1, measured), (-1, predicted)]), ledger
             )
@@ -89,19 +103,40 @@ def summarise(comparison: Comparison, core: CoreModel, unbalanced: set[str], led
         }
         if not (differences := {point: each for point, each in found.items() if each}):
             continue
-        prefix, own = f"{core.id}.{model}", list(differences.values())
-        ledger.record(f"{prefix}.difference.{quantity}", mean_of(own))
+        inside = {point: each for point, each in differences.items() if point not in comparison.outside}
+        prefix, own = f"{core.id}.{model}", list((inside or differences).values())
+        ledger.record(f"{prefix}.difference.{quantity}", bias_of(own))
         ledger.record(f"{prefix}.{quantity}.mean_error", exact(fmean(abs(each.value) for each in own)))
         ledger.record(f"{prefix}.{quantity}.share_within", exact(fmean(not each.differs_from_zero for each in own)))
-        outcome, message = judge(model, quantity, own, getattr(core.settings.decisive, quantity).size)
-        if comparison.fitted_to and quantity != "eps_s":
-            message += (
-                " These are the points at the other flows. An error that all flows share went into D_wm, so this "
-                "checks only how the effectiveness changes from the fitted flow."
-            )
-        if failing := unbalanced & differences.keys():
-            message += f" A balance fails at {counted(len(failing), 'test point')}, which weakens this verdict."
+        outcome: Outcome = "too-uncertain"
+        message = (
+            f"The {MODELS[model]} is not judged for {GLOSSARY[quantity].label}, since no test point is in its range."
+        )
+        if inside:
+            outcome, message = judge(model, quantity, inside, getattr(core.settings.decisive, quantity).size)
+        message += _qualifications(comparison, quantity, list(differences), unbalanced)
+        if outcome == "disagrees" and not core.settings.calibrate and not core.settings.calibration:
+            table = f"[cores.{toml_key(core.name)}]"
+            message += f' To fit the core to this rig, name some runs under {table}, like calibrate = ["RUN"].'
         verdicts.append(Verdict(core.name, model, quantity, outcome, message))
         if outcome == "disagrees":
-            ledger.find("warning", "correlation-disagrees", core.id, message)
+            ledger.find("warning", "correlation-disagrees", prefix if comparison.is_calibrated else core.id, message)
     return verdicts
+
+
+def _qualifications(comparison: Comparison, quantity: str, points: list[str], unbalanced: set[str]) -> str:
+    text, outside = "", {point: comparison.outside[point] for point in points if point in comparison.outside}
+    for why in dict.fromkeys(outside.values()):
+        text += (
+            f" It leaves out {listed([point_name(point) for point in outside if outside[point] == why])}, where {why}."
+        )
+    if comparison.is_calibrated:
+        text += " These are the points that it was not calibrated on. An error that they share with those cannot show."
+    elif comparison.fitted_to and quantity != "eps_s":
+        text += (
+            " These are the points at the other flows. An error that all flows share went into D_wm, so this "
+            "checks only how the effectiveness changes from the fitted flow."
+        )
+    if failing := unbalanced.intersection(points) - outside.keys():
+        text += f" A balance fails at {counted(len(failing), 'test point')}, which weakens this verdict."
+    return text

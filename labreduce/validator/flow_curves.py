@@ -38,7 +38,7 @@ def _groups(points: Iterable[str], place: Callable[[str], Array]) -> list[list[s
     return sorted(groups.values(), key=len, reverse=True)
 
 
-def seasons(operations: Mapping[str, Operation]) -> list[Season]:
+def seasons(operations: Mapping[str, Operation], calibrated: Mapping[str, Operation]) -> list[Season]:
     inlets = {point: taken(nominal(each.inlets), 0) for point, each in operations.items()}
 
     def temperatures(point: str) -> tuple[float, float]:
@@ -52,7 +52,11 @@ def seasons(operations: Mapping[str, Operation]) -> list[Season]:
     found = _groups(operations, lambda point: np.array(temperatures(point)) / _LIKE_TEMPERATURE)[:MOST_SEASONS]
     alike = [_groups(points, others)[:_MOST_CURVES] for points in found]
     flows = [{point: inlets[point].mass.supply for point in group} for own in alike for group in own]
-    curves = iter(_curves([_along_flow(operations, each) for each in flows]))
+    found_curves = _curves([_along_flow(operations, each) for each in flows], ("ntu", "grid"))
+    if calibrated.keys() >= operations.keys():
+        more = _curves([_along_flow(calibrated, each) for each in flows], ("calibrated",))
+        found_curves = [one | other for one, other in zip(found_curves, more, strict=True)]
+    curves = iter(found_curves)
     return [
         Season(points, temperatures(points[0]), list(islice(curves, len(own))))
         for points, own in zip(found, alike, strict=True)
@@ -72,12 +76,13 @@ def _along_flow(operations: Mapping[str, Operation], flows: dict[str, float]) ->
     return {flow: replace(middle, inlets=partial(_scaled, middle.inlets, flow / flows[point])) for flow in steps}
 
 
-def _curves(spans: list[dict[float, Operation]]) -> list[dict[tuple[str, str], Curve]]:
+def _curves(spans: list[dict[float, Operation]], wanted: tuple[str, ...]) -> list[dict[tuple[str, str], Curve]]:
     grids, found = iter(grid_models([each for span in spans for each in span.values()])), []
     for span in spans:
+        own = list(islice(grids, len(span)))
         models = {
-            "ntu": [propagate(each.ntu) for each in span.values()],
-            "grid": [propagate(each.effectiveness) for each in islice(grids, len(span))],
+            model: [propagate(each.operation.ntu if model == "ntu" else each.effectiveness) for each in own]
+            for model in wanted
         }
         names = [(model, name) for model, steps in models.items() for name in POTENTIALS if name in steps[0]]
         flows = np.array(list(span))

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from ..cores.grid_model import GridModel, grid_models
-from ..cores.maps import maps_of
+from ..cores.maps import field_of
 from ..cores.model import CoreModel
 from ..cores.operation import Operation
 from ..cores.stand_in import typical_coefficient
@@ -99,7 +99,7 @@ def fit_diffusivity(
 
     membrane.record_diffusivity(ledger, prefix, inverse, propagate_series(fitted)[0], _NOTE)
     ids = [each.point.id for each in members]
-    fields = {grid: maps_of("", grid, grid.count).field for grid in problem.grids if grid.solved}
+    fields = {grid: field_of(grid)[1] for grid in problem.grids if grid.solved}
     if faces := [face for field in fields.values() for face in field.faces]:
         flow = 3600 * np.mean([nominal(each.point.inlets).mass.supply for each in members])
         membrane.tested["rig"] = Tested.between(
@@ -131,7 +131,7 @@ def _each_alone(problem: "_Problem", fields: Mapping[GridModel, Field], thicknes
             return own.barrier_at(draw(fitted)[:, 0], draw(own.isotherm).capacity) / draw(thickness)
 
         air_side = own.in_air * value_of(lambda draw: draw(own.isotherm).capacity / draw(thickness))
-        faces = mapped(lambda cells: float(np.mean(cells)), fields[grid].faces)
+        faces = mapped(lambda cells: float(np.average(cells, weights=fields[grid].area)), fields[grid].faces)
         return RigReading(member.point.id, member.point.run.id, member.core.name, inverse, air_side, faces)
 
     found = (reading(*each) for each in zip(problem.members, problem.grids, strict=True) if each[1] in fields)
@@ -244,5 +244,8 @@ def _explain(prefix: str, wet: bool, ledger: Ledger) -> None:
         )
         ledger.find("info" if result.status == "lower-bound" else "warning", "bound", prefix, message)
     elif wet:
-        message = "Water would condense at a point to which D_wm is fitted, which biases it. Fit in drier air."
+        message = (
+            "Water would condense at a point to which D_wm is fitted. The model holds that, but a wet membrane may "
+            "pass more than its isotherm says. Fit in drier air."
+        )
         ledger.find("warning", "condensation", prefix, message)

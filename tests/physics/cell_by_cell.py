@@ -5,6 +5,8 @@ Each cell's balances are solved as they stand, with none of the product's elimin
 
 import math
 
+import ht
+import numpy as np
 import psychrolib
 from scipy.optimize import root
 
@@ -59,3 +61,34 @@ def cross_flow_outlet(case, count):
         leaving.append(supply)
     ratio, enthalpy = sum(each[1] for each in leaving) / count, sum(_enthalpy(*each) for each in leaving) / count
     return (enthalpy - 2501e3 * ratio) / (1006 + 1860 * ratio) + 273.15, ratio
+
+
+def hexagon_effectiveness(ntu, ratio, counter_share, lanes=60):
+    """Of the supply, which is the smaller stream, for a linear membrane. Each lane is followed across the sheet.
+
+    The exhaust's values at the two ends of the middle are iterated on, so this owes nothing to an order of solving.
+    In the first head, supply lane i crosses the exhaust's lanes j ≥ i; in the second, those with j ≤ i.
+    """
+    cell = ntu * (1 - counter_share) / lanes
+    middle = ht.effectiveness_from_NTU(ntu * counter_share, ratio, "counterflow")
+    into_first = into_middle = np.zeros(lanes)
+
+    def head(supply, exhaust, pairs):
+        supply, exhaust = list(supply), list(exhaust)
+        for i, j in pairs:
+            units = cell / (2 if i == j else 1)
+            passed = units / (1 + units * (1 + ratio) / 2) * (supply[i] - exhaust[j])
+            supply[i], exhaust[j] = supply[i] - passed, exhaust[j] + ratio * passed
+        return np.array(supply), np.array(exhaust)
+
+    downwards, last = range(lanes - 1, -1, -1), None
+    while True:
+        supply, _ = head(np.ones(lanes), into_first, ((i, j) for i in downwards for j in downwards if j >= i))
+        passed = middle * (supply - into_middle)
+        into_first = into_middle + ratio * passed
+        out, into_middle = head(
+            supply - passed, np.zeros(lanes), ((i, j) for i in downwards for j in downwards if j <= i)
+        )
+        if last is not None and abs(out.mean() - last) < 1e-8:
+            return 1 - out.mean()
+        last = out.mean()

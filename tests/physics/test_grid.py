@@ -5,15 +5,16 @@ import numpy as np
 import pytest
 
 from labreduce.physics.cell import Case, Cell, Side
-from labreduce.physics.condensation import wet_shares, wetness
+from labreduce.physics.counter_flow import newton_step
 from labreduce.physics.dependence import Dependence
-from labreduce.physics.grid import ORDER, SOLVERS, _counter_changes, solve, supply_change
+from labreduce.physics.effectiveness import Hexagon
+from labreduce.physics.grid import ORDER, SOLVERS, solve, supply_change
 from labreduce.physics.grid_accuracy import GRID_ERROR, converged
 from labreduce.physics.isotherms import DubininRadushkevich, Isotherm
 from labreduce.physics.membrane import Diffusion, FixedResistance
 from labreduce.physics.trees import taken, widened
 from labreduce.simulate.forward import true_air
-from tests.physics.cell_by_cell import cross_flow_outlet
+from tests.physics.cell_by_cell import cross_flow_outlet, hexagon_effectiveness
 from tests.support import PRESSURE
 
 PEERS = {"cross": "crossflow", "counter": "counterflow", "parallel": "parallel"}
@@ -41,6 +42,23 @@ def random_cases(isotherm, count=20):
     airs = (random.uniform(-25, 45, count), random.uniform(0, 1, count)), (22, random.uniform(0, 0.7, count))
     flow = spread(5e-4, 0.03)
     return case(Diffusion(spread(1, 3e4), form), *airs, (flow, flow * spread(0.5, 2)), spread(1e-5, 3e-3), count)
+
+
+def assert_conserves(cases, layout, count):
+    """What the two streams lose is what the cells' condensate takes, in water and in enthalpy."""
+    solution = solve(cases, layout, count, with_field=True)
+    field, cells = solution.field, tuple(range(solution.field.water.ndim - 1))
+    frozen = field.deposit.frozen
+    warm = field.supply.temperature > field.exhaust.temperature
+    celsius = np.where(warm, *(face.temperature for face in field.faces)) - 273.15
+    enthalpy = (1 - frozen) * 4186 * celsius + frozen * (2100 * celsius - 333.4e3)
+    assert field.area.sum(axis=cells) == pytest.approx(1)
+    for potential, size, held in (("humidity_ratio", 1e-2, 1.0), ("enthalpy", 1e4, enthalpy)):
+        pairs = (cases.supply, solution.supply), (cases.exhaust, solution.exhaust)
+        lost = sum(side.dry_flow * (getattr(side.inlet, potential) - getattr(out, potential)) for side, out in pairs)
+        drained = (field.area * field.deposit.water * held).sum(axis=cells)
+        assert (lost - drained) / cases.supply.dry_flow == pytest.approx(0, abs=1e-9 * size)
+    return field
 
 
 def across(of):
@@ -72,13 +90,7 @@ def test_the_cells_are_those_of_a_plain_solution_of_their_balances(law):
 @pytest.mark.parametrize("isotherm", ["one-constant", "dubinin-radushkevich"])
 def test_water_and_energy_are_conserved_and_the_stated_error_is_the_true_one(name, isotherm):
     cases = random_cases(isotherm)
-    solution = solve(cases, name, 16)
-    for potential, size in (("humidity_ratio", 1e-2), ("enthalpy", 1e4)):
-        lost = cases.supply.dry_flow * (getattr(cases.supply.inlet, potential) - getattr(solution.supply, potential))
-        gained = cases.exhaust.dry_flow * (
-            getattr(solution.exhaust, potential) - getattr(cases.exhaust.inlet, potential)
-        )
-        assert (lost - gained) / cases.supply.dry_flow == pytest.approx(0, abs=1e-9 * size)
+    assert_conserves(cases, name, 16)
     found = converged(cases, {name: 1.0})
     assert (found.effectiveness_error <= GRID_ERROR).all()
     true_error = np.abs((supply_change(cases, {name: 1.0}, 128) - found.change) / across(cases))
@@ -101,17 +113,6 @@ def test_the_heat_of_sorption_warms_the_wetter_stream():
     assert outlet.supply.temperature > 298.15 > outlet.exhaust.temperature
 
 
-def test_frost_forms_in_the_corner_where_the_exhaust_meets_the_coldest_supply():
-    cold = case(Diffusion(2e4, Isotherm(0.23, 1.0)), (-15, 0.7), (21, 0.45))
-    cells = taken(wetness(solve(cold, "cross", 16, with_field=True).field), (..., 0))
-    assert cells.wet[0, -1] and cells.freezing[0, -1]
-    assert not cells.wet[-1, 0]
-    saturation, wet, frost = wet_shares(cold, {"cross": 1.0}, np.array([16]))[:, 0]
-    assert (wet, saturation) == (cells.wet.mean(), cells.saturation.max())
-    assert 0 < frost < wet
-    assert wet_shares(case(), {"cross": 1.0}, np.array([16]))[1, 0] == 0
-
-
 def test_a_case_with_no_solution_leaves_the_others_alone():
     flows = np.array([0.003, 1e-6, np.nan, -0.003]), 0.004
     found = converged(case(flows=flows, count=4), {"counter": 0.5, "cross": 0.5})
@@ -121,11 +122,26 @@ def test_a_case_with_no_solution_leaves_the_others_alone():
 
 @pytest.mark.parametrize("count", [1, 5, 12])
 def test_the_linearised_cells_of_counter_flow_are_solved_for_any_count(count):
-    loss, back, gain, stay, *misses = np.random.default_rng(1).uniform(0, 0.3, (6, count, 2))
-    supply, exhaust = _counter_changes(misses, (loss, back, gain, stay))
-    assert not supply[0].any() and not exhaust[-1].any()
-    assert supply[1:] == pytest.approx((1 - loss) * supply[:-1] + back * exhaust[1:] + misses[0], rel=1e-12)
-    assert exhaust[:-1] == pytest.approx(gain * supply[:-1] + (1 - stay) * exhaust[1:] + misses[1], rel=1e-12)
+    random = np.random.default_rng(1)
+    gains, misses = random.uniform(0, 0.2, (4, 4, count, 2)), random.uniform(0, 0.3, (4, count, 2))
+    step, none = newton_step(misses, gains), np.zeros((2, 1, 2))
+    entering = np.concatenate([np.hstack([step[:2, 1:], none]), np.hstack([none, step[2:, :-1]])])
+    assert step == pytest.approx(misses + np.einsum("ijkl,jkl->ikl", gains, entering), rel=1e-12)
+
+
+def test_a_hexagon_with_no_middle_is_cross_flow_and_one_with_no_heads_counter_flow():
+    for share, peer in ((1e-9, "crossflow"), (1 - 1e-9, "counterflow")):
+        linear = case(FixedResistance(60.0))
+        found = supply_change(linear, {Hexagon(share): 1.0}, 32)[1, 0] / across(linear)[1, 0]
+        assert found == pytest.approx(ht.effectiveness_from_NTU(1 / (150 * 0.003), 0.75, peer), abs=2e-4)
+
+
+@pytest.mark.parametrize("share", [0.3, 0.75])
+def test_a_hexagon_is_that_of_a_plain_network_of_its_lanes(share):
+    linear = case(FixedResistance(60.0), flows=(0.0015, 0.002))
+    found = converged(linear, {Hexagon(share): 1.0}, 1e-4)
+    expected = hexagon_effectiveness(1 / (150 * 0.0015), 0.75, share)
+    assert found.change[1, 0] / across(linear)[1, 0] == pytest.approx(expected, abs=3e-4)
 
 
 @pytest.mark.parametrize("dependence", [None, Dependence(2.0, -1.0, 3e4)])

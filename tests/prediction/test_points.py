@@ -187,7 +187,8 @@ def test_frost_and_assumed_fins_are_warned_of(tmp_path):
     winter = '"35 degC", humidity_ratio = "18 g/kg"', '"-20 degC", RH = "70 %RH"'
     _, ledger = design(tmp_path, winter, ('"plates"', '"sine"'), ("2.16e-8", "2e-9"))
     assert "Frost would form in the core at design" in message(ledger, "condensation")
-    assert ledger.results["cores.C.design.grid.exhaust_out.RH"].status == "unresolved"
+    assert ledger.results["cores.C.design.grid.exhaust_out.RH"].value == pytest.approx(1, abs=0.02)
+    assert ledger.results["cores.C.design.grid.condensate"].value > 0
     assert "taken as 6 mm" in message(ledger, "assumed-geometry")
     assert "conduct no heat" in message(ledger, "assumed-geometry")
 

@@ -117,8 +117,8 @@ def test_every_keys_example_is_right(keys):
     for (model, key), part in keys.items():
         example = re.fullmatch(r"(?s).+\n\n(?:Example|Default): `(.+)`", part["description"])[1]
         assert mistakes(as_an_editor_reads(example)[key], part) == [], example
-        # These two name a file, which is read at once.
-        if key not in ("logo", "card"):
+        # These name a file, which is read at once.
+        if key not in ("logo", "card", "calibration"):
             assert is_taken(model, key, tomllib.loads(example)[key]), (model, example)
 
 

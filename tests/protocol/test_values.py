@@ -36,7 +36,7 @@ def test_the_uncertainty_of_a_temperature_is_a_difference(text):
         ("101.3 Pa", kinds.PRESSURE, "outside"),
         ("50 %RH ± 2 %", kinds.RELATIVE_HUMIDITY, "two ways"),
         ("8 g/kg", kinds.RELATIVE_HUMIDITY, "mass ratio"),
-        ("2e-11 m^2/s", kinds.DIFFUSIVITY, r"kg/\(m s\)"),
+        ("2e-11 m/s", kinds.DIFFUSIVITY, r"kg/\(m s\)"),
         ("1 m^9^9^9", kinds.LENGTH, "not a known unit"),
     ],
 )

@@ -16,6 +16,7 @@ from ..channels import Columns, FlowRatio, Mass
 from ..predictions import StatedFlow
 from ..runs import AnyRun
 from ..schema import Protocol
+from ..settings import EqualFlows
 from ..table import Table
 from .definitions import Definitions, Schema, as_text
 from .descriptions import entry, hover
@@ -39,6 +40,8 @@ def _table(model: type[Table], definitions: Definitions) -> Schema:
     if model in get_args(AnyRun):
         required.remove("file")  # a plan has none
     table = table_of(properties, ["value"] if model is StatedFlow else required)
+    if model is EqualFlows:
+        return either({"type": "boolean", "not": {"enum": [False]}}, table)
     return either(TEXT, table) if issubclass(model, Columns) else table
 
 

@@ -10,6 +10,7 @@ from ...physics.cup import SALTS
 from ...physics.effectiveness import ARRANGEMENTS
 from ...physics.nusselt import CORRELATIONS
 from ...trade_units import UNITS
+from ..cores import HEXAGONAL
 from ..schema import FORMAT
 from .definitions import Schema
 from .descriptions import described
@@ -72,7 +73,7 @@ _FORMS: dict[str, Schema] = {
     "parse_inside": _offering(["water", "desiccant", *SALTS]),
     "_name_or_number": _offering(CORRELATIONS, PURE),
     "_parse_lewis_factor": _offering(LEWIS_FACTORS, PURE),
-    "_parse_arrangement": {"anyOf": [TEXT | {"enum": list(ARRANGEMENTS)}, _SHARES]},
+    "_parse_arrangement": {"anyOf": [TEXT | {"enum": [*ARRANGEMENTS, HEXAGONAL]}, _SHARES]},
     "_parse_sweep": either(_list_of(TEXT, 2), _RANGE, {"type": "boolean", "not": {"enum": [True]}}),
 }
 

@@ -15,6 +15,7 @@ from ..folder.seal import sealed
 from ..results_json import results_json
 from . import tables
 from .budgets_csv import budgets_csv
+from .core_files import core_file_names, core_files
 
 # Takes a function and its arguments, which may go to another process, and gives the function that waits for the result.
 Aside = Callable[..., Callable[[], Any]]
@@ -23,7 +24,11 @@ Aside = Callable[..., Callable[[], Any]]
 def expected_files(protocol: Protocol, report: bool) -> list[str]:
     """Those whose names are known before the campaign is reduced."""
     cards = (stem + suffix for stem in card_stems(protocol.membranes).values() for suffix in CARD_SUFFIXES)
-    return [RESULTS, REPORT, BUDGETS, TABLE, WORKBOOK, *cards] if report else [RESULTS]
+    return (
+        [RESULTS, REPORT, BUDGETS, TABLE, WORKBOOK, *cards, *core_file_names(protocol).values()]
+        if report
+        else [RESULTS]
+    )
 
 
 def campaign_files(campaign: Campaign, report: bool, progress: Progress, aside: Aside = partial) -> dict[str, bytes]:
@@ -55,5 +60,5 @@ def campaign_files(campaign: Campaign, report: bool, progress: Progress, aside: 
         progress(f"Drawing the cards ({100 * place // len(drawn)}%)")
         files |= card()
     files |= {name: svg.encode(errors="replace") for name, svg in figures.items()}
-    files |= {WORKBOOK: workbook(), RESULTS: results}
+    files |= core_files(campaign) | {WORKBOOK: workbook(), RESULTS: results}
     return files | {REPORT: sealed(page.encode(errors="replace"), files)}

@@ -24,8 +24,10 @@ from ..figures.drawing import as_data_url, as_svg, shortened, styled
 from ..folder.stems import file_names
 from ..headlines import IDEAL, membrane_headlines
 from ..ledger_pages import environment
+from ..onset_words import onsets_in_words
 from . import flec_figures, log_figures, mass_figures, rig_figures
 from .combined import CombinedPart, law_figure
+from .core_files import core_file_names
 from .setups import Setups
 
 _MOST_OF_POINTS = 90  # budgets; every property of a membrane has its own
@@ -91,6 +93,8 @@ def report_page(campaign: Campaign, sheets: Mapping[str, Sheet]) -> tuple[str, d
         "in_every_unit": in_every_unit,
         "preferred": preferred,
         "setups": Setups(campaign),
+        "onsets": lambda prefix: onsets_in_words(prefix, campaign.ledger),
+        "core_files": {name: quote(each) for name, each in core_file_names(campaign.protocol).items()},
         "form_id": form_id,
         "shortened": shortened,
     }

@@ -25,7 +25,7 @@ def _listed(folder: Path) -> dict[str, bool]:
     digests = {unquote(name.decode()): hashed.decode() for hashed, name in _LISTED.findall(before)}
     # Up to version 0.4, the last line had the hashes of the page and two files.
     digests = digests or dict.fromkeys((BUDGETS, RESULTS), last.decode(errors="replace"))
-    within = (name for name in digests if re.fullmatch(r"((cards|figures)/)?[^./\\:][^/\\:]*", name))
+    within = (name for name in digests if re.fullmatch(r"((cards|cores|figures)/)?[^./\\:][^/\\:]*", name))
     found = {
         name: (folder / name).is_file() and digest((folder / name).read_bytes()) in digests[name] for name in within
     }

@@ -10,6 +10,7 @@ from ..figures.core_maps import core_maps
 from ..figures.drawing import as_data_url, as_svg, styled
 from ..folder.stems import file_names
 from ..ledger_pages import environment
+from ..onset_words import onsets_in_words
 from .sweep_figures import sweep_figure
 from .text import LIMITS, SYSTEMS, law_remarks
 
@@ -29,6 +30,7 @@ def prediction_page(prediction: Prediction) -> tuple[str, dict[str, str]]:
             draw_maps=lambda core, maps: kept(core, f"maps {maps.point}", core_maps(maps)),
             sheet=lambda result_id: Sheet(prediction, result_id),
             law_remarks=lambda core: law_remarks(prediction, core),
+            onsets=lambda prefix: onsets_in_words(prefix, prediction.ledger),
             limits=LIMITS,
             systems=SYSTEMS,
             swept=SWEPT,

@@ -6,6 +6,7 @@ from ...prediction.pipeline import Prediction, point_title
 from ...validator.verdicts import MODELS
 from ..conditions import conditions_in_words
 from ..law_words import assumed_in_words
+from ..onset_words import onsets_in_words
 from ..rounding import in_words
 from ..terminal.printing import Terminal
 
@@ -16,16 +17,18 @@ SYSTEMS = {
 }
 LIMITS = (
     "Predicted, not measured. After ± stands the standard uncertainty from the ± of the protocol and the cards. "
-    "It does not hold the models' own error."
+    "Unless a core is calibrated, it does not hold the models' own error."
 )
 
 
 def law_remarks(prediction: Prediction, core: str) -> list[str]:
-    """Where the core's membrane comes from a card with a law: that, and what the law rests on."""
+    """Where the core is calibrated, or its membrane comes from a card with a law: that, and what it rests on."""
     protocol = prediction.protocol
     name = protocol.cores[core].membrane
     stated = protocol.membranes[name]
-    if not (card := stated.card) or not card.law or stated.D_wm or stated.resistance:
+    if stored := protocol.cores[core].calibration:
+        return [f"{core} is calibrated by {stored.source[0]}. The 2-D model's u holds the misfit that this left."]
+    if not (card := stated.card) or not card.law or stated.D_wm or stated.resists_by:
         return []
     subject = "D_wm" if "D_wm" in card.properties else "resistance"
     text = f"{name} follows the law on its card, so its {subject} changes with humidity and temperature."
@@ -67,6 +70,8 @@ def print_prediction(terminal: Terminal, prediction: Prediction) -> None:
         table("Point", points, shares | {"Supply's drop": "duct.supply.pressure_drop"})
         outlets = {f"{stream} out": f"{core.id}.design.{model}.{stream}_out" for stream in ("supply", "exhaust")}
         table("At the design", outlets, {"T": "T", "Humidity ratio": "humidity_ratio", "RH": "RH"})
+        for line in onsets_in_words(core.id, prediction.ledger):
+            terminal.say(line)
         systems = {name.replace("_", " "): f"{core.id}.loads.{name}" for name in SYSTEMS}
         table("Load, + to cool", systems, {part: f"Q_{part.lower()}" for part in parts})
         seasons = {season: f"{core.id}.hourly.{season}" for season in SEASONS}

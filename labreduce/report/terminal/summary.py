@@ -10,9 +10,11 @@ from ...findings import Finding, point_name
 from ...ledger import Ledger
 from ...physics.exchanger import POTENTIALS
 from ...reducers.combined.view import CombinedView
+from ...validator.validation import CoreView
 from ...validator.verdicts import MODELS
 from ..conditions import state_in_words
 from ..headlines import COMBINED, IDEAL, Headline, membrane_headlines
+from ..onset_words import onsets_in_words
 from ..rounding import in_words, interval_in_words
 
 _IN_SUMMARY = ("D_wm", "D_va", "R_m", "R_paper", "WVT", "w_max", "w_m", "C", "K", "gamma")
@@ -57,7 +59,20 @@ def summary_of(campaign: Campaign) -> Iterator[Part]:
         for model, title in MODELS.items():
             if outcomes := [f"{v.quantity} {v.outcome.replace('-', ' ')}" for v in core.verdicts if v.model == model]:
                 yield Line(f"Core {core.name} against the {title}: {', '.join(outcomes)}")
+        yield from _calibration(core, campaign.ledger)
+        for model in ("grid", "calibrated"):
+            onsets = onsets_in_words(f"cores.{core.name}.{model}", campaign.ledger)
+            yield from (Line(f"Core {core.name}: {each}") for each in onsets)
     yield from outcome_of(campaign.ledger)
+
+
+def _calibration(core: CoreView, ledger: Ledger) -> Iterator[Part]:
+    if core.calibrated and core.calibrated.fit:
+        names = {"Nusselt factor": "nusselt_factor", "R_m": "R_m"}
+        names |= {f"misfit of {each}": f"{each}.remaining_misfit" for each in ("eps_s", "eps_L")}
+        ids = {label: f"cores.{core.name}.calibrated.{name}" for label, name in names.items()}
+        found = ", ".join(f"{label} {in_words(each, ledger.results[each])}" for label, each in ids.items())
+        yield Line(f"Core {core.name}, calibrated on {counted(len(core.calibrated.points), 'point')}: {found}")
 
 
 def _combined(

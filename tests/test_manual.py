@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from labreduce.cli import main
-from labreduce.ingest import files
+from labreduce.ingest.formats import readers
 from labreduce.physics import nusselt
 from labreduce.protocol.load import load_protocol
 from labreduce.quantities import GLOSSARY
@@ -64,7 +64,7 @@ def test_the_readme_leads_to_every_page():
 @pytest.mark.parametrize("page", [page.name for page in PAGES[1:] if blocks(page.name, "python")])
 def test_python_examples_print_what_they_say(page, monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
-    monkeypatch.setattr(files, "READERS", list(files.READERS))
+    monkeypatch.setattr(readers, "READERS", list(readers.READERS))
     monkeypatch.setattr(nusselt, "CORRELATIONS", dict(nusselt.CORRELATIONS))
     for code in blocks(page, "python"):
         exec(code, {})

@@ -1,34 +1,18 @@
-"""Opens a log and picks its reader by content, not by the file's extension."""
+"""Opens a log, and takes it from its bytes to one table."""
 
 import csv
 import hashlib
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from pandas.errors import EmptyDataError, ParserError
 
-from ..decoding import detect_encoding
 from ..errors import LogError, nearest
-from .formats.balance import is_capture, read_capture
-from .formats.delimited import read_delimited
-from .formats.lvm import is_lvm, read_lvm
-from .formats.tdms import is_tdms, read_tdms
-from .formats.text import Text
-from .formats.workbook import is_workbook, read_workbook
+from .formats.readers import read_by_content
 from .hints import Hints
-from .limits import HEAD_LINES, LARGEST_FILE
+from .limits import LARGEST_FILE
 from .summaries import without_summary
 from .table import NO_ROWS, Table
-
-READERS = [(is_workbook, read_workbook), (is_tdms, read_tdms)]  # what none of them takes is read as text
-_OTHER_FILES = {
-    b"%PDF": "a PDF",
-    b"\x1f\x8b": "a packed file",
-    b"7z\xbc\xaf": "a packed file",
-    b"Rar!": "a packed file",
-}
-_OTHER_FILES |= {b"\x89PNG": "a picture", b"\xff\xd8\xff": "a picture", b"HOBO\x88": "a logger's own binary file"}
 
 
 class Folder:
@@ -46,7 +30,7 @@ class Folder:
 
 def read_table(data: bytes, hints: Hints, wanted: Sequence[str] = ()) -> Table:
     try:
-        table = without_summary(_by_content(data, hints, wanted))
+        table = without_summary(read_by_content(data, hints, wanted))
     except (csv.Error, ParserError, EmptyDataError) as error:
         raise LogError(f"it cannot be read as a table ({str(error).strip()}). Export it again as CSV.") from None
     except MemoryError:
@@ -54,24 +38,6 @@ def read_table(data: bytes, hints: Hints, wanted: Sequence[str] = ()) -> Table:
     if not len(table.lines):
         raise LogError(NO_ROWS)
     return table
-
-
-def _by_content(data: bytes, hints: Hints, wanted: Sequence[str]) -> Table:
-    for recognises, read in READERS:
-        if recognises(data):
-            return read(data, hints, wanted)
-    if kind := next((name for opening, name in _OTHER_FILES.items() if data.startswith(opening)), None):
-        raise LogError(f"it is {kind}, neither text nor a workbook. Export the log as CSV or xlsx.")
-    text = Text(data, hints.encoding or detect_encoding(data), HEAD_LINES + (hints.header_line or 0))
-    if not text.head:
-        raise LogError("it is empty. Check that the log was saved.")
-    if is_lvm(text):
-        table = read_lvm(text, hints)
-    elif hints.separator is None and hints.header_line is None and is_capture(text):
-        table = read_capture(text, hints)
-    else:
-        table = read_delimited(text, hints)
-    return replace(table, encoding=text.encoding)
 
 
 def read_bytes(path: Path, if_absent: str = "") -> bytes:

@@ -1,0 +1,43 @@
+"""Picks a file's reader by its content, not by its extension."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...decoding import detect_encoding
+from ...errors import LogError
+from ..hints import Hints
+from ..limits import HEAD_LINES
+from ..table import Table
+from .balance import is_capture, read_capture
+from .delimited import read_delimited
+from .lvm import is_lvm, read_lvm
+from .tdms import is_tdms, read_tdms
+from .text import Text
+from .workbook import is_workbook, read_workbook
+
+READERS = [(is_workbook, read_workbook), (is_tdms, read_tdms)]  # what none of them takes is read as text
+_OTHER_FILES = {
+    b"%PDF": "a PDF",
+    b"\x1f\x8b": "a packed file",
+    b"7z\xbc\xaf": "a packed file",
+    b"Rar!": "a packed file",
+}
+_OTHER_FILES |= {b"\x89PNG": "a picture", b"\xff\xd8\xff": "a picture", b"HOBO\x88": "a logger's own binary file"}
+
+
+def read_by_content(data: bytes, hints: Hints, wanted: Sequence[str]) -> Table:
+    for recognises, read in READERS:
+        if recognises(data):
+            return read(data, hints, wanted)
+    if kind := next((name for opening, name in _OTHER_FILES.items() if data.startswith(opening)), None):
+        raise LogError(f"it is {kind}, neither text nor a workbook. Export the log as CSV or xlsx.")
+    text = Text(data, hints.encoding or detect_encoding(data), HEAD_LINES + (hints.header_line or 0))
+    if not text.head:
+        raise LogError("it is empty. Check that the log was saved.")
+    if is_lvm(text):
+        table = read_lvm(text, hints)
+    elif hints.separator is None and hints.header_line is None and is_capture(text):
+        table = read_capture(text, hints)
+    else:
+        table = read_delimited(text, hints)
+    return replace(table, encoding=text.encoding)

@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 OLDEST ?= .venv-oldest
 
-.PHONY: demo test lint wheel oldest benchmark coverage example papers docs
+.PHONY: demo test lint wheel oldest benchmark coverage example papers docs set-points real-cores
 
 demo: $(VENV)/has-product
 	$(BIN)/labreduce run protocols/example.toml
@@ -34,6 +34,12 @@ benchmark: $(VENV)/has-test
 
 coverage: $(VENV)/has-product
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/interval_coverage.py $(CAMPAIGNS)
+
+set-points: $(VENV)/has-test
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/set_points.py
+
+real-cores: $(VENV)/has-test
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/real_cores.py
 
 example: $(VENV)/has-product
 	$(BIN)/python -m labreduce.simulate.example protocols/example.toml raw_data/example

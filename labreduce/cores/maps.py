@@ -47,7 +47,7 @@ def maps_of(point: str, grid: GridModel) -> Maps:
 
 
 def _as_sheet(field: Field, counter_share: float) -> Field:
-    """The supply enters by the lower left side, and the exhaust by the lower right."""
+    """The supply enters by the upper left side, and the exhaust by the upper right."""
     count, columns = field.water.shape
     head = (1 - counter_share) / (2 - counter_share)  # of the whole length
     x, y = np.meshgrid(*((np.arange(n) + 0.5) / n for n in (2 * _PIXELS, _PIXELS)), indexing="ij")

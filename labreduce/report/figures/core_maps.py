@@ -32,7 +32,7 @@ def core_maps(maps: Maps) -> Figure:
     figure = (_planes if field.water.ndim == 2 else _profiles)(panels, marked)
     if maps.arrangement == "hexagonal":
         figure.supxlabel(
-            "along the sheet: the supply enters at the lower left, and the exhaust at the lower right", fontsize=9.5
+            "along the sheet: the supply enters at the upper left, and the exhaust at the upper right", fontsize=9.5
         )
         figure.supylabel("across the sheet", fontsize=9.5)
     if marked:

@@ -2,11 +2,15 @@
 
 import math
 
+import numpy as np
+
 from ..campaign import Campaign
-from ..cores.calibrated import ROOM_HEAT, described
+from ..cores.calibrated import described
+from ..errors import listed
 from ..protocol.stored_core import CORE_FORMAT, StoredCore
 from ..uncertainty.estimate import correlation
 from ..uncertainty.first_order import propagate_one
+from ..uncertainty.scatter import excess_scatter
 from ..validator.validation import CoreView
 from ..version import __version__
 
@@ -17,13 +21,23 @@ def stored_cores(campaign: Campaign) -> dict[str, StoredCore]:
     }
 
 
+def _missed(core: CoreView, quantity: str, campaign: Campaign) -> float:
+    """How far the points that check a calibration scatter beyond their uncertainty."""
+    ids = (f"{point}.calibrated.difference.{quantity}" for point in core.points)
+    found = [campaign.ledger.estimates[each] for each in ids if each in campaign.ledger.estimates]
+    return excess_scatter(np.array([each.value for each in found]), np.diag([each.u**2 for each in found]), len(found))
+
+
 def _stored(core: CoreView, campaign: Campaign) -> StoredCore:
-    """Heat from the room belongs to the rig, and is not stored."""
     assert core.calibrated and core.calibrated.fit
     model, calibration = core.calibrated.model, core.calibrated.fit.calibration
-    constants = {name: propagate_one(each) for name, each in calibration.constants.items() if name not in ROOM_HEAT}
+    constants = {name: propagate_one(each) for name, each in calibration.constants.items()}
     uncertain = {name: each for name, each in constants.items() if each.u}
-    warnings = (each for each in campaign.ledger.findings if each.level != "info")
+    findings = (each for each in campaign.ledger.findings if each.where == f"{model.id}.calibrated")
+    warnings = [each.message for each in findings if each.code == "calibration" and each.level != "info"]
+    failed = [each.quantity for each in core.verdicts if (each.model, each.outcome) == ("calibrated", "disagrees")]
+    if failed:
+        warnings.append(f"The runs that checked it disagree in {listed(failed)}. Their misses are in its misfit.")
     return StoredCore.model_validate(
         {
             "format": CORE_FORMAT,
@@ -31,7 +45,7 @@ def _stored(core: CoreView, campaign: Campaign) -> StoredCore:
             "core": core.name,
             "campaign": campaign.protocol.name,
             "protocol": campaign.provenance.protocol,
-            "described": described(model.settings),
+            "described": described(core.name, campaign.protocol),
             "flow": calibration.flow,
             "flows": calibration.flows,
             "temperatures": calibration.temperatures,
@@ -40,8 +54,10 @@ def _stored(core: CoreView, campaign: Campaign) -> StoredCore:
                 for name, each in constants.items()
             },
             "correlation": {"names": list(uncertain), "matrix": correlation(list(uncertain.values())).tolist()},
-            "misfit": calibration.misfit,
+            "misfit": {
+                name: math.hypot(size, _missed(core, name, campaign)) for name, size in calibration.misfit.items()
+            },
             "fitted_to": calibration.fitted_to,
-            "warnings": [each.message for each in warnings if each.where == f"{model.id}.calibrated"],
+            "warnings": warnings,
         }
     )

@@ -10,20 +10,20 @@ from ..physics.dependence import Dependence
 from ..physics.exchanger import STREAMS, Inlets, Outlets, RigState
 from ..physics.membrane import FixedResistance
 from ..physics.moist_air import Air
-from ..protocol.cores import CoreSettings
-from ..protocol.schema import typed_values
+from ..protocol.schema import Protocol, typed_values
 from ..protocol.stored_core import StoredCore
 from ..reducers.stated import correlated_readings
 from ..uncertainty.model import Array, Draw, Input, Source
 
 LAW = ("humidity_slope", "curvature", "activation_energy")
 ROOM_HEAT = ("steady_heat", "room_conductance")
+_OF_THE_MEMBRANE = ("thickness", "conductivity", "D_wm", "resistance", "permeance", "permeability")
 _NOT_OF_THE_MODEL = ("fit_flow",)
 
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """`constants` are named as in `StoredCore`, or in `ROOM_HEAT`. Flows are of dry air over the membrane's area."""
+    """`constants` are named as in `StoredCore`. Flows are of dry air over the membrane's area."""
 
     core: str
     origin: str
@@ -76,20 +76,21 @@ class Calibration:
         return Outlets(warmed("supply", steady), warmed("exhaust", 0.0))
 
 
-def described(settings: CoreSettings) -> dict[str, float | str]:
-    """All of a core's table that its models read. A calibration holds for this core alone."""
+def described(name: str, protocol: Protocol) -> dict[str, float | str]:
+    """All that is typed of a core and its membrane, and that its models read. A calibration holds for this alone."""
+    settings = protocol.cores[name]
+    membrane = protocol.membranes[settings.membrane]
     numbers = {key: typed.value for key, typed in typed_values(settings) if key not in _NOT_OF_THE_MODEL}
-    names = {
-        key: each for key in ("duct", "nusselt", "lewis_factor") if isinstance(each := getattr(settings, key), str)
-    }
-    shares = {f"arrangement.{name}": share for name, share in settings.arrangement.items()}
-    channels = {"channels": float(settings.channels)} if settings.channels else {}
-    return {**numbers, **names, **shares, **channels}
+    numbers |= {f"the membrane's {key}": typed.value for key in _OF_THE_MEMBRANE if (typed := getattr(membrane, key))}
+    numbers |= {f"arrangement.{key}": share for key, share in settings.arrangement.items()}
+    numbers |= {"channels": float(settings.channels)} if settings.channels else {}
+    names = {key: getattr(settings, key) for key in ("duct", "nusselt", "lewis_factor")}
+    return {**numbers, **{key: each for key, each in names.items() if isinstance(each, str)}}
 
 
-def differences(settings: CoreSettings, stored: StoredCore) -> list[str]:
+def differences(name: str, protocol: Protocol, stored: StoredCore) -> list[str]:
     """The keys that have changed since. A stack of more or fewer of the same sheets is the same core."""
-    now, then = described(settings), stored.described
+    now, then, settings = described(name, protocol), stored.described, protocol.cores[name]
 
     def same(key: str) -> bool:
         one, other = now.get(key), then.get(key)

@@ -23,6 +23,7 @@ ONSETS = {"condensation_onset": "No water condenses", "frost_onset": "No frost f
 COLDEST = ZERO_CELSIUS - 40
 _STEPS, _NEAR = 13, 3.0  # of a search; and in K, how far a second one looks to either side
 _WARM_SIDE = 0.05  # K; the margins have a kink at the onset itself
+_SAME = 0.15  # K, about the error of the search
 _FEWEST_CELLS = 8
 
 
@@ -42,7 +43,9 @@ class Winter:
         return inlets_of(outdoors, given.exhaust, (given.mass.supply, given.mass.exhaust))
 
     def margins_of(self, case: Case, count: int) -> Real:
-        layouts = self.operation.model.settings.flow_arrangement.layouts
+        arrangement = self.operation.model.settings.flow_arrangement
+        # A Z-flow core has no corner as cold as that of pure cross-flow. Its parts are in series, as a hexagon's are.
+        layouts = replace(arrangement, hexagonal=arrangement.shares.keys() == {"counter", "cross"}).layouts
         fields = (solve(case, each, count, with_field=True).field for each in layouts)
         return np.max([margins(each) for each in fields if each], axis=0)
 
@@ -61,7 +64,9 @@ def record_onsets(winter: Winter, grid: GridModel, prefix: str, note: str, ledge
     warmest = float(nominal(winter.operation.inlets).exhaust.temperature[0]) - 0.5
     coarse = _refined(winter, _search(winter, np.array([[COLDEST, warmest]] * len(ONSETS)), count), warmest, count)
     fine = _refined(winter, coarse, warmest, 2 * count)
-    for place, (name, never) in enumerate(ONSETS.items()):
+    # Where the first wet cell is below 0 °C already, the two onsets are one.
+    places = (0, 0 if fine[1] > fine[0] - _SAME else 1)
+    for place, (name, never) in zip(places, ONSETS.items(), strict=True):
         if np.isnan(coarse[place] + fine[place]):
             ledger.withhold(
                 f"{prefix}.{name}", "The 2-D model has no solution in this cold, or is wet at any temperature."

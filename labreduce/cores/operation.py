@@ -1,7 +1,7 @@
 """A core at one set of inlets: its air films, the ε-NTU correlations and the pressure drops."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..physics import correlations
@@ -50,7 +50,13 @@ class Operation:
         drops = ducts["supply.pressure_drop"], ducts["exhaust.pressure_drop"]
         return spent_power(draw, fans, self.model.inputs, draw(self.inlets), drops)
 
+    @cached_property
+    def _as_described(self) -> "Operation":
+        return replace(self, model=replace(self.model, calibration=None))
+
     def _pressure_drop(self, draw: Draw, stream: str) -> Array:
+        if self.model.calibration and not self.model.calibration.has_drops:  # so the sizes' errors still count
+            return self._as_described._pressure_drop(draw, stream)
         core, inlets = draw(self.model.core), draw(self.inlets)
         ends = getattr(inlets, stream), getattr(balanced_outlets(inlets, draw(self.ntu_outlet)), stream)
         flow = getattr(draw(self.films), stream).flow

@@ -93,7 +93,7 @@ def predict(
     assert settings
     chosen = {name: each for name, each in protocol.cores.items() if settings.core in (None, name)}
     membranes = {each.membrane: stated_properties(each.membrane, inputs, ledger) for each in chosen.values()}
-    require([problem for name, each in chosen.items() for problem in calibration_problems(name, each, settings)])
+    require([problem for name in chosen for problem in calibration_problems(name, protocol, settings)])
     stored = {name: stored_calibration(name, each.calibration) for name, each in chosen.items() if each.calibration}
     cores = [
         CoreModel(name, membranes[each.membrane], inputs, calibration=stored.get(name)) for name, each in chosen.items()

@@ -7,7 +7,6 @@ from ..cores.model import CoreModel
 from ..errors import listed
 from ..ledger import Ledger
 from ..protocol.completeness import Problem
-from ..protocol.cores import CoreSettings
 from ..protocol.predictions import Predict, StatedAir
 from ..protocol.schema import Protocol
 from ..reducers.inputs import Inputs
@@ -52,10 +51,10 @@ def _air_fault(stated: StatedAir, inputs: Inputs) -> str | None:
     return None
 
 
-def calibration_problems(name: str, core: CoreSettings, settings: Predict) -> list[Problem]:
-    if not (stored := core.calibration):
+def calibration_problems(name: str, protocol: Protocol, settings: Predict) -> list[Problem]:
+    if not (stored := protocol.cores[name].calibration):
         return []
-    if changed := differences(core, stored):
+    if changed := differences(name, protocol, stored):
         advice = "A calibration holds for the core that was tested. Put that back, or remove calibration."
         return [
             (f"cores.{name}.calibration", f"When {stored.source[0]} was made, {listed(changed)} differed. {advice}")

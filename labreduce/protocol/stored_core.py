@@ -21,6 +21,8 @@ ConstantName: TypeAlias = Literal[
     "log_supply_drop_factor",
     "log_exhaust_drop_factor",
     "drop_exponent",
+    "steady_heat",
+    "room_conductance",
 ]
 _NEEDED = {
     "log_nusselt_factor",
@@ -31,8 +33,9 @@ _NEEDED = {
     "activation_energy",
 }
 _OF_DROPS = {"log_supply_drop_factor", "log_exhaust_drop_factor", "drop_exponent"}
+_OF_THE_RIG = {"steady_heat", "room_conductance"}
 _LARGEST = 1_000_000  # bytes
-_LARGEST_CONSTANT = 30.0  # but for the activation energy
+_LARGEST_CONSTANT = 30.0  # of those that have no unit
 _FEWEST_DOF = 0.1
 _ADVICE = "Name a .json file from a report's cores folder."
 _Flow: TypeAlias = Annotated[float, Field(gt=1e-9, lt=1e3)]
@@ -64,10 +67,15 @@ class StoredCore(Part):
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
-        if set(self.constants) not in (_NEEDED, _NEEDED | _OF_DROPS) or not self.misfit.keys() >= {"eps_s", "eps_L"}:
+        if self.constants.keys() - _OF_THE_RIG not in (_NEEDED, _NEEDED | _OF_DROPS) or not self.misfit.keys() >= {
+            "eps_s",
+            "eps_L",
+        }:
             raise ValueError("a constant or a misfit is missing")
         for name, each in self.constants.items():
-            too_large = name != "activation_energy" and max(abs(each.value), each.u) > _LARGEST_CONSTANT
+            too_large = (
+                name not in ("activation_energy", *_OF_THE_RIG) and max(abs(each.value), each.u) > _LARGEST_CONSTANT
+            )
             if too_large or (each.dof or _FEWEST_DOF) < _FEWEST_DOF:
                 raise ValueError(f"{name} is impossible")
         self.correlation.require_of([name for name, each in self.constants.items() if each.u])

@@ -55,6 +55,10 @@ class RigPoint:
         if opposite not in self.metered and station in _ON_THE_ROOMS_SIDE:
             return self._equal_flow(draw, stream)
         other = self.dry_flow(draw, opposite)
+        ends = [f"{'exhaust' if stream == 'supply' else 'supply'}_{each}" for each in ("in", "out")]
+        if opposite not in self.metered and self.metered.keys() >= set(ends):  # what that stream loses, this gains
+            lost = draw(self.metered[ends[0]]) - draw(self.metered[ends[1]])
+            return other + lost if end == "out" else other - lost
         if "OACF" not in self.extras:
             return other
         if stream == "supply":

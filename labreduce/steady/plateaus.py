@@ -13,6 +13,7 @@ DRIFT_PERIOD = 1800.0  # s; less than one tolerance in this time is steady, howe
 LONGEST_GLITCH = 600.0  # s
 _NEAR = 0.4  # tolerances
 _CREST = 0.55  # tolerances; a parabola that fills the band has 0.83
+_OWN_STAY = 1.5  # times a stretch
 _SLOWED = 2.0  # times as far as within a stretch, a signal moves in the same time before it and after it
 
 Span = tuple[int, int]
@@ -48,7 +49,7 @@ def late_stretch(trace: Trace, first: int, duration: float) -> Span | None:
     spans = _in_tolerance(trace, trace.reaches.min(axis=0), duration, first)
     longest = max((stop - start for start, stop in spans), default=0)
     last = next((span for span in reversed(spans) if span[1] - span[0] >= longest / 2), None)
-    return last if last and not _is_crest(trace, sum(last) // 2) else None
+    return last if last and not _is_crest(trace, *last) else None
 
 
 def _in_tolerance(trace: Trace, reach: Rows, duration: float, first: int = 0) -> list[Span]:
@@ -78,9 +79,9 @@ def _flat(trace: Trace, reach: Rows, start: int, stop: int) -> Span | None:
     """
     middle = (start + stop) // 2
     covering = np.flatnonzero(reach[: middle + 1] > middle)
-    length = trace.duration(start, stop)
-    stay = min((trace.times[reach[covering] - 1] - trace.times[covering]).max(initial=length), DRIFT_PERIOD)
-    if length < stay / 2 or _is_crest(trace, middle):  # or the fringe of a longer stretch, which has been judged
+    length = float(trace.watched[stop - 1] - trace.watched[start])
+    stay = min((trace.watched[reach[covering] - 1] - trace.watched[covering]).max(initial=length), DRIFT_PERIOD)
+    if length < stay / 2 or _is_crest(trace, start, stop):  # or the fringe of a longer stretch, which has been judged
         return None
     band = 2 * trace.tolerance(start, stop)
     allowed = band / 2 / stay
@@ -101,16 +102,26 @@ def _between_flanks(trace: Trace, start: int, stop: int) -> Span:
     return (int(cells[0]), int(cells[-1]) + 1) if cells.size else (start, start)
 
 
-def _is_crest(trace: Trace, cell: int) -> bool:
-    """Whether some signal turns back here. Over its own stay in the band, the middle third then stands out."""
+def _is_crest(trace: Trace, first: int, stop: int) -> bool:
+    """Whether some signal turns back here. Over its own stay in the band, the middle third then stands out.
+
+    A signal that stays far longer than the stretch only wanders, while others are changed.
+    """
+    cell, longest = (first + stop) // 2, min(_OWN_STAY * trace.duration(first, stop), 2 * DRIFT_PERIOD)
     for place, reach in enumerate(trace.reaches):
         covering = np.arange(int(np.searchsorted(np.maximum.accumulate(reach[: cell + 1]), cell, "right")), cell + 1)
         start = int(covering[(trace.times[reach[covering] - 1] - trace.times[covering]).argmax()])
         times, values = trace.times[start : reach[start]], trace.raw[start : reach[start], place]
-        if len(times) >= FEWEST_CELLS and times[-1] - times[0] < 2 * DRIFT_PERIOD:
-            even = np.interp(np.linspace(times[0], times[-1], 27), times, values)
-            before, top, after = np.median(even.reshape(3, -1), axis=1) / trace.tolerances[cell, place]
-            if min(top - before, top - after) > _CREST or min(before - top, after - top) > _CREST:
+        if len(times) >= FEWEST_CELLS and times[-1] - times[0] < longest:
+            thirds = np.split(values, np.searchsorted(times, np.linspace(times[0], times[-1], 4)[1:-1]))
+            if min(map(len, thirds)) < 2:  # a pause hides it
+                continue
+            before, top, after = (np.median(each) / trace.tolerances[cell, place] for each in thirds)
+            ends = trace.levels[[start, reach[start] - 1], place] / trace.tolerances[cell, place]
+            side = np.sign(top - before)  # a disturbance stands out too, but the signal is level on either side of it
+            if (side * (top - np.array([before, after])) > _CREST).all() and (
+                side * ([before, after] - ends) > _NEAR
+            ).all():
                 return True
     return False
 

@@ -15,6 +15,7 @@ from .signals import Signal
 _CELLS_A_DURATION = 12
 _FEWEST_CELLS_A_LOG = 20
 _MOST_CELLS = 1_000_000  # the search's tables take some 400 bytes a cell
+_PAUSE = 4.0  # times the step before or after it
 _NOISE_ALLOWED = 4.0  # standard deviations of the smoothed signal
 
 
@@ -34,6 +35,11 @@ class Trace:
     def tolerances(self) -> Values:
         return np.fmax(self.usual, self.noise)
 
+    @cached_property
+    def watched(self) -> Values:
+        """The times, less the logger's pauses."""
+        return np.append(0.0, np.cumsum(_unpaused(np.diff(self.times))))
+
     def widened(self, factor: float) -> "Trace":
         return self if factor == 1 else replace(self, usual=factor * self.usual)
 
@@ -52,14 +58,20 @@ class Trace:
         return np.array([_reach(*pair) for pair in zip(self.levels.T, self.tolerances.T, strict=True)])
 
 
+def _unpaused(steps: Values) -> Values:
+    """Each step, but no longer than a few times the step before or after it."""
+    return np.minimum(steps, _PAUSE * np.minimum(np.append(steps[1:], np.inf), np.append(np.inf, steps[:-1])))
+
+
 class _Neighbours(BaseIndexer):
-    """The cells within some time of each, and its two neighbours however far they are."""
+    """The cells within some time of each, and its two neighbours unless the logger paused between them."""
 
     def __init__(self, times: Values, within: float) -> None:
         super().__init__()
-        places = np.arange(len(times), dtype=np.int64)
-        self.starts = np.minimum(np.searchsorted(times, times - within), places - 1).clip(0)
-        self.stops = np.maximum(np.searchsorted(times, times + within, "right"), places + 2).clip(0, len(times))
+        places, steps = np.arange(len(times), dtype=np.int64), np.diff(times)
+        goes_on = (steps <= _unpaused(steps)) | (steps <= 2 * within)
+        self.starts = np.minimum(np.searchsorted(times, times - within), places - np.append(False, goes_on))
+        self.stops = np.maximum(np.searchsorted(times, times + within, "right"), places + 1 + np.append(goes_on, False))
 
     def get_window_bounds(
         self,

@@ -32,9 +32,9 @@ def excess_inputs(
         count = min(int((sizes > _SEEN).sum()), len(labels) - 1)
         between, sizes, within = free @ directions[:, :count], sizes[:count], free @ directions[:, count:]
 
-    of_point = _excess(within.T @ values, within.T @ explained @ within, within.shape[1])
+    of_point = excess_scatter(within.T @ values, within.T @ explained @ within, within.shape[1])
     known = (between / sizes).T @ (explained + of_point**2 * np.eye(len(values))) @ (between / sizes)
-    of_group = _excess((between / sizes).T @ values, known, len(sizes))
+    of_group = excess_scatter((between / sizes).T @ values, known, len(sizes))
     shared = {label: _scatter(name, "between runs", label, of_group, scale, len(sizes)) for label in labels}
     return [
         (_scatter(name, "about the fit", f"point {place + 1}", of_point, scale, within.shape[1]), shared[group])
@@ -49,7 +49,7 @@ def mean_of_repeats(name: str, repeats: Sequence[Estimate], scale: Scale) -> Est
         return mean
     contrasts = null_space(np.ones((1, count)))
     values = contrasts.T @ [each.value for each in repeats]
-    u = _excess(values, contrasts.T @ covariance(repeats) @ contrasts, count - 1) / count**0.5
+    u = excess_scatter(values, contrasts.T @ covariance(repeats) @ contrasts, count - 1) / count**0.5
     scatter = _scatter(name, "between runs", "in the mean", u, scale, count - 1)
     return weighted_sum([(1.0, mean), (1.0, Estimate(0.0, {scatter: 1.0}, scatter))])
 
@@ -59,7 +59,7 @@ def _scatter(name: str, kind: str, label: str, u: float, scale: Scale, dof: int)
     return Input(f"{pool}, {label}", 0.0, u, scale, dof or np.inf, "A", pool=pool, group=_GROUP, halved_by=remedy)
 
 
-def _excess(residuals: Array, explained: Array, dof: int) -> float:
+def excess_scatter(residuals: Array, explained: Array, dof: int) -> float:
     """The standard deviation that brings chi-squared down to its dof (after Paule and Mandel).
 
     With the whole covariance, a shared error excuses only the pattern of residuals that it can

@@ -10,6 +10,7 @@ from .estimate import Estimate, covariance
 from .model import Array, Draw, Input, Leaf
 
 _TRACE = 1e-3  # of a kind of scatter, which is left in while it is sized, so that no covariance is singular
+_STRAY = 4.5  # standard deviations
 _ROUNDS = 3  # in which the kinds of scatter are sized in turn
 
 
@@ -26,7 +27,7 @@ class Weighted:
     parameters: dict[str, Estimate]  # linear in the inputs, the priors and the scatter
     by_scatter: dict[str, float]  # the u of each, if no two residuals shared an error
     scatter: dict[str, float]
-    scores: Array  # each residual over its uncertainty, as it would be if the fit had left it out
+    stray: int | None  # the place of a residual that lies far from what the others say
 
 
 def weighted_fit(
@@ -61,13 +62,13 @@ def weighted_fit(
         own = (scatters[kind].effects * size * (_TRACE if kind == but else 1) for kind, size in sizes.items())
         return sum((each**2 for each in own), np.zeros(len(residuals)))
 
+    # Before the scatter is sized, since a stray residual would hide itself in that.
+    stray = _stray(at_priors, _inverse(from_priors + np.diag(scattered() + np.diag(from_inputs))))
     for _ in range(_ROUNDS):
         for kind, each in scatters.items():
             others = from_inputs + from_priors + np.diag(scattered(kind))
             sizes[kind] = scatter_size(np.diag(each.effects)[:, each.effects != 0], at_priors, others, each.expected)
-    variance = from_priors + np.diag(scattered() + np.diag(from_inputs))
-    scale = np.outer(*[np.sqrt(np.diag(variance))] * 2)
-    weights = np.linalg.inv(variance / scale) / scale
+    weights = _inverse(from_priors + np.diag(scattered() + np.diag(from_inputs)))
     gain, unexplained = (jacobian * spreads**2).T @ weights, np.sqrt(scattered())
     by_scatter = np.sqrt(np.maximum(spreads**2 - np.diag(gain @ jacobian) * spreads**2, 0))
     group = f"scatter about the calibration of {name}"
@@ -83,8 +84,24 @@ def weighted_fit(
         parameters,
         dict(zip(keys, by_scatter.tolist(), strict=True)),
         sizes,
-        weights @ at_priors / np.sqrt(np.diag(weights)),
+        stray,
     )
+
+
+def _inverse(variance: Array) -> Array:
+    """Of residuals in units that differ by many powers of ten."""
+    scale = np.outer(*[np.sqrt(np.diag(variance))] * 2)
+    return np.linalg.inv(variance / scale) / scale
+
+
+def _stray(residuals: Array, weights: Array) -> int | None:
+    """Each residual is set against a fit to the others, and the worst against the others' scatter without it."""
+    scores = weights @ residuals / np.sqrt(np.diag(weights))
+    worst = int(np.abs(scores).argmax())
+    without = weights - np.outer(weights[worst], weights[worst]) / weights[worst, worst]
+    others = np.delete(without @ residuals, worst) / np.sqrt(np.delete(np.diag(without), worst))
+    usual = max(1.0, float(np.quantile(np.abs(others), 0.68))) if others.size else np.inf
+    return worst if abs(scores[worst]) > _STRAY * usual else None
 
 
 def _linear(values: Array, table: Array, leaves: list[Leaf]) -> list[Estimate]:

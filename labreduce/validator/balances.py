@@ -31,7 +31,7 @@ def imbalances(point: RigPoint, condensate: Condensate | None, draw: Draw) -> di
     outputs, drained = {}, draw(condensate) if condensate else (0.0, 0.0)
     # With one meter a stream, dry air balances by assumption; so it does where OACF fills in the exhaust's other end.
     ends = [point.metered.keys() >= {f"{stream}_in", f"{stream}_out"} for stream in STREAMS]
-    if ends[1] or (ends[0] and "OACF" not in point.extras):
+    if len(point.metered) > 2 and (ends[1] or "OACF" not in point.extras):
         outputs["dry_air"] = sum(flows.values()) / inlets.mass.smaller
     for name, potential, part in zip(("water", "energy"), ("humidity_ratio", "enthalpy"), drained, strict=True):
         net = sum(flow * getattr(draw(point.air[station]), potential) for station, flow in flows.items())

@@ -11,6 +11,7 @@ from ..findings import point_name
 from ..ledger import Ledger
 from ..physics.exchanger import STREAMS
 from ..physics.moist_air import humid_air
+from ..quantities import GLOSSARY
 from ..reducers.reference import reference_state
 from ..reducers.rig import ReducedPoint
 from ..uncertainty.estimate import exact
@@ -19,7 +20,7 @@ from ..uncertainty.model import Array, Draw
 from .calibration_fit import CalibrationFit, equations_of, fit_calibration
 
 MOST_POINTS = 100  # each solves the 2-D model some twenty times in every round of the fit
-_STRAY = 3.5  # standard uncertainties
+_POINTS_A_STRAY = 5
 _POOR = {"eps_s": 0.03, "eps_L": 0.06, "pressure_drop": 0.15}
 _TOLD = 0.8  # of a prior's uncertainty, below which the points have had their say
 _PLAUSIBLE_FACTOR = 3.0
@@ -52,7 +53,7 @@ def calibrated_core(core: CoreModel, points: list[ReducedPoint], ledger: Ledger)
         message = f"It is calibrated on {MOST_POINTS} of the {len(usable)} points, evenly spaced. The others check it."
         ledger.find("info", "calibration", where, message)
         usable = [usable[round(place)] for place in np.linspace(0, len(usable) - 1, MOST_POINTS)]
-    if not usable or not (fit := fit_calibration(core, usable)):
+    if not usable or not (fit := _without_strays(core, usable, ledger)):
         cause = "the 2-D model cannot be made to meet its points" if usable else "its runs have no usable point"
         message = (
             f"The core is not calibrated: {cause}. Check the warnings of those runs, the flows and the core's sizes."
@@ -65,10 +66,24 @@ def calibrated_core(core: CoreModel, points: list[ReducedPoint], ledger: Ledger)
     return Calibrated(model, fit, frozenset(each.model.id for each in usable))
 
 
+def _without_strays(core: CoreModel, points: list[ReducedPoint], ledger: Ledger) -> CalibrationFit | None:
+    """A wrong reading has no large uncertainty to make it weigh little. One point in five may be left out for that."""
+    fewest = len(points) - len(points) // _POINTS_A_STRAY
+    while (fit := fit_calibration(core, points)) and fit.stray and len(points) > fewest:
+        point, stream, quantity = fit.stray
+        message = (
+            f"The calibration leaves out {point_name(point)}, since the {stream}'s {GLOSSARY[quantity].label} there "
+            "lies far from what all the other points say. Check its readings and its flows."
+        )
+        ledger.find("warning", "calibration", f"{core.id}.calibrated", message)
+        points = [each for each in points if each.model.id != point]
+    return fit
+
+
 def _stored(core: CoreModel, ledger: Ledger) -> Calibrated | None:
     if not (stored := core.settings.calibration):
         return None
-    if changed := differences(core.settings, stored):
+    if changed := differences(core.name, core.inputs.protocol, stored):
         message = f"{stored.source[0]} is not used, since {listed(changed)} differed when it was made. Calibrate again."
         ledger.find("warning", "calibration", core.id, message)
         return None
@@ -105,8 +120,10 @@ def _review(core: CoreModel, fit: CalibrationFit, count: int, ledger: Ledger) ->
     def find(message: str, level: str = "warning") -> None:
         ledger.find("warning" if level == "warning" else "info", "calibration", f"{core.id}.calibrated", message)
 
-    if strays := [f"{point_name(p)} ({stream} {q})" for (p, stream, q), z in fit.scores.items() if abs(z) > _STRAY]:
-        find(f"The calibration misses {listed(strays)} by far more than the other points. Check their readings.")
+    if fit.stray:
+        find(
+            f"The calibration misses {point_name(fit.stray[0])} by far more than the other points. Check its readings."
+        )
     for quantity, size in fit.calibration.misfit.items():
         if size > _POOR[quantity]:
             find(

@@ -44,7 +44,7 @@ class CalibrationFit:
     calibration: Calibration
     constants: dict[str, Estimate]
     priors: dict[str, Input]
-    scores: dict[Equation, float]
+    stray: Equation | None  # one that lies far from what all the others say
     by_scatter: dict[str, float]  # the u that each constant would have if the points shared no error
 
 
@@ -213,21 +213,23 @@ def _solve(
     priors: dict[str, Input],
     at: dict[str, float],
 ) -> CalibrationFit | None:
-    """The 2-D model is linearised again until the constants stay. Steps that stop gaining are halved."""
-    share, last = 1.0, np.inf
+    """The 2-D model is linearised again until the constants stay. A step that turns back is halved."""
+    share, last = 1.0, dict[str, float]()
     for _ in range(_MOST_ROUNDS):
         if not (found := _step(core, points, equations, priors, at)):
             return None
         steps = {name: each.value - at[name] for name, each in found.parameters.items() if each.u}
-        if (distance := max(abs(step) / found.parameters[name].u for name, step in steps.items())) < _SETTLED:
+        scaled = {name: step / found.parameters[name].u for name, step in steps.items()}
+        if max(map(abs, scaled.values())) < _SETTLED:
             constants = {name: known(each) for name, each in found.parameters.items()}
             misfit = {name: found.scatter.get(name, size) for name, size in _MISFIT.items()}
             calibration = replace(_calibration(core, points, constants), misfit=misfit)
             if not calibration.has_drops:
                 del misfit["pressure_drop"]
-            scores = dict(zip(equations, found.scores.tolist(), strict=True))
-            return CalibrationFit(calibration, found.parameters, priors, scores, found.by_scatter)
-        share, last = share / 2 if distance > 0.9 * last else min(1.0, 1.5 * share), distance
+            stray = None if found.stray is None else equations[found.stray]
+            return CalibrationFit(calibration, found.parameters, priors, stray, found.by_scatter)
+        turns_back = sum(step * last.get(name, 0.0) for name, step in scaled.items()) < 0
+        share, last = share / 2 if turns_back else min(1.0, 1.5 * share), scaled
         length = max(abs(step) / priors[name].u for name, step in steps.items())
         at = at | {name: at[name] + min(share, _LONGEST_STEP / length) * step for name, step in steps.items()}
     return None

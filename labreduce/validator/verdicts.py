@@ -14,8 +14,8 @@ Outcome = Literal["agrees", "disagrees", "too-uncertain"]
 MODELS = {
     "ntu": "ε-NTU model",
     "grid": "2-D model",
-    "grid_fitted": "2-D model with the fitted D_wm",
     "calibrated": "calibrated 2-D model",
+    "grid_fitted": "2-D model with the fitted D_wm",
 }
 _WEAK = 3.0  # times the median uncertainty of the points
 

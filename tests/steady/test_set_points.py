@@ -71,6 +71,21 @@ def test_a_hold_between_two_ramps_is_a_point_and_the_ramps_are_none():
     assert 2100 <= TIME[rows[0]] < TIME[rows[-1]] <= 3200
 
 
+def test_a_signal_that_wanders_across_the_set_points_is_no_crest():
+    room = signal("room", 0.8 * np.sin(np.pi * TIME / 5400) ** 4)
+    assert (
+        len(find_windows(TIME[::2] / 2, [signal("flow", STEPS[::2]), room.within(slice(0, None, 2))], 180).windows) == 3
+    )
+
+
+@pytest.mark.parametrize("rows", [1, 2, 3])
+def test_a_few_rows_after_a_pause_do_not_spoil_the_point_before_it(rows):
+    time = np.append(np.arange(0, 360, 5.0), 860 + 5 * np.arange(rows))
+    condition = np.where(time < 500, 20.0, 30.0)
+    (window,) = with_outlet(condition / 2, condition, time).windows
+    assert time[window[-1]] == 355
+
+
 def test_the_step_of_the_logger_does_not_matter():
     dense = np.arange(0, 5400.0)
     uneven = np.concatenate([dense[:600], dense[600:1800:50], dense[2900:3600:5], dense[3600:5000:500], dense[5100:]])

@@ -80,7 +80,27 @@ def test_heat_from_the_room_is_fitted_where_the_points_show_it(tmp_path):
     rows[:, 2] += 25 / (1020 * rows[:, 8])
     results = calibrated(tmp_path, rows.tolist())
     assert value(results, "cores.C.calibrated.steady_heat") == pytest.approx(25, rel=0.25)
-    assert "steady_heat" not in (tmp_path / "C.json").read_text(encoding="utf-8")
+    with without_rating_points():
+        found = predict_text(tmp_path, STORED + prediction_table(0.02, SEASONS[0]) + NO_SWEEPS)
+    assert predicted(found, "design.grid.eps_s").value == pytest.approx(
+        TRUTH.effectiveness(0.02, SEASONS[0])[0], abs=0.02
+    )
+    drop = predicted(found, "design.duct.supply.pressure_drop")
+    assert drop.u / drop.value > 0.08  # it was not logged, so the error of the spacing counts, cubed
+
+
+def test_a_wrong_reading_is_named_and_left_out(sound, tmp_path):
+    wrong = TRUTH.row(0.04, SEASONS[0])
+    wrong[2] += 2.5
+    results = calibrated(tmp_path, [*ROWS, wrong], WITH_DROP)
+    assert "leaves out r 7, since the supply's sensible effectiveness" in message(results, "calibration")
+    result = "runs.check.1.calibrated.eps_s"
+    assert value(results, result) == pytest.approx(value(sound[0], result), abs=1e-3)
+
+
+def test_a_core_that_passes_no_vapour_is_calibrated(tmp_path):
+    rows = [[*row[:3], row[1], *row[4:]] for row in ROWS]
+    assert value(calibrated(tmp_path, rows), "runs.r.3.calibrated.eps_L") < 0.05
 
 
 @without_rating_points()
@@ -111,6 +131,7 @@ def test_a_stored_core_does_not_check_itself(sound):
     ("change", "said"),
     [
         (("3 ± 0.1 mm", "2 mm"), "spacing differed"),
+        (("[membranes.M]", '[membranes.M]\npermeance = "9000 GPU"'), "permeance differed"),
         (("C.json", "rig.csv"), "is no calibrated core"),
         (("C.json", "none.json"), "cannot be opened"),
         (("[predict]", '[predict]\nmodel = "ntu"'), "2-D model alone"),

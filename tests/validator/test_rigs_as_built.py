@@ -77,6 +77,15 @@ def test_a_flow_that_is_stated_as_equal_shares_the_meters_error(tmp_path, stated
     assert flow.u == pytest.approx(0.04 * np.hypot(0.01 * share, u), rel=0.02)
 
 
+def test_what_a_metered_stream_loses_crosses_to_one_that_is_stated_as_equal(tmp_path):
+    leaking = 'supply_out.flow = { value = "0.036 kg/s", basis = "dry" }\n'
+    protocol = changed(RIG, (EXHAUST_FLOW, leaking), ("[rig]\n", "[rig]\nequal_flows = true\n"))
+    wetter = (0.04 * 20 + 0.036 * 10 - 0.036 * 14) / 0.04
+    results = reduce_rig(tmp_path, [[*SUMMER[:7], wetter]], protocol, trials=0)
+    assert value(results, "runs.r.1.balance.water") == pytest.approx(0, abs=1e-9)
+    assert "runs.r.1.balance.dry_air" not in results.details
+
+
 def test_a_missing_flow_names_the_way_to_state_it(tmp_path):
     with pytest.raises(ProtocolError, match="equal_flows = true"):
         reduce_rig(tmp_path, protocol=changed(THREE, (EXHAUST_FLOW, "")))

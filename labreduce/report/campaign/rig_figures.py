@@ -17,6 +17,7 @@ from ..figures.marks import Marks, draw_curve, draw_marks, marks
 
 _MOST_LABELS = 40
 _LONGEST_BAR = 3.0  # times the median, of a bar that may set an axis
+_WIDEST_BAND = 0.5  # of effectiveness, to either side
 _ALWAYS_READABLE, _CURVE_ROOM = 10.0, 8.0  # percentage points
 
 
@@ -89,7 +90,8 @@ def effectiveness_against_flow(core: CoreView, unbalanced: set[str], ledger: Led
             best = "calibrated" if core.calibrated else "grid"
             for curves, (model, colour) in product(season.curves, colours.items()):
                 # Between equal inlets an effectiveness has no meaning, and no curve.
-                if (model, name) in curves and any(f"{p}.{model}.{name}" in ledger.estimates for p in season.points):
+                known = any(f"{point}.{model}.{name}" in ledger.estimates for point in season.points)
+                if known and (model, name) in curves and np.median(curves[model, name].half_width) < _WIDEST_BAND:
                     draw_curve(axes, curves[model, name], "dry_flow", name, colour, MODELS[model])
             for points, style in _by_balance(season.points, unbalanced):
                 flows = marks(ledger, points, "supply.dry_flow").values

@@ -27,7 +27,11 @@ def law_remarks(prediction: Prediction, core: str) -> list[str]:
     name = protocol.cores[core].membrane
     stated = protocol.membranes[name]
     if stored := protocol.cores[core].calibration:
-        return [f"{core} is calibrated by {stored.source[0]}. The 2-D model's u holds the misfit that this left."]
+        text = f"{core} is calibrated by {stored.source[0]}. The 2-D model's u holds the misfit that this left."
+        drops = (
+            " Its pressure drop was not logged, so that and the fans' power are not calibrated, and may be far too low."
+        )
+        return [text + drops * ("drop_exponent" not in stored.constants)]
     if not (card := stated.card) or not card.law or stated.D_wm or stated.resists_by:
         return []
     subject = "D_wm" if "D_wm" in card.properties else "resistance"

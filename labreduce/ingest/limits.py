@@ -5,6 +5,8 @@ from ..errors import LogError
 LARGEST_FILE = 2_000_000_000  # bytes
 LARGEST_UNPACKED = 2_000_000_000  # bytes of a workbook
 MOST_CELLS = 100_000_000  # in the rectangle that holds a sheet's filled cells
+MOST_EMPTY_CELLS = 5_000_000  # in such a rectangle that is mostly empty
+LARGEST_ISOTHERM = 20_000_000  # bytes of an AIF file
 LONGEST_LINE = 100_000  # characters
 MOST_COLUMNS = 2_000
 LONGEST_TIME = 1e13  # s of elapsed time; over Unix time in milliseconds, taken for seconds

@@ -6,18 +6,22 @@ from typing import Any
 import numpy as np
 
 from .. import kinds
-from ..errors import LogError, counted
+from ..errors import LogError, counted, listed, toml_value
 from ..ingest.files import Folder
+from ..ingest.headers import find_column, has_column
 from ..ingest.log import read_log
+from ..ingest.numbers import read_numbers
+from ..ingest.sources import Piece, about, open_source
 from ..ingest.table import listed_lines
 from ..ledger import Ledger
 from ..physics.moist_air import HUMIDITY_MEASURES, Air, humidity_ratio_from, saturation_ratio
 from ..physics.trees import taken
-from ..protocol.predictions import AIR, Weather
+from ..protocol.predictions import AIR, Weather, WeatherChannels
 from ..protocol.schema import Protocol
+from .weather_step import step_of
 
 MOST_ROWS = 100_000
-HOUR, _YEARS = 3600.0, (8760, 8784)
+_MOSTLY = 0.95  # of the rows; those that lack a channel are left out
 _WETTEST = 1.05  # weather stations read a little past saturation
 
 
@@ -32,6 +36,9 @@ class Hours:
 @np.errstate(all="ignore")
 def read_weather(weather: Weather, protocol: Protocol, folder: Folder, ledger: Ledger) -> Hours:
     run: Any = weather  # the reader needs no more of a run than its file and its channels
+    pieces = open_source(weather.file, run, protocol, folder).pieces
+    if "channels" not in weather.model_fields_set:
+        run = weather.model_copy(update={"channels": _found_channels(weather, pieces, ledger)})
     log = read_log(run, protocol, folder)
     ledger.findings += [each for each in log.findings if each.code != "missing-readings"]
     if len(log.lines) > MOST_ROWS:
@@ -53,11 +60,33 @@ def read_weather(weather: Weather, protocol: Protocol, folder: Folder, ledger: L
             f"that cannot be ({listed_lines(skipped)})."
         )
         ledger.find("warning", "rows-skipped", weather.id, message)
-    if not weather.step and len(log.lines) not in _YEARS:
-        message = (
-            f"{weather.file}: each of its {len(log.lines)} rows is taken as one hour, and no time is read. Say what "
-            'time a row stands for, like step = "10 min", or step = "1 h" if that is right.'
-        )
-        ledger.find("warning", "step-assumed", weather.id, message)
+    step = step_of(weather, pieces, ledger)
     air = Air(temperature, np.minimum(ratio, np.abs(saturation_ratio(temperature, pressure))), pressure)
-    return Hours(str(weather.file), log.lines[usable], taken(air, usable), weather.step.value if weather.step else HOUR)
+    return Hours(str(weather.file), log.lines[usable], taken(air, usable), step)
+
+
+def _found_channels(weather: Weather, pieces: list[Piece], ledger: Ledger) -> WeatherChannels:
+    """The columns as an EPW file has them. Any of its fields may be missing throughout."""
+
+    def share_read(name: str) -> float:
+        tables = [piece.table for piece in pieces]
+        if not all(has_column(table.headers, name) for table in tables):
+            return 0.0
+        with about(weather.file):
+            columns = [read_numbers(table, find_column(table.headers, name)).values for table in tables]
+        return float(np.isfinite(np.concatenate(columns)).mean())
+
+    humidities = {"RH": "Relative humidity", "dew_point": "Dew point"}
+    measure = max(humidities, key=lambda key: share_read(humidities[key]))
+    columns = {"T": "Dry bulb", measure: humidities[measure]}
+    if not all(map(share_read, columns.values())):
+        raise LogError(
+            f'{weather.file}: it has no readings of "Dry bulb" with "Relative humidity" or "Dew point", as an EPW '
+            'file does. Name its columns, like channels = { T = "Temperature", RH = "Humidity" }.'
+        )
+    columns |= {"pressure": "Pressure"} if share_read("Pressure") > _MOSTLY else {}
+    message = f"{weather.file}: the air is taken from {listed([toml_value(name) for name in columns.values()])}."
+    if "pressure" not in columns:
+        message += " It lacks the pressure, so that of the protocol is taken."
+    ledger.find("info", "unit-read-as", weather.id, message)
+    return WeatherChannels.model_validate(columns)

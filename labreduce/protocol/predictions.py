@@ -131,12 +131,18 @@ class WeatherChannels(AirState):
         return self
 
 
+def _as_in_epw() -> WeatherChannels:
+    return WeatherChannels.model_validate({"T": "Dry bulb", "RH": "Relative humidity", "pressure": "Pressure"})
+
+
 class Weather(Run):
     """Read like a run's table of points."""
 
     test = "predict"
     name: Literal["hourly"] = "hourly"
-    channels: WeatherChannels = Field(examples=['{ T = "Dry bulb", RH = "Relative humidity" }'])
+    channels: WeatherChannels = Field(
+        default_factory=_as_in_epw, examples=['{ T = "Dry bulb", RH = "Relative humidity" }']
+    )
     step: Annotated[Typed | None, parsed_by(parse_positive, kinds.TIME)] = None
 
     @property

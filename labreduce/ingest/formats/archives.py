@@ -1,47 +1,96 @@
-"""What has to be known of a zipped workbook before it is unpacked."""
+"""The parts of a zipped workbook, for what calamine does not tell of it."""
 
 import io
-import re
 import zipfile
+from collections.abc import Iterator
+from typing import NamedTuple
+from xml.etree.ElementTree import fromstring, iterparse
 
 from ...errors import LogError
-from ..limits import LARGEST_UNPACKED, MOST_CELLS
+from ..limits import LARGEST_UNPACKED
 
 ZIP = b"PK\x03\x04"
-_DIMENSION = re.compile(rb'<(?:\w+:)?dimension ref="[A-Z]+\d+:([A-Z]{1,3})(\d{1,7})"')
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)>')
+TABLE, OFFICE = (f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office"))
+_BLOCK = 1_000_000
+_BOOK, _RELATIONS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
+
+
+def is_ods(data: bytes) -> bool:
+    if not data.startswith(ZIP):
+        return False
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return "content.xml" in archive.namelist()
 
 
 def require_modest_workbook(data: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
-        if not any(member.filename.startswith(("xl/", "content.xml")) for member in members):
-            raise LogError("it is an archive or a document, and no workbook. Unpack it, or export the log as CSV.")
-        if sum(member.file_size for member in members) > LARGEST_UNPACKED:
-            raise LogError(f"the workbook unpacks to over {LARGEST_UNPACKED // 10**9} GB. Export the log as CSV.")
-        for member in members:
-            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member.filename):
-                _require_compact(archive, member)
+    if not any(member.filename.startswith(("xl/", "content.xml")) for member in members):
+        raise LogError("it is an archive or a document, and no workbook. Unpack it, or export the log as CSV.")
+    if sum(member.file_size for member in members) > LARGEST_UNPACKED:
+        raise LogError(f"the workbook unpacks to over {LARGEST_UNPACKED // 10**9} GB. Export the log as CSV.")
 
 
-def _column_number(letters: bytes) -> int:
-    return sum((code - ord("A") + 1) * 26**place for place, code in enumerate(reversed(letters)))
+def column_letters(number: int) -> str:
+    """Of a column that is counted from 1."""
+    return column_letters((number - 1) // 26) + chr(ord("A") + (number - 1) % 26) if number > 0 else ""
 
 
-def _require_compact(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
-    """The reader holds the whole rectangle around the filled cells, so one stray cell can exhaust the memory."""
-    with archive.open(member) as sheet:
-        block = sheet.read(1_000_000)
-        if (stated := _DIMENSION.search(block)) and _column_number(stated[1]) * int(stated[2]) <= MOST_CELLS:
-            return
-        widest, lowest = b"A", 1
-        while block:
-            cells = _FILLED_CELL.findall(block)
-            widest = max([widest, *{letters for letters, _ in cells}], key=_column_number)
-            lowest = max([lowest, *(int(row) for _, row in cells[-1:])])
-            if _column_number(widest) * lowest > MOST_CELLS:
-                raise LogError(
-                    f"a sheet reaches to column {widest.decode()} and row {lowest}, over {MOST_CELLS // 10**6} million "
-                    "cells. Delete stray cells in a copy, or export the log as CSV."
-                )
-            block = (more := sheet.read(1_000_000)) and block[-100:] + more
+def sheet_members(archive: zipfile.ZipFile) -> dict[str, str]:
+    """Of an xlsx workbook, by the sheets' names. Empty for any other kind."""
+    members = {name.lower(): name for name in archive.namelist()}
+    if _BOOK not in members or _RELATIONS not in members:
+        return {}
+    targets = {each.get("Id"): each.get("Target", "") for each in fromstring(archive.read(members[_RELATIONS]))}
+    found = {}
+    for sheet in fromstring(archive.read(members[_BOOK])).iterfind(".//{*}sheet"):
+        target = next((targets.get(value, "") for key, value in sheet.items() if key.endswith("}id")), "")
+        if member := members.get("xl/" + target.lower().lstrip("/").removeprefix("xl/")):
+            found[sheet.get("name", "")] = member
+    return found
+
+
+def row_blocks(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
+    """A member in pieces, none of which ends within a row of a sheet."""
+    with archive.open(member) as content:
+        pieces: list[bytes] = []
+        while piece := content.read(_BLOCK):
+            rows, mark, rest = piece.rpartition(b"row>")
+            if mark:
+                yield b"".join([*pieces, rows, mark])
+                pieces = []
+            pieces.append(rest)
+        yield b"".join(pieces)
+
+
+def sheet_blocks(data: bytes, sheet: str) -> Iterator[bytes]:
+    """Nothing, unless it is an xlsx workbook."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if member := sheet_members(archive).get(sheet):
+            yield from row_blocks(archive, member)
+
+
+class OdsRow(NamedTuple):
+    sheet: str
+    lines: range  # rows that are alike are stored once
+    hidden: bool
+    filled: int
+    last_column: int
+
+
+def ods_rows(data: bytes) -> Iterator[OdsRow]:
+    name, line = "", 1
+    with zipfile.ZipFile(io.BytesIO(data)) as archive, archive.open("content.xml") as content:
+        for event, element in iterparse(content, ("start", "end")):
+            if (event, element.tag) == ("start", f"{TABLE}table"):
+                name, line = element.get(f"{TABLE}name", ""), 1
+            elif (event, element.tag) == ("end", f"{TABLE}table-row"):
+                column = filled = last = 0
+                for cell in element:
+                    column += (repeats := int(cell.get(f"{TABLE}number-columns-repeated", 1)))
+                    if cell.get(f"{OFFICE}value-type"):
+                        filled, last = filled + repeats, column
+                lines = range(line, line + max(1, int(element.get(f"{TABLE}number-rows-repeated", 1))))
+                yield OdsRow(name, lines, element.get(f"{TABLE}visibility", "visible") != "visible", filled, last)
+                line = lines.stop
+                element.clear()

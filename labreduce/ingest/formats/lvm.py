@@ -16,7 +16,7 @@ from ..headers import parse_header
 from ..hints import Hints
 from ..layout import Layout
 from ..numbers import read_numbers
-from ..table import BLANK, NO_ROWS, Table, on_shared_times, remark
+from ..table import BLANK, NO_ROWS, Note, Table, listed_lines, on_shared_times, remark
 from .body import Body
 from .separators import cells_of
 from .text import Text
@@ -24,6 +24,7 @@ from .text import Text
 _X = "X_Value"
 _NAMES = re.compile(rf"{_X}[\t,;]")
 _KEY_LINE = re.compile(rb"(?m)^(?!NaN|Inf)[A-Za-z*].*$")
+_SPECIAL = re.compile(rb'(?mi)^[ \t,;"]*\*{3}(Start|End)_Special\*{3}.*')
 
 
 @dataclass(frozen=True)
@@ -51,13 +52,18 @@ class _Segment:
 
 
 def is_lvm(text: Text) -> bool:
-    return text.head[0].startswith("LabVIEW Measurement") and any(map(_NAMES.match, text.head))
+    return text.head[0].startswith("LabVIEW Measurement") and any(
+        _NAMES.match(line) or _SPECIAL.match(line.encode()) for line in text.head
+    )
 
 
 def read_lvm(text: Text, hints: Hints) -> Table:
-    names_row = next(place for place, line in enumerate(text.head) if _NAMES.match(line))
+    description = f"LabVIEW LVM ({text.encoding})"
+    text, notes = _without_special_blocks(text)
+    if (names_row := next((place for place, line in enumerate(text.head) if _NAMES.match(line)), None)) is None:
+        raise LogError(NO_ROWS)
     separator = text.head[names_row][len(_X)]
-    rows = [cells_of(line, separator) for line in text.head]
+    rows = [cells_of(line, separator) if line else [""] for line in text.head]
     keys = {row[0]: row for row in rows[:names_row]}
     names = trimmed(rows[names_row])
     units = [""] + keys.get("Y_Unit_Label", [])[1:] + [""] * len(names)
@@ -66,13 +72,13 @@ def read_lvm(text: Text, hints: Hints) -> Table:
     ]
     if keys.get("X_Dimension", ["", "Time"])[1:2] not in (["Time"], [""], []):
         headers[0] = parse_header(f"{_X} [{keys['X_Dimension'][1]}]")
-    first_rows = [row for row in rows[names_row + 1 :] if not _KEY_LINE.match(row[0].encode())]
+    first_rows = [row for row in rows[names_row + 1 :] if any(row) and not _KEY_LINE.match(row[0].encode())]
     stated = [mark for mark in keys.get("Decimal_Separator", [])[1:2] if mark in (".", ",")]
     decimal = hints.decimal or "".join(stated) or detect_decimal(cell for row in first_rows for cell in row) or ","
     layout = Layout(headers, names_row + 1, names_row, [], frozenset())
     segments: list[_Segment] = []
     body = Body(layout, separator, decimal, first_rows, text.most_lines)
-    table = body.table(_without_headers(text, separator, segments), f"LabVIEW LVM ({text.encoding})")
+    table = body.table(_without_headers(text, separator, segments), description).noting(*notes)
     for segment in segments:
         if any(
             trimmed(segment.keys.get(key, [])) != trimmed(segments[0].keys.get(key, [])) for key in (_X, "Y_Unit_Label")
@@ -80,6 +86,27 @@ def read_lvm(text: Text, hints: Hints) -> Table:
             raise LogError(f"other channels or units follow in line {segment.line}. Save each part as its own file.")
     skipped = {reason: lines for reason, lines in table.skipped.items() if reason != BLANK}
     return _timed(replace(table, skipped=skipped, origin=segments[0].start), segments)
+
+
+def _without_special_blocks(text: Text) -> tuple[Text, list[Note]]:
+    """They hold a program's own data in any layout, within a header or between rows. Blank lines stand in."""
+    if not any(b"_special***" in block.lower() for block in text.blocks()):
+        return text, []
+    data, kept, starts = b"".join(text.blocks()), list[bytes](), list[int]()
+    line, place, depth, blanked = 1, 0, 0, 0
+    for mark in _SPECIAL.finditer(data):
+        passed = data.count(b"\n", place, mark.start())
+        kept.append(b"\n" * passed if depth else data[place : mark.start()])
+        line, place, blanked = line + passed, mark.end(), blanked + 1 + passed * bool(depth)
+        opens = mark[1].lower() == b"start"
+        starts += [line] * (opens and not depth)
+        depth = max(0, depth + (1 if opens else -1))
+    if depth:
+        raise LogError(
+            f"the special block in line {starts[-1]} never ends. In a copy, delete it, or add its ***End_Special***."
+        )
+    notes = [Note("info", "rows-skipped", f"Skipped the special block that starts in {listed_lines(starts)}.")]
+    return Text(b"".join([*kept, data[place:]]), "utf-8", text.head_lines + blanked), notes * bool(starts)
 
 
 def _without_headers(text: Text, separator: str, segments: list[_Segment]) -> Iterator[bytes]:

@@ -6,17 +6,16 @@ import zipfile
 from collections.abc import Iterator
 from xml.etree.ElementTree import iterparse
 
-from .archives import ZIP
+from .archives import OFFICE, TABLE, ZIP, is_ods
 
 _ROWS = 50
-_TABLE, _OFFICE = (f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office"))
 
 
 def percent_columns(data: bytes, sheet: str, first_row: int, candidates: list[int]) -> list[int]:
     """Those of the `candidates` that have a percent format in the rows from `first_row` on, counted from 0."""
     if not candidates:
         return []
-    reader = _in_xls if not data.startswith(ZIP) else _in_ods if b"opendocument" in data[:200] else _in_xlsx
+    reader = _in_xls if not data.startswith(ZIP) else _in_ods if is_ods(data) else _in_xlsx
     with warnings.catch_warnings(action="ignore"):
         try:
             found = set(reader(data, sheet, range(first_row, first_row + _ROWS)))
@@ -37,7 +36,9 @@ def _in_xlsx(data: bytes, sheet: str, rows: range) -> Iterator[int]:
 def _in_xls(data: bytes, sheet: str, rows: range) -> Iterator[int]:
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=data, formatting_info=True, on_demand=True, logfile=io.StringIO())
+    book = xlrd.open_workbook(
+        file_contents=data, formatting_info=True, on_demand=True, ragged_rows=True, logfile=io.StringIO()
+    )
     page = book.sheet_by_name(sheet)
     for row in range(rows.start, min(rows.stop, page.nrows)):
         formats = (book.format_map[book.xf_list[cell.xf_index].format_key].format_str for cell in page.row(row))
@@ -48,13 +49,13 @@ def _in_ods(data: bytes, sheet: str, rows: range) -> Iterator[int]:
     name, row = "", 0
     with zipfile.ZipFile(io.BytesIO(data)) as archive, archive.open("content.xml") as content:
         for event, element in iterparse(content, ("start", "end")):
-            if (event, element.tag) == ("start", f"{_TABLE}table"):
-                name, row = element.get(f"{_TABLE}name"), 0
-            elif (event, element.tag) == ("end", f"{_TABLE}table-row"):
-                row, place = row + int(element.get(f"{_TABLE}number-rows-repeated", 1)), 0
+            if (event, element.tag) == ("start", f"{TABLE}table"):
+                name, row = element.get(f"{TABLE}name"), 0
+            elif (event, element.tag) == ("end", f"{TABLE}table-row"):
+                row, place = row + int(element.get(f"{TABLE}number-rows-repeated", 1)), 0
                 for cell in element if name == sheet and row > rows.start else ():
-                    first, place = place, place + int(cell.get(f"{_TABLE}number-columns-repeated", 1))
-                    yield from range(first, place) if cell.get(f"{_OFFICE}value-type") == "percentage" else ()
+                    first, place = place, place + int(cell.get(f"{TABLE}number-columns-repeated", 1))
+                    yield from range(first, place) if cell.get(f"{OFFICE}value-type") == "percentage" else ()
                 if name == sheet and row >= rows.stop:
                     return
                 element.clear()

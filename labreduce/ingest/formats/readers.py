@@ -8,8 +8,10 @@ from ...errors import LogError
 from ..hints import Hints
 from ..limits import HEAD_LINES
 from ..table import Table
+from .aif import is_aif, read_aif
 from .balance import is_capture, read_capture
 from .delimited import read_delimited
+from .epw import is_epw, read_epw
 from .lvm import is_lvm, read_lvm
 from .tdms import is_tdms, read_tdms
 from .text import Text
@@ -36,6 +38,10 @@ def read_by_content(data: bytes, hints: Hints, wanted: Sequence[str]) -> Table:
         raise LogError("it is empty. Check that the log was saved.")
     if is_lvm(text):
         table = read_lvm(text, hints)
+    elif hints.header_line is None and is_epw(text.head):
+        table = read_epw(text)
+    elif hints.header_line is None and is_aif(text):
+        table = read_aif(text, hints)
     elif hints.separator is None and hints.header_line is None and is_capture(text):
         table = read_capture(text, hints)
     else:

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from typing import Any
+from xml.etree.ElementTree import ParseError
 
 import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook
@@ -21,17 +22,20 @@ from ..hints import Hints
 from ..layout import Layout, find_layout
 from ..limits import HEAD_LINES
 from ..repeated_headers import RepeatedHeaders
-from ..table import BLANK, HEADER_AGAIN, NO_ROWS, Table, skipped_lines
+from ..table import BLANK, HEADER_AGAIN, NO_ROWS, Note, Table, skipped_lines
 from .archives import ZIP, require_modest_workbook
 from .delimited import read_delimited
 from .dvs import Cell, isotherm_table, vapour_pressure
+from .elapsed_cells import restore_elapsed
+from .epw import is_epw, read_epw, weather_table
+from .hidden_rows import hidden_row_notes
 from .percents import percent_columns
 from .sheets import choose_sheet, require_sheet
+from .strays import without_strays
 from .text import Text
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _ODS_DURATION = re.compile(r"PT(\d{1,6})H(\d\d?)M(\d\d?(?:\.\d+)?)S")
-_DAY_ZERO = datetime(1899, 12, 31)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -40,11 +44,13 @@ def is_workbook(data: bytes) -> bool:
 
 def read_workbook(data: bytes, hints: Hints, wanted: Sequence[str]) -> Table:
     """Without `hints.sheet`, the one sheet that has the `wanted` columns."""
-    sheets, found, refusals = _sheets(data, hints.sheet), dict[str, Layout | Table](), []
-    others = _sheets(data, None) if "torr" in (hints.sheet or "").lower() else sheets
+    sheets, strays = _sheets(data, hints.sheet)
+    found, refusals = dict[str, Layout | Table](), []
+    others = _sheets(data, None)[0] if "torr" in (hints.sheet or "").lower() else sheets
     saturation = next(filter(None, map(vapour_pressure, others.values())), None)
     for name, rows in sheets.items():
         try:
+            restore_elapsed(data, name, rows)
             found[name] = _examined(name, rows, hints, saturation)
         except LogError as refusal:
             refusals.append((len(rows), refusal))
@@ -53,18 +59,31 @@ def read_workbook(data: bytes, hints: Hints, wanted: Sequence[str]) -> Table:
     name = choose_sheet({name: (each.headers, len(sheets[name])) for name, each in found.items()}, wanted)
     chosen = found[name]
     table = chosen if isinstance(chosen, Table) else _table(data, name, sheets[name], chosen, hints)
+    table = table.noting(*filter(None, [strays.get(name)]), *hidden_row_notes(data, name, table.lines))
     return replace(table, sheet=name, other_sheets=tuple(other for other in found if other != name))
 
 
-def _sheets(data: bytes, sheet: str | None) -> dict[str, list[list[Any]]]:
+def _sheets(data: bytes, sheet: str | None) -> tuple[dict[str, list[list[Any]]], dict[str, Note]]:
+    """The rows of each, and what is left out of any."""
+    strays: dict[str, Note] = {}
     try:
         if data.startswith(ZIP):
             require_modest_workbook(data)
+            data, strays = without_strays(data, sheet)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = book.sheet_names if sheet is None else [require_sheet(sheet, book.sheet_names)]
-        return {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
+        return {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}, strays
     except BaseException as error:
-        damaged = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError)
+        damaged = (
+            CalamineError,
+            zipfile.BadZipFile,
+            zlib.error,
+            EOFError,
+            RuntimeError,
+            OSError,
+            ValueError,
+            ParseError,
+        )
         # A fault within calamine arrives as a PanicException, which is no Exception and cannot be imported.
         if not isinstance(error, damaged) and type(error).__name__ != "PanicException":
             raise
@@ -78,9 +97,13 @@ def _examined(name: str, rows: list[list[Any]], hints: Hints, saturation: float 
     head = [[_plain(cell) for cell in row] for row in rows[: HEAD_LINES + (hints.header_line or 0)]]
     if isotherm := isotherm_table(name, head, saturation):
         return isotherm
+    if hints.header_line is None and is_epw([f"{row[0]}," for row in head if any(row[1:])]):
+        cells = [[_text(_plain(cell)) for cell in row] for row in rows]
+        return weather_table(cells, f'EPW weather, sheet "{name}"')
     if _is_unparted(head):
         lines = "".join(f"{_plain(row[0])}\n".replace("\r", " ") for row in rows)
-        table = read_delimited(Text(lines.encode(errors="replace"), "utf-8"), hints)
+        text = Text(lines.encode(errors="replace"), "utf-8")
+        table = read_epw(text) if hints.header_line is None and is_epw(text.head) else read_delimited(text, hints)
         return replace(table, description=f'workbook, text in the first column of sheet "{name}"')
     return find_layout([list(map(_text, row)) for row in head], hints.header_line)
 
@@ -96,6 +119,9 @@ def _body(rows: list[list[Any]], layout: Layout) -> tuple[dict[int, list[Cell]],
     width, body, skipped = len(layout.headers), dict[int, list[Cell]](), defaultdict[str, list[int]](list)
     headers = RepeatedHeaders(layout)
     for line, row in enumerate(rows[layout.first_row :], layout.first_row + 1):
+        if row[0] == "" and row.count("") == len(row):
+            skipped[BLANK].append(line)
+            continue
         body[line] = [cell if type(cell) is float else _plain(cell) for cell in row[:width]]
         if any(isinstance(cell, float) for cell in body[line]):
             continue
@@ -139,8 +165,6 @@ def _plain(cell: object) -> Cell:
     """A float, or the text that a CSV file would hold."""
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return float(cell)
-    if isinstance(cell, date) and cell.year <= 1900:  # elapsed time past 24 h, in a format for the time of day
-        cell = (cell if isinstance(cell, datetime) else datetime.combine(cell, time())) - _DAY_ZERO
     if isinstance(cell, datetime | date | time):
         return cell.isoformat()
     if isinstance(cell, str) and (span := _ODS_DURATION.fullmatch(cell)):

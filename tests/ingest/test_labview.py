@@ -103,6 +103,11 @@ def test_what_was_written_before_a_crash_is_read(tmp_path, ending, mean, warning
     assert (means(found)["Mass"], warning in told(found, "warning")) == (mean, True)
 
 
+def test_timing_that_follows_its_samples_belongs_to_them(tmp_path):
+    content = write([1, 2], first=True) + write([], 0, 1.0) + write([3, 4]) + write([], 60, 1.0)
+    assert times(seen(tmp_path, content)) == [0, 1, 60, 61]
+
+
 def test_a_write_after_an_unclosed_one_is_not_taken_for_readings(tmp_path):
     with pytest.raises(LogError, match="damaged"):
         seen(tmp_path, unclosed(FIRST) + write([3, 4], 60))

@@ -32,7 +32,7 @@ def xlsx(days, hidden=(), strays=(), **options):
     return buffer.getvalue()
 
 
-def xls(days, hidden=()):
+def xls(days, hidden=(), far=False):
     book, shown = xlwt.Workbook(), xlwt.easyxf(num_format_str="d h:mm")
     sheet = book.add_sheet("Log")
     for place, name in enumerate(NAMES):
@@ -41,6 +41,8 @@ def xls(days, hidden=()):
         sheet.write(row, 0, day, shown)
         sheet.write(row, 1, 150 - row)
         sheet.row(row).hidden = row + 1 in hidden
+    if far:
+        sheet.write(60_000, 98, "x")
     book.save(buffer := io.BytesIO())
     return buffer.getvalue()
 
@@ -90,6 +92,7 @@ def test_a_sheet_that_is_mostly_empty_is_refused_unopened(tmp_path):
     for row in range(1, 100):
         book.active.cell(10_000 * row, row, 1)
     book.save(buffer)
-    for content, row in ((buffer.getvalue(), 990_000), (ods(range(5), far=True), 999_007)):
+    books = {990_000: buffer.getvalue(), 999_007: ods(range(5), far=True), 60_001: xls(range(5), far=True)}
+    for row, content in books.items():
         with pytest.raises(LogError, match=f"column CU and row {row}"):
             seen(tmp_path, content)

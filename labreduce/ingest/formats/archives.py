@@ -1,10 +1,11 @@
 """The parts of a zipped workbook, for what calamine does not tell of it."""
 
 import io
+import re
 import zipfile
 from collections.abc import Iterator
 from typing import NamedTuple
-from xml.etree.ElementTree import fromstring, iterparse
+from xml.etree.ElementTree import ParseError, fromstring, iterparse
 
 from ...errors import LogError
 from ..limits import LARGEST_UNPACKED
@@ -41,9 +42,12 @@ def sheet_members(archive: zipfile.ZipFile) -> dict[str, str]:
     members = {name.lower(): name for name in archive.namelist()}
     if _BOOK not in members or _RELATIONS not in members:
         return {}
-    targets = {each.get("Id"): each.get("Target", "") for each in fromstring(archive.read(members[_RELATIONS]))}
-    found = {}
-    for sheet in fromstring(archive.read(members[_BOOK])).iterfind(".//{*}sheet"):
+    try:
+        book, relations = (fromstring(archive.read(members[part]).strip()) for part in (_BOOK, _RELATIONS))
+    except ParseError:  # calamine is more lenient
+        return {name: name for name in members.values() if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name)}
+    targets, found = {each.get("Id"): each.get("Target", "") for each in relations}, {}
+    for sheet in book.iterfind(".//{*}sheet"):
         target = next((targets.get(value, "") for key, value in sheet.items() if key.endswith("}id")), "")
         if member := members.get("xl/" + target.lower().lstrip("/").removeprefix("xl/")):
             found[sheet.get("name", "")] = member

@@ -2,6 +2,7 @@
 
 import io
 import re
+import struct
 import zipfile
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -11,11 +12,12 @@ from itertools import islice, pairwise
 from ...errors import LogError, listed
 from ..limits import MOST_CELLS, MOST_EMPTY_CELLS
 from ..table import Note
-from .archives import column_letters, is_ods, ods_rows, row_blocks, sheet_members
+from .archives import ZIP, column_letters, is_ods, ods_rows, row_blocks, sheet_members
 
 _DIMENSION = re.compile(rb'<(?:\w+:)?dimension ref="[A-Z]+\d+:([A-Z]{1,3})(\d{1,7})"')
 _FILLED = rb'<(?:\w+:)?c (?:[^>]*? )??r="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)>(?!</)'
 _OPENING, _WHOLE_CELL = re.compile(_FILLED), re.compile(_FILLED + rb".*?</(?:\w+:)?c>", re.DOTALL)
+_XLS_DIMENSIONS = re.compile(rb"\x00\x02\x0e\x00(.{12})\0\0", re.DOTALL)
 _FEW_CELLS = 100_000  # are read in no time
 _CELLS_A_FILLED_ONE = 20  # at most, in a sheet that is all table
 _FAR_ROWS, _FAR_COLUMNS = 1_000, 100  # empty ones, between the table and a stray
@@ -23,9 +25,14 @@ _MOST_STRAYS = 50
 
 
 def without_strays(data: bytes, sheet: str | None) -> tuple[bytes, dict[str, Note]]:
-    """A zipped workbook less the few cells that lie far off, with a note for each sheet that has any."""
-    if is_ods(data):
-        _require_compact_ods(data)
+    """An xlsx workbook less the few cells that lie far off, with a note for each sheet that has any."""
+    if not data.startswith(ZIP) or is_ods(data):
+        try:
+            extents = _ods_extents(data) if data.startswith(ZIP) else _xls_extents(data)
+        except Exception:  # calamine reads more kinds of workbook than these do
+            extents = {}
+        for name, extent in extents.items():
+            _require_compact(name, *extent)
         return data, {}
     notes, ends = {}, {}
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -84,14 +91,24 @@ def _require_compact(name: str, column: int, row: int, filled: int) -> None:
         )
 
 
-def _require_compact_ods(data: bytes) -> None:
+def _ods_extents(data: bytes) -> dict[str, tuple[int, int, int]]:
+    """Of each sheet: the last column and row, and the count of filled cells."""
     sheets = defaultdict[str, tuple[int, int, int]](lambda: (0, 0, 0))
     for row in ods_rows(data):
         if row.filled:
             column, _, filled = sheets[row.sheet]
             sheets[row.sheet] = max(column, row.last_column), row.lines[-1], filled + row.filled * len(row.lines)
-    for name, extent in sheets.items():
-        _require_compact(name, *extent)
+    return sheets
+
+
+def _xls_extents(data: bytes) -> dict[str, tuple[int, int, int]]:
+    stated = (struct.unpack("<4xI2xH", record) for record in _XLS_DIMENSIONS.findall(data))
+    if all(rows * columns <= MOST_EMPTY_CELLS for rows, columns in stated):
+        return {}
+    import xlrd
+
+    sheets = xlrd.open_workbook(file_contents=data, ragged_rows=True, logfile=io.StringIO()).sheets()
+    return {each.name: (each.ncols, each.nrows, sum(map(each.row_len, range(each.nrows)))) for each in sheets}
 
 
 def _cut_to(archive: zipfile.ZipFile, ends: dict[str, tuple[int, int]]) -> bytes:

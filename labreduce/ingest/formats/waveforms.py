@@ -20,7 +20,7 @@ def waveform_columns(
     channels: Sequence[Any], timing: dict[str, list[Stated]]
 ) -> tuple[float | None, list[Column], list[Note]]:
     """When the first channel starts, in seconds since 1970; the column of time, and one for each channel."""
-    stated = [_without_unset(timing.get(channel.path, [])) for channel in channels]
+    stated = [_ahead(_without_unset(timing.get(channel.path, [])), len(channel)) for channel in channels]
     starts = [next(((each.value, each.fraction) for each in own if each.key == START), (0.0, 0.0)) for own in stated]
     first = min(starts) if min(starts)[0] > _UNSET else None
     sampled, notes = [], []
@@ -40,6 +40,15 @@ def waveform_columns(
 def _without_unset(stated: list[Stated]) -> list[Stated]:
     dated = any(each.key == START and each.value > _UNSET for each in stated)
     return [each for each in stated if not dated or each.key != START or each.value > _UNSET]
+
+
+def _ahead(stated: list[Stated], samples: int) -> list[Stated]:
+    """DAQmx states the timing as it closes the file, behind the samples that it belongs to."""
+    rows = sorted({each.row for each in stated if each.key == START})
+    if not rows or not rows[0] or rows[-1] < samples:
+        return stated
+    firsts = dict(zip(rows, [0, *rows], strict=False))
+    return sorted((each._replace(row=firsts.get(each.row, each.row)) for each in stated), key=lambda each: each.row)
 
 
 def _times(channel: Any, stated: list[Stated], zero: tuple[float, float]) -> tuple[Values, int | None]:

@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from typing import Any
-from xml.etree.ElementTree import ParseError
 
 import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook
@@ -65,25 +64,15 @@ def read_workbook(data: bytes, hints: Hints, wanted: Sequence[str]) -> Table:
 
 def _sheets(data: bytes, sheet: str | None) -> tuple[dict[str, list[list[Any]]], dict[str, Note]]:
     """The rows of each, and what is left out of any."""
-    strays: dict[str, Note] = {}
     try:
         if data.startswith(ZIP):
             require_modest_workbook(data)
-            data, strays = without_strays(data, sheet)
+        data, strays = without_strays(data, sheet)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = book.sheet_names if sheet is None else [require_sheet(sheet, book.sheet_names)]
         return {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}, strays
     except BaseException as error:
-        damaged = (
-            CalamineError,
-            zipfile.BadZipFile,
-            zlib.error,
-            EOFError,
-            RuntimeError,
-            OSError,
-            ValueError,
-            ParseError,
-        )
+        damaged = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError)
         # A fault within calamine arrives as a PanicException, which is no Exception and cannot be imported.
         if not isinstance(error, damaged) and type(error).__name__ != "PanicException":
             raise

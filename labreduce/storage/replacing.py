@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from .flushing import flush_files, flush_folders
 from .retrying import retried
 from .twin import out_of_sight, rescue
 from .workroom import LOCK, occupied, workroom_of
@@ -51,7 +52,9 @@ def restore(folder: Path) -> None:
 def turn_at_file(path: Path) -> Iterator[Callable[[bytes], None]]:
     def write(content: bytes) -> None:
         draft.write_bytes(content)
+        flush_files([draft])
         retried(draft.replace, path)
+        flush_folders([path.parent])
 
     draft = workroom_of(path) / "new"
     with occupied(draft.parent):
@@ -71,17 +74,22 @@ def _replace(folder: Path, room: Path, contents: Mapping[str, bytes], removed: S
     # Removals go first: where case does not count, a file to remove may be one to write.
     digests = dict.fromkeys(removed, "") | {name: digest(content) for name, content in contents.items()}
     changes = [_Change(name, written, (folder / name).exists()) for name, written in digests.items()]
+    made = [room / "draft"]
     for place, change in enumerate(changes):
         if change.written:
-            (room / f"new{place}").write_bytes(contents[change.name])
+            made.append(room / f"new{place}")
+            made[-1].write_bytes(contents[change.name])
         if change.existed:
-            _keep(folder / change.name, room / f"old{place}")
+            made += _keep(folder / change.name, room / f"old{place}")
     (room / "draft").write_text(json.dumps(changes), encoding="ascii")
+    flush_files(made)
     retried((room / "draft").replace, room / _JOURNAL)
+    flush_folders([room, room.parent])
     folder.mkdir(exist_ok=True)
     with out_of_sight(folder, room / _TWIN) as at:
         try:
             _apply(at, room, changes)
+            flush_folders({at / parent for change in changes for parent in Path(change.name).parents})
         except BaseException:
             _undo(at, room, changes)
             raise
@@ -101,14 +109,16 @@ def _apply(folder: Path, room: Path, changes: list[_Change]) -> None:
             raise FileHeldError(change.name) from error
 
 
-def _keep(file: Path, copy: Path) -> None:
+def _keep(file: Path, copy: Path) -> list[Path]:
+    """Gives the file that it had to write, if any."""
     copy.unlink(missing_ok=True)  # a link that was left behind would carry the copy into its own file
     if sys.platform != "win32":  # there a link cannot be removed while any program has its file open
         with suppress(OSError):  # as on a memory stick
             copy.hardlink_to(file)
-            return
+            return []
     shutil.copyfile(file, copy)  # without a read-only mark, which would keep the copy from being removed
     os.utime(copy, ns=(file.stat().st_atime_ns, file.stat().st_mtime_ns))
+    return [copy]
 
 
 def _undo(folder: Path, room: Path, changes: list[_Change]) -> None:
@@ -125,7 +135,9 @@ def _undo(folder: Path, room: Path, changes: list[_Change]) -> None:
 
 def _close(folder: Path, room: Path, changes: list[_Change]) -> None:
     rescue(room / _TWIN, folder, {change.name for change in changes})
+    flush_folders([folder.parent])
     retried((room / _JOURNAL).unlink)
+    flush_folders([room])  # a journal that came back would undo a finished change
 
 
 def _settle(folder: Path, room: Path) -> None:

@@ -88,6 +88,9 @@ def reduce_points(
     """With `expected`, the points are a plan's."""
     inputs = Inputs(protocol)
     membranes = {name: stated_properties(name, inputs, ledger) for name in protocol.membranes}
+    for name, core in protocol.cores.items():
+        if core.calibration and not core.calibrate and (warning := core.calibration.left_over_warning):
+            ledger.find("warning", "calibration", f"cores.{name}", warning)
 
     def points(test: str) -> list[Point]:
         return [point for point in steady if point.log.run.test == test]

@@ -91,6 +91,8 @@ def check_conditions(design: Conditions, settings: Predict, cores: list[CoreMode
         ledger.find("warning", "implausible", "predict", message)
     for core in cores:
         if stored := core.settings.calibration:
+            if stored.left_over_warning:
+                ledger.find("warning", "calibration", core.id, stored.left_over_warning)
             for each in stored.warnings:
                 ledger.find("warning", "calibration", core.id, f"{stored.source[0]}: Its campaign warned: {each}")
         elif core.settings.calibrate:

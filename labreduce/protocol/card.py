@@ -31,6 +31,7 @@ from .card_parts import (
     Version,
     first_fault,
 )
+from .origin import is_left_over, left_over_in_words
 from .table import file_name
 
 CARD_FORMAT = 2
@@ -97,6 +98,12 @@ class Card(Part):
     provenance: Provenance | None = None
     shared_errors: dict[str, SharedError] = Field(default_factory=dict)
     _source: tuple[str, str] = PrivateAttr(("", ""))
+    _left_over: bool = PrivateAttr(False)
+
+    @property
+    def left_over_warning(self) -> str | None:
+        """If a protocol found it among the results of another run."""
+        return left_over_in_words(self._source[0], self.protocol, "card") if self._left_over else None
 
     @property
     def source(self) -> tuple[str, str]:
@@ -140,12 +147,15 @@ def read_card(raw: object, info: ValidationInfo) -> Card:
     context: Any = info.context
     name = file_name(raw)
     try:
-        return open_card(context.folder / name, name)
+        card = open_card(context.folder / name, name)
     except OSError as error:
         raise ValueError(
             f'"{name}" cannot be opened ({error.strerror}). Paths count from the protocol\'s folder, and '
             "labreduce run writes each card into its report, as cards/NAME.json."
         ) from None
+    fingerprint = card.provenance.fingerprint if card.provenance else ""
+    card._left_over = is_left_over(context.folder / name, card.protocol, card.labreduce, fingerprint)
+    return card
 
 
 def open_card(path: Path, name: str) -> Card:

@@ -8,6 +8,7 @@ from pydantic import Field, PrivateAttr, ValidationError, ValidationInfo, model_
 from ..decoding import decode
 from ..physics.exchanger import RigState
 from .card_parts import Correlation, LawConstant, Part, Version, first_fault
+from .origin import is_left_over, left_over_in_words
 from .table import file_name
 
 CORE_FORMAT = 1
@@ -55,7 +56,14 @@ class StoredCore(Part):
     misfit: dict[Literal["eps_s", "eps_L", "pressure_drop"], Annotated[float, Field(ge=0, lt=100)]]
     fitted_to: list[RigState]
     warnings: list[str]
+    fingerprint: str = ""  # of its run, as on a card
     _source: tuple[str, str] = PrivateAttr(("", ""))
+    _left_over: bool = PrivateAttr(False)
+
+    @property
+    def left_over_warning(self) -> str | None:
+        """If it was found among the results of another run."""
+        return left_over_in_words(self._source[0], self.protocol, "core") if self._left_over else None
 
     @property
     def source(self) -> tuple[str, str]:
@@ -98,4 +106,5 @@ def read_stored_core(raw: object, info: ValidationInfo) -> StoredCore:
         fault = first_fault(invalid)[:200]
         raise ValueError(f'"{name}" is no calibrated core, or has been changed ({fault}). {_ADVICE}') from None
     stored._source = name, sha256(data).hexdigest()
+    stored._left_over = is_left_over(context.folder / name, stored.protocol, stored.labreduce, stored.fingerprint)
     return stored

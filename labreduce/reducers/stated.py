@@ -53,6 +53,8 @@ def _isotherm(model: str, constants: Mapping[str, Source]) -> IsothermModel:
 
 def add_card(known: Properties, card: Card, ledger: Ledger) -> None:
     file = card.source[0]
+    if card.left_over_warning:
+        ledger.find("warning", "card", known.id, card.left_over_warning)
     values = correlated_readings(card.correlated, card.correlation, f"card of {known.name}", file)
     for name in SIMPLE_PROPERTIES:
         setattr(known, name, getattr(known, name) or values.get(name))

@@ -13,7 +13,7 @@ from labreduce.cli import main
 from labreduce.report.folder.seal import unsealed_files
 from labreduce.storage import in_use
 from tests.children import shares_children, started
-from tests.support import RIG, RIG_HEADER, SUMMER, csv_text, write_campaign
+from tests.support import RIG, RIG_HEADER, SUMMER, csv_text, flec_campaign, write_campaign
 
 pytestmark = shares_children
 FOLDER = Path("reports/test")
@@ -128,10 +128,33 @@ def test_a_log_that_a_spreadsheet_program_holds(before, monkeypatch, capsys):
 
 
 @pytest.mark.parametrize("edited", [False, True])
-def test_a_figure_that_is_no_longer_drawn_goes_unless_it_was_edited(before, edited):
+def test_a_figure_that_is_no_longer_drawn_goes_unless_it_was_edited(before, edited, capsys):
     figure = FOLDER / "figures" / "effectiveness.svg"
     figure.write_bytes(figure.read_bytes() + b"<!-- for the paper -->" * edited)
-    Path("rig.csv").unlink()
-    assert main(RUN) == 1
+    sheet = FOLDER / "results.xlsx"
+    sheet.write_bytes(b"saved over" if edited else sheet.read_bytes())
+    protocol, files = flec_campaign(gaps=())
+    write_campaign(Path(), protocol, **files)
+    assert main(RUN) == 0
     assert figure.exists() == edited
+    kept, told = list(FOLDER.glob("edited/*/*")), capsys.readouterr().out
+    assert [each.read_bytes() for each in kept] == [b"saved over"] * edited
+    assert [str(each) in told for each in (figure, *kept)] == [edited] * (1 + edited)
     assert (FOLDER / "figures" / "photo.svg").read_text() == "mine"
+
+
+def test_a_run_that_reads_no_log_keeps_the_last_report(before, capsys):
+    Path("rig.csv").unlink()
+    assert main([*RUN, "--no-report"]) == 1
+    assert everything() == before
+    told = capsys.readouterr().out
+    assert "rig.csv: there is no such file" in told
+    assert f"The last report is kept in {FOLDER}" in told
+
+
+def test_an_empty_report_is_not_worth_keeping(before):
+    shutil.rmtree(FOLDER)
+    Path("rig.csv").unlink()
+    for seed in (1, 2):
+        assert main([*RUN, "--no-report", "--seed", str(seed)]) == 1
+        assert json.loads((FOLDER / "results.json").read_bytes())["provenance"]["seed"] == seed

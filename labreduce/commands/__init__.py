@@ -17,4 +17,4 @@ def expanded(paths: list[Path]) -> list[Path]:
 
 
 def left_from_earlier(page: Path) -> str:
-    return f"{page} is from an earlier run, and may not match these results."
+    return f"{page} is from an earlier run, and may not match these results. The same holds for the files beside it."

@@ -21,7 +21,9 @@ def execute(options: Namespace) -> int:
     for report in reports:
         restore(report)
     comparison = compare(reports, options.literature)
-    write_report(folder, comparison_files(comparison))
+    kept = write_report(folder, comparison_files(comparison))
     print_comparison(screen, comparison)
     screen.say(f"Wrote {folder / REPORT}, with its tables and figures beside it")
+    for line in kept.in_words():
+        screen.say(line, "yellow")
     return DONE

@@ -4,7 +4,8 @@ from argparse import Namespace
 
 from ..prediction.pipeline import predict
 from ..protocol.load import load_protocol
-from ..report.folder.names import REPORT
+from ..report.folder.names import REPORT, RESULTS
+from ..report.folder.seal import sealed_results
 from ..report.folder.writing import write_report
 from ..report.prediction.files import FOLDER, earlier_files, prediction_files
 from ..report.prediction.text import print_prediction
@@ -20,11 +21,15 @@ def execute(options: Namespace) -> int:
     with terminal.progress() as progress:
         prediction = predict(path, protocol, Sampling(options.trials, options.seed), progress)
         contents = prediction_files(prediction, report, progress)
-    write_report(folder.parent, contents, part=FOLDER, earlier=earlier_files)
+    if not report:  # else the page holds its hash
+        contents[RESULTS] = sealed_results(contents[RESULTS])
+    kept = write_report(folder.parent, contents, part=FOLDER, earlier=earlier_files)
     print_prediction(terminal, prediction)
     terminal.say(
         f"Wrote {folder / next(reversed(contents))}" + (", with its tables and figures beside it" if report else "")
     )
+    for line in kept.in_words():
+        terminal.say(line, "yellow")
     if not report and (folder / REPORT).exists():
         terminal.say(left_from_earlier(folder / REPORT))
     return DONE if prediction.ledger.complete else INCOMPLETE

@@ -14,11 +14,13 @@ from ..errors import LabreduceError, OutputError, counted
 from ..protocol.load import load_protocol
 from ..report.campaign.files import Aside, campaign_files, expected_files
 from ..report.card.files import load_card_libraries
+from ..report.folder.matching import holds_results
 from ..report.folder.names import REPORT, campaign_in
 from ..report.folder.writing import require_room, write_report
 from ..report.terminal.printing import Terminal
 from ..report.terminal.summary import Part, summary_of
 from ..sampling import Sampling
+from ..steady.weighings import is_dummy
 from ..storage.replacing import restore
 from . import DONE, INCOMPLETE, WRONG_CALL, expanded, left_from_earlier
 from .processes import assistant, cores, workers
@@ -32,6 +34,7 @@ class _Reduced:
     summary: list[Part]
     cards: int
     complete: bool
+    read_a_log: bool
 
 
 def execute(options: Namespace) -> int:
@@ -85,6 +88,7 @@ def _reduce(
         list(summary_of(campaign)),
         len(campaign.membranes),
         campaign.ledger.complete,
+        any(not is_dummy(run.log) for run in campaign.runs),
     )
 
 
@@ -118,11 +122,17 @@ def _results(
 
 def _write(reduced: _Reduced, folder: Path, terminal: Terminal) -> int:
     earlier, report = campaign_in(folder), REPORT in reduced.contents
-    write_report(folder, reduced.contents, reduced.logs)
+    if not reduced.read_a_log and holds_results(folder):
+        terminal.show(reduced.summary)
+        terminal.say(f"No log could be read, so nothing was written. The last report is kept in {folder}", "yellow")
+        return INCOMPLETE
+    kept = write_report(folder, reduced.contents, reduced.logs)
     terminal.show(reduced.summary)
     cards = f", {counted(reduced.cards, 'card')}" * bool(reduced.cards)
     beside = f", with results.xlsx{cards} and the other files beside it"
     terminal.say(f"Wrote {folder / next(reversed(reduced.contents))}" + beside * report)
+    for line in kept.in_words():
+        terminal.say(line, "yellow")
     if earlier not in (None, reduced.name):
         terminal.say(f'It replaces the report of "{earlier}". To keep both, give each its own --out.', "yellow")
     if not report and (folder / REPORT).exists():
@@ -137,8 +147,10 @@ def _write_index(out: Path, wanted: bool, terminal: Terminal) -> None:
     if not (wanted or is_index(out / REPORT)):
         return
     try:
-        write_index(out)
+        kept = write_index(out)
     except OutputError as error:
         terminal.say(f"The reports are written, but no index of them: {error}", "yellow")
     else:
         terminal.say(f"Wrote {out / REPORT}, the index of the reports there")
+        for line in kept.in_words():
+            terminal.say(line, "yellow")

@@ -11,7 +11,7 @@ from ..budgets import Sheet
 from ..card.files import CARD_SUFFIXES, card_files, card_stems
 from ..cells import as_csv
 from ..folder.names import BUDGETS, REPORT, RESULTS, TABLE, WORKBOOK
-from ..folder.seal import sealed
+from ..folder.seal import sealed, sealed_results
 from ..results_json import results_json
 from . import tables
 from .budgets_csv import budgets_csv
@@ -33,7 +33,7 @@ def expected_files(protocol: Protocol, report: bool) -> list[str]:
 
 def campaign_files(campaign: Campaign, report: bool, progress: Progress, aside: Aside = partial) -> dict[str, bytes]:
     """By name. The last is the one to open."""
-    results = results_json(campaign).encode()
+    results = sealed_results(results_json(campaign).encode())
     if not report:
         return {RESULTS: results}
     cards, stems, logo = cards_of(campaign), card_stems(campaign.membranes), campaign.protocol.lab.logo

@@ -14,8 +14,9 @@ from ...protocol.card import open_card
 from ...storage.replacing import turn_at_file
 from ..card.text import CardText, card_text
 from ..templating import plain_environment
+from .edited import Kept, new_shelf
 from .names import REPORT, RESULTS, is_ours
-from .seal import unedited_files
+from .seal import holds_its_seal, sealed, unedited_files
 from .writing import writing_to
 
 _MARK = b'<meta name="labreduce-page" content="index">'
@@ -41,12 +42,17 @@ def is_index(path: Path) -> bool:
     return False
 
 
-def write_index(out: Path) -> None:
+def write_index(out: Path) -> Kept:
     with writing_to(out), turn_at_file(out / REPORT) as write:
         if (out / REPORT).exists() and not is_index(out / REPORT):
             raise OutputError(f"{out / REPORT} is another page. Move it, or choose another --out.")
         page = plain_environment().get_template("index.html").render(reports=list(_reports(out)))
-        write(page.encode(errors="replace"))
+        edited, shelf = (out / REPORT).exists() and not holds_its_seal(out / REPORT), new_shelf(out)
+        if edited:
+            with turn_at_file(out / shelf / REPORT) as keep:
+                keep((out / REPORT).read_bytes())
+        write(sealed(page.encode(errors="replace"), {}))
+    return Kept(out, [REPORT] * edited, shelf, [])
 
 
 def _reports(out: Path) -> Iterator[_Report]:

@@ -8,9 +8,10 @@ from typing import Any
 
 from ...campaign import Campaign
 from ...errors import counted, listed
+from ...sampling import MOST_TRIALS
 from ..results_json import RESULTS_FORMAT, results_json
 from .names import REPORT, RESULTS
-from .seal import unsealed_files
+from .seal import unedited_files, unsealed_files
 
 _SAME = 1e-3  # of u; another machine may round differently
 _UNSEALED = {
@@ -114,4 +115,18 @@ def stored_sampling(folder: Path) -> dict[str, int]:
         found = {key: recorded[key] for key in ("trials", "seed")}
     except (OSError, ValueError, LookupError, TypeError, RecursionError):
         return {}  # `match_report` says what is wrong with it
-    return found if found["trials"] and all(type(each) is int and each >= 0 for each in found.values()) else {}
+    is_whole = all(type(each) is int and each >= 0 for each in found.values())
+    return found if is_whole and 0 < found["trials"] <= MOST_TRIALS else {}
+
+
+def holds_results(folder: Path) -> bool:
+    """False for no report, and for one of a run that could read no log."""
+    try:
+        if (folder / REPORT).exists() and RESULTS not in unedited_files(folder):
+            return True  # the page is from another run, of which nothing more is known
+        stored = json.loads((folder / RESULTS).read_bytes())
+        return bool(stored["results"] or stored["points"])
+    except (FileNotFoundError, NotADirectoryError):
+        return False
+    except (OSError, ValueError, LookupError, TypeError, RecursionError):
+        return True

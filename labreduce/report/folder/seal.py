@@ -1,4 +1,7 @@
-"""A page ends with the hash of each file that was written with it, which tells later what has changed."""
+"""A page ends with the hash of each file that was written with it, which tells later what has changed.
+
+results.json holds its own hash too, since --no-report writes it without a page.
+"""
 
 import re
 from collections.abc import Mapping
@@ -9,6 +12,9 @@ from ...storage.replacing import digest
 from .names import BUDGETS, REPORT, RESULTS
 
 _LISTED = re.compile(rb"<!-- file ([0-9a-f]{64}) (\S+) -->")
+_LAST_LINE = re.compile(rb"[^<>]*-->\n")
+_PROVENANCE = b'\n "provenance": {\n'
+_RESULTS_SEAL = re.compile(rb'  "seal": "([0-9a-f]{64})",\n')
 
 
 def sealed(page: bytes, files: Mapping[str, bytes]) -> bytes:
@@ -18,18 +24,42 @@ def sealed(page: bytes, files: Mapping[str, bytes]) -> bytes:
     return page + f"<!-- {digest(page)} -->\n".encode()
 
 
-def _listed(folder: Path) -> dict[str, bool]:
-    """The files that the page there lists, and whether each is still as it was written."""
+def sealed_results(results: bytes) -> bytes:
+    return results.replace(_PROVENANCE, _PROVENANCE + f'  "seal": "{digest(results)}",\n'.encode(), 1)
+
+
+def holds_its_seal(path: Path) -> bool:
+    """Whether a page or a results.json is as it was written, by its own hash."""
+    content = path.read_bytes() if path.is_file() else b""
+    if path.name == RESULTS:
+        seal = _RESULTS_SEAL.search(content)
+        return seal is not None and digest(content.replace(seal[0], b"", 1)).encode() == seal[1]
+    before, _, last = content.rpartition(b"<!--")
+    return digest(before).encode() in last and bool(_LAST_LINE.fullmatch(last))
+
+
+def _digests(folder: Path) -> dict[str, str]:
+    """Of the files that the page there lists."""
     page = (folder / REPORT).read_bytes() if (folder / REPORT).is_file() else b""
     before, _, last = page.rpartition(b"<!--")
     digests = {unquote(name.decode()): hashed.decode() for hashed, name in _LISTED.findall(before)}
     # Up to version 0.4, the last line had the hashes of the page and two files.
-    digests = digests or dict.fromkeys((BUDGETS, RESULTS), last.decode(errors="replace"))
+    if not digests and re.search(rb"[0-9a-f]{64}", last):
+        digests = dict.fromkeys((BUDGETS, RESULTS), last.decode(errors="replace"))
     within = (name for name in digests if re.fullmatch(r"((cards|cores|figures)/)?[^./\\:][^/\\:]*", name))
-    found = {
-        name: (folder / name).is_file() and digest((folder / name).read_bytes()) in digests[name] for name in within
+    return {name: digests[name] for name in within}
+
+
+def _listed(folder: Path) -> dict[str, bool]:
+    """The page and its files, and whether each is still as it was written."""
+    return {REPORT: holds_its_seal(folder / REPORT)} | {
+        name: (folder / name).is_file() and digest((folder / name).read_bytes()) in hashed
+        for name, hashed in _digests(folder).items()
     }
-    return {REPORT: digest(before).encode() in last} | found
+
+
+def listed_files(folder: Path) -> list[str]:
+    return list(_digests(folder))
 
 
 def unsealed_files(folder: Path) -> list[str]:

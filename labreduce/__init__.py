@@ -3,6 +3,7 @@
 The public surface is `__all__`, described in docs/python.md. Every submodule is private.
 """
 
+from contextlib import suppress
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -23,8 +24,8 @@ def run(
 
     `trials` and `seed` set the Monte Carlo check; 0 trials turn it off.
     `ideal` takes the methods as exact and each instrument's error as one offset, like ideal = true in the protocol.
-    Raises `ProtocolError` for a wrong protocol. A run that cannot be reduced raises nothing:
-    it is an error among `Results.findings`.
+    Raises `ProtocolError` for a wrong protocol, and `LabreduceError` for a campaign that is too large.
+    A run that cannot be reduced raises nothing: it is an error among `Results.findings`.
     """
     # The numerical libraries load here, so that `labreduce --help` answers at once.
     from pathlib import Path
@@ -34,7 +35,9 @@ def run(
     from .results import Results
 
     protocol = load_protocol(Path(path), ideal=ideal)
-    return Results(reduce_campaign(Path(path), protocol, sampling.Sampling(trials, seed)))
+    with suppress(MemoryError):  # raised from here, the error would hold on to all that memory
+        return Results(reduce_campaign(Path(path), protocol, sampling.Sampling(trials, seed)))
+    raise LabreduceError(f"The computer ran out of memory for {path}. Close other programs, or split the campaign.")
 
 
 def __getattr__(name: str) -> Any:

@@ -7,14 +7,25 @@ from functools import partial
 from pathlib import Path
 
 from .decoding import known_encoding, known_separator
-from .sampling import SEED, TRIALS
+from .sampling import MOST_TRIALS, SEED, TRIALS
 from .version import __version__
+
+MOST_JOBS = 1000
 
 
 def _whole_number(text: str) -> int:
     if not (match := re.fullmatch(r"(\d{1,30})(?:[eE](\d))?", text)):
         raise argparse.ArgumentTypeError("write a whole number, 0 or more")
     return int(match[1]) * 10 ** int(match[2] or 0)
+
+
+def _up_to(most: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if (number := _whole_number(text)) > most:
+            raise argparse.ArgumentTypeError(f"that is too many; the most is {most}")
+        return number
+
+    return parse
 
 
 def _seconds(text: str) -> float:
@@ -54,7 +65,7 @@ def command_parser() -> argparse.ArgumentParser:
     _add_outputs(run)
     _add_ideal(run)
     about = "the most processes to work in (default: as many as there are cores)"
-    run.add_argument("--jobs", type=_whole_number, default=0, metavar="N", help=about)
+    run.add_argument("--jobs", type=_up_to(MOST_JOBS), default=0, metavar="N", help=about)
     _add_watch(add_command)
     _add_inspect(add_command)
     init = add_command(
@@ -153,6 +164,6 @@ def _add_outputs(command: argparse.ArgumentParser) -> None:
 def _add_sampling(command: argparse.ArgumentParser, trials: int | None, seed: int | None) -> None:
     otherwise = "" if trials else "the report's, else "
     about = f"of the Monte Carlo check; 0 turns it off (default: {otherwise}{TRIALS})"
-    command.add_argument("--trials", type=_whole_number, default=trials, metavar="N", help=about)
+    command.add_argument("--trials", type=_up_to(MOST_TRIALS), default=trials, metavar="N", help=about)
     about = f"of its random numbers (default: {otherwise}{SEED})"
     command.add_argument("--seed", type=_whole_number, default=seed, metavar="N", help=about)

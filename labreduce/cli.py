@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from .arguments import command_parser
-from .commands import INCOMPLETE, INTERRUPTED, WRONG_CALL
+from .commands import INCOMPLETE, INTERRUPTED, OUT_OF_MEMORY, WRONG_CALL
 from .console import ready_console
 from .errors import LabreduceError, ProtocolError
 from .startup import tune_process
@@ -25,6 +25,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return WRONG_CALL
     except LabreduceError as error:
         print(error, "Nothing was written.", sep="\n", file=sys.stderr)
+        return WRONG_CALL
+    except MemoryError:
+        print(OUT_OF_MEMORY, file=sys.stderr)
         return WRONG_CALL
     except BrokenPipeError:  # the reader of the output, such as head, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -15,6 +15,7 @@ from .reducers.membranes import Properties
 from .reducers.rig import reduce_rig
 from .reducers.sorption import IsothermView, reduce_sorption
 from .reducers.stated import stated_properties
+from .steady.limits import require_few_points
 from .steady.points import Point
 from .validator.validation import RigView, validate
 
@@ -86,6 +87,7 @@ def reduce_points(
     protocol: Protocol, steady: list[Point], ledger: Ledger, with_cores: bool = True, expected: bool = False
 ) -> Reduction:
     """With `expected`, the points are a plan's."""
+    require_few_points(protocol, [point.log for point in steady])
     inputs = Inputs(protocol)
     membranes = {name: stated_properties(name, inputs, ledger) for name in protocol.membranes}
     for name, core in protocol.cores.items():

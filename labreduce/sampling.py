@@ -5,9 +5,8 @@ from numbers import Integral
 
 TRIALS = 20_000  # places the ends of a 95 % interval to about 0.02 u
 FEWEST_TRIALS = 1000  # that can judge one: 25 in each tail
-MOST_TRIALS = 10_000_000  # a campaign then takes a good part of an hour
+MOST_TRIALS = 10_000_000  # ten times what JCGM 101 suggests; time goes with them, memory does not
 SEED = 1
-TOO_MANY_TRIALS = f"The most trials are {MOST_TRIALS}. A million place an interval's ends to about 0.003 u."
 
 
 @dataclass(frozen=True)
@@ -22,4 +21,4 @@ class Sampling:
                 raise ValueError(f"{name} has to be a whole number, 0 or more.")
             object.__setattr__(self, name, int(number))
         if self.trials > MOST_TRIALS:
-            raise ValueError(TOO_MANY_TRIALS)
+            raise ValueError(f"That is too many trials; the most is {MOST_TRIALS}.")

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 DONE, INCOMPLETE, WRONG_CALL, INTERRUPTED = 0, 1, 2, 130
+OUT_OF_MEMORY = "The computer ran out of memory. Close other programs, or split the work into smaller parts."
 
 
 def expanded(paths: list[Path]) -> list[Path]:

@@ -22,7 +22,7 @@ from ..report.terminal.summary import Part, summary_of
 from ..sampling import Sampling
 from ..steady.weighings import is_dummy
 from ..storage.replacing import restore
-from . import DONE, INCOMPLETE, WRONG_CALL, expanded, left_from_earlier
+from . import DONE, INCOMPLETE, OUT_OF_MEMORY, WRONG_CALL, expanded, left_from_earlier
 from .processes import assistant, cores, workers
 
 
@@ -44,14 +44,15 @@ def execute(options: Namespace) -> int:
         return WRONG_CALL
     terminal, statuses = Terminal(), []
     reduce = partial(_reduce, sampling=Sampling(options.trials, options.seed), report=report, ideal=options.ideal)
-    jobs = options.jobs or cores()
+    jobs = min(options.jobs or cores(), 2 * cores())  # more would only take memory
     assisted = report and options.own_process and jobs > 1
     with closing(_results(reduce, paths, jobs, assisted, terminal)) as results:
         for path, result in results:
             try:
                 statuses.append(_write(result(), out / path.stem, terminal))
-            except LabreduceError as error:
-                print(error, f"Nothing was written for {path}.", sep="\n", file=sys.stderr)
+            except (LabreduceError, MemoryError) as error:
+                reason = OUT_OF_MEMORY if isinstance(error, MemoryError) else error
+                print(reason, f"Nothing was written for {path}.", sep="\n", file=sys.stderr)
                 statuses.append(WRONG_CALL)
     if report and min(statuses) < WRONG_CALL:
         _write_index(out, len(paths) > 1, terminal)

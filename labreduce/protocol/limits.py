@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from .completeness import Problem, Raw
+from .completeness import Problem, Raw, table
+from .schema import TESTS
 from .values import LARGEST_NUMBER
 
 LARGEST_PROTOCOL = 5_000_000  # bytes
@@ -11,6 +12,8 @@ MOST_VALUES = 100_000
 DEEPEST = 20  # tables and lists within one another
 LONGEST_TEXT = 2_000  # characters of a key or a value; a formula has a limit of its own
 MOST_MISTAKES = 200  # listed at once
+MOST_RUNS, MOST_MEMBRANES, MOST_CORES = 5_000, 500, 200
+MOST_CORE_ROWS = 2_000_000  # rows of weather times cores
 
 _TOO_DEEP = f"Tables and lists lie more than {DEEPEST} deep here. Check its brackets and dots."
 # The time and memory that tomllib takes go with the square of a key's parts.
@@ -23,6 +26,7 @@ def endless_keys(text: str) -> list[Problem]:
 
 
 def beyond_limits(raw: Raw) -> Iterator[Problem]:
+    yield from _too_many(raw)
     for count, (place, node) in enumerate(_nodes(raw, ())):
         if count > MOST_VALUES:
             yield "", f"The protocol has over {MOST_VALUES} values. Split the campaign."
@@ -30,6 +34,25 @@ def beyond_limits(raw: Raw) -> Iterator[Problem]:
         if problem := _excess(place, node):
             parts = (f"[{part + 1}]" if isinstance(part, int) else f".{part[:40]}" for part in place)
             yield "".join(parts).lstrip("."), problem
+
+
+def _too_many(raw: Raw) -> Iterator[Problem]:
+    runs = sum(len(own) for test in TESTS if isinstance(own := table(raw, test).get("runs"), list))
+    for key, what, count, most in (
+        ("", "runs", runs, MOST_RUNS),
+        ("membranes", "membranes", len(table(raw, "membranes")), MOST_MEMBRANES),
+        ("cores", "cores", len(table(raw, "cores")), MOST_CORES),
+    ):
+        if count > most:
+            yield key, f"The protocol has {count} {what}, and may have {most}. Split it into several."
+
+
+def too_much_weather(rows: int, cores: int) -> list[Problem]:
+    fault = (
+        f"{rows} rows of weather for each of {cores} cores make {rows * cores}, and the most is {MOST_CORE_ROWS}. "
+        'Take hourly means, or name one core under [predict], like core = "NAME".'
+    )
+    return [("predict.hourly", fault)] * (rows * cores > MOST_CORE_ROWS)
 
 
 def _excess(place: tuple[str | int, ...], node: object) -> str | None:

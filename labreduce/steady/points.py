@@ -14,6 +14,7 @@ from .covariance import CommonWander, common_wanders
 from .cup_review import cup_findings
 from .cups import CupRecord, Slope
 from .equilibria import Equilibrium, find_equilibria
+from .limits import MOST_AVERAGED_ROWS, require_few_in_run
 from .means import Statistic, mean_of_readings
 from .review import selection_findings
 from .selection import Grade, LeftOut, Rows, Selection
@@ -21,8 +22,6 @@ from .signals import Signal, flec_signals, in_channels_measure, rig_signals
 from .typed_windows import typed_selection
 from .weighings import is_dummy
 from .windows import find_windows, grade_of
-
-MOST_AVERAGED_ROWS = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +82,7 @@ def steady_points(log: Log, pressure: float, dummies: Sequence[Log] = ()) -> Ste
     if isinstance(run, FlecRun | RigRun) and not run.averaged:
         signals = flec_signals(log, run) if isinstance(run, FlecRun) else rig_signals(log, run, pressure)
     if windows := getattr(run, "windows", None):
+        require_few_in_run(log, len(windows))
         selection = typed_selection(log, windows)
         if isinstance(run, FlecRun | RigRun):
             grades = [grade_of(log.elapsed, rows, signals, run.steady.duration.size) for rows in selection.windows]
@@ -91,6 +91,7 @@ def steady_points(log: Log, pressure: float, dummies: Sequence[Log] = ()) -> Ste
         selection = find_windows(log.elapsed, signals, run.steady.duration.size)
     else:
         selection = _row_by_row(log)
+    require_few_in_run(log, len(selection.windows))
     graded = zip_longest(selection.windows, selection.grades)
     points = [_point(log, number, rows, grade, pressure) for number, (rows, grade) in enumerate(graded, 1)]
     return SteadyRun(log, points, selection.left_out, selection_findings(log, selection, signals))
@@ -108,6 +109,7 @@ def _point(log: Log, number: int, rows: Rows, grade: Grade | None, pressure: flo
 
 def _cup_points(record: CupRecord) -> SteadyRun:
     log, selection = record.log, record.selection()
+    require_few_in_run(log, len(selection.windows))
     slopes = [record.slope(rows) for rows in selection.windows]
     points = [
         Point(log, place + 1, rows, {"mass": Statistic(slope.middle, 0.0, np.inf)} | record.room_means(rows), slope)
@@ -119,6 +121,7 @@ def _cup_points(record: CupRecord) -> SteadyRun:
 
 def _sorption_points(log: Log, run: SorptionRun) -> SteadyRun:
     found, left_out, findings = find_equilibria(log, run)
+    require_few_in_run(log, len(found))
     name = "mass" if run.channels.mass else "uptake"
     points = [
         Point(log, place + 1, each.rows, _means(log, each.tail, **{name: each.level}), equilibrium=each)

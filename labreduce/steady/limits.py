@@ -1,0 +1,71 @@
+"""The most points that are reduced. The largest campaign that passes takes about 12 GB; see docs/keeping.md."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from ..errors import LabreduceError, LogError, counted
+from ..ingest.log import Log
+from ..protocol.schema import Protocol
+
+MOST_AVERAGED_ROWS = 500
+MOST_IN_A_RUN = 5_000
+MOST_IN_A_CAMPAIGN = 20_000
+MOST_ON_RIGS = 10_000
+# Each of a membrane's results depends on all of its points and the blanks', so memory goes with their square.
+MOST_OF_A_MEMBRANE = {"flec": 800, "cup": 900, "sorption": 3_000}
+MOST_WITHOUT_ISOTHERM = 1_450  # FLEC points, which then have no joint fit
+
+_TESTS = {"flec": "FLEC", "cup": "cup", "sorption": "sorption"}
+_ADVICE = "Average the repeats of each setting, or split the campaign into several protocols."
+
+
+class TooManyPointsError(LabreduceError):
+    """Reducing them would exhaust an ordinary computer."""
+
+
+def require_few_in_run(log: Log, count: int) -> None:
+    if count > MOST_IN_A_RUN:
+        raise LogError(
+            f"{log.run.file}: it gives {count} points, and a run may have {MOST_IN_A_RUN}. Choose fewer with "
+            "windows or rows."
+        )
+
+
+def require_few_in_campaign(count: int) -> None:
+    if count > MOST_IN_A_CAMPAIGN:
+        raise TooManyPointsError(f"The campaign has over {MOST_IN_A_CAMPAIGN} points, the most it may have. {_ADVICE}")
+
+
+def require_few_points(protocol: Protocol, logs: Sequence[Log]) -> None:
+    """`logs` has that of each point."""
+    require_few_in_campaign(len(logs))
+    counts = Counter((log.run.test, _membrane_of(log)) for log in logs)
+    if (on_rigs := counts.pop(("rig", None), 0)) > MOST_ON_RIGS:
+        raise TooManyPointsError(f"The rig has {on_rigs} points, and may have {MOST_ON_RIGS}. {_ADVICE}")
+    loads = {}
+    for (test, name), count in counts.items():
+        most = MOST_OF_A_MEMBRANE[test]
+        blanks = counts[test, None] if name else 0
+        if test == "flec" and name and not (counts["sorption", name] or _states_isotherm(protocol, name)):
+            most = MOST_WITHOUT_ISOTHERM
+        own = count / most
+        loads[test, name, most] = own * (own + 2 * blanks / MOST_OF_A_MEMBRANE[test])
+    if round(sum(loads.values()), 9) > 1:
+        test, name, most = max(loads, key=loads.__getitem__)
+        count, blanks = counts[test, name], counts[test, None] if name else 0
+        whose = f'The membrane "{name}" has' if name else "The blanks have"
+        of_blanks = f", and the blanks {blanks}" * bool(blanks)
+        beside = " beside the campaign's other points" * (count + blanks <= most)
+        raise TooManyPointsError(
+            f"{whose} {counted(count, f'{_TESTS[test]} point')}{of_blanks}: too many{beside}. One membrane may have "
+            f"{most} with its blanks, and four may have {most // 2} each. {_ADVICE}"
+        )
+
+
+def _membrane_of(log: Log) -> str | None:
+    return None if getattr(log.run, "blank", False) else getattr(log.run, "membrane", None)
+
+
+def _states_isotherm(protocol: Protocol, name: str) -> bool:
+    membrane = protocol.membranes[name]
+    return bool(membrane.isotherm or (membrane.card and membrane.card.isotherm))

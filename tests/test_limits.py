@@ -1,0 +1,114 @@
+"""Counts that would exhaust time or memory."""
+
+from types import SimpleNamespace
+
+import pytest
+
+import labreduce
+from labreduce.cli import main
+from labreduce.protocol import limits as of_protocols
+from labreduce.protocol.load import load_protocol
+from labreduce.steady import limits
+from tests.support import (
+    FLEC,
+    FLEC_HEADER,
+    RIG,
+    RIG_HEADER,
+    SUMMER,
+    csv_text,
+    flec_row,
+    message,
+    reduce,
+    write_campaign,
+)
+
+
+def refusal(**counts):
+    """Each count is named test_membrane, or by the test alone for blanks. All but "bare" have an isotherm."""
+    logs, membranes = [], {}
+    for key, count in counts.items():
+        test, _, name = key.partition("_")
+        logs += [SimpleNamespace(run=SimpleNamespace(test=test, membrane=name or None))] * count
+        membranes[name] = SimpleNamespace(isotherm=name != "bare", card=None)
+    try:
+        limits.require_few_points(SimpleNamespace(membranes=membranes), logs)
+    except labreduce.LabreduceError as error:
+        return str(error)
+    return None
+
+
+@pytest.mark.parametrize(
+    ("counts", "says"),
+    [
+        ({"flec_a": 795, "flec": 5}, '"a" has 796 FLEC points, and the blanks 5'),
+        ({"flec_bare": 1450}, "may have 1450"),
+        ({"flec": 800}, "The blanks have 801"),
+        (dict.fromkeys(["flec_a", "flec_b", "flec_c", "flec_d"], 400), "beside the campaign's other points"),
+        ({"cup_a": 900}, "901 cup points"),
+        ({"sorption_a": 3000}, "3001 sorption points"),
+        ({"rig": 10_000}, "may have 10000"),
+        ({f"sorption_{place}": 100 for place in range(200)}, "over 20000 points"),
+    ],
+)
+def test_one_point_more_is_refused(counts, says):
+    assert refusal(**counts) is None
+    first = next(iter(counts))
+    assert says in refusal(**counts | {first: counts[first] + 1})
+
+
+def test_a_measured_isotherm_counts_as_a_typed_one():
+    assert "may have 800" in refusal(flec_bare=900, sorption_bare=5)
+
+
+def test_too_many_points_are_refused_before_they_are_reduced(tmp_path, capsys):
+    runs = (f'[[flec.runs]]\nname = "{each}"\nfile = "log.csv"\nmembrane = "M"\ngap = "4 mm"\n' for each in "ab")
+    path = write_campaign(tmp_path, FLEC + "".join(runs), log=csv_text(FLEC_HEADER, [flec_row(2, 4)] * 401))
+    with pytest.raises(labreduce.LabreduceError, match="802 FLEC points"):
+        labreduce.run(path)
+    assert main(["run", str(path), "--out", str(tmp_path / "out")]) == 2
+    assert "802 FLEC points" in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
+
+
+def test_too_many_points_in_a_run_cost_that_run(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "MOST_IN_A_RUN", 2)
+    results = reduce(tmp_path, RIG, rig=csv_text(RIG_HEADER, [SUMMER] * 3))
+    assert "it gives 3 points, and a run may have 2" in message(results, "unreadable")
+
+
+@pytest.mark.parametrize(
+    ("entry", "count"), [("[[cup.runs]] # {}\n", 5001), ("[membranes.m{}]\n", 501), ("[cores.c{}]\n", 201)]
+)
+def test_too_many_tables(tmp_path, entry, count):
+    with pytest.raises(labreduce.ProtocolError, match=rf"has {count} \w+, and may have {count - 1}"):
+        load_protocol(write_campaign(tmp_path, "".join(map(entry.format, range(count)))))
+
+
+def test_a_year_of_weather_fits_the_most_cores():
+    assert not of_protocols.too_much_weather(8784, of_protocols.MOST_CORES)
+    assert "name one core" in of_protocols.too_much_weather(100_000, 21)[0][1]
+
+
+@pytest.mark.parametrize("option", ["--trials", "--jobs"])
+def test_too_many_trials_or_jobs(option, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["run", "test.toml", option, "1e9"])
+    assert f"{option}: that is too many" in capsys.readouterr().err
+
+
+def test_too_many_trials_from_python(tmp_path):
+    with pytest.raises(ValueError, match="too many trials"):
+        labreduce.run(write_campaign(tmp_path, RIG), trials=10**9)
+
+
+def test_memory_that_runs_out_all_the_same_is_told(tmp_path, monkeypatch, capsys):
+    def exhausted(*arguments):
+        raise MemoryError
+
+    monkeypatch.setattr("labreduce.campaign.reduce_points", exhausted)
+    path = write_campaign(tmp_path, RIG, rig=csv_text(RIG_HEADER, [SUMMER]))
+    with pytest.raises(labreduce.LabreduceError, match="ran out of memory"):
+        labreduce.run(path)
+    for command in ("run", "audit"):
+        assert main([command, str(path), "--out", str(tmp_path / "out")]) == 2
+        assert "ran out of memory" in capsys.readouterr().err

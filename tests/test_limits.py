@@ -43,7 +43,7 @@ def refusal(**counts):
         ({"flec_a": 795, "flec": 5}, '"a" has 796 FLEC points, and the blanks 5'),
         ({"flec_bare": 1450}, "may have 1450"),
         ({"flec": 800}, "The blanks have 801"),
-        (dict.fromkeys(["flec_a", "flec_b", "flec_c", "flec_d"], 400), "beside the campaign's other points"),
+        ({f"flec_{place}": 400 for place in range(16)}, "together have 6401 points"),
         ({"cup_a": 900}, "901 cup points"),
         ({"sorption_a": 3000}, "3001 sorption points"),
         ({"rig": 10_000}, "may have 10000"),

@@ -1,4 +1,4 @@
-"""The most points that are reduced. The largest campaign that passes takes about 12 GB; see docs/keeping.md."""
+"""The most points that are reduced. docs/keeping.md has what they cost."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -14,6 +14,7 @@ MOST_ON_RIGS = 10_000
 # Each of a membrane's results depends on all of its points and the blanks', so memory goes with their square.
 MOST_OF_A_MEMBRANE = {"flec": 800, "cup": 900, "sorption": 3_000}
 MOST_WITHOUT_ISOTHERM = 1_450  # FLEC points, which then have no joint fit
+MOST_FULL_MEMBRANES = 4  # most of that memory is freed before the next membrane
 
 _TESTS = {"flec": "FLEC", "cup": "cup", "sorption": "sorption"}
 _ADVICE = "Average the repeats of each setting, or split the campaign into several protocols."
@@ -42,23 +43,21 @@ def require_few_points(protocol: Protocol, logs: Sequence[Log]) -> None:
     counts = Counter((log.run.test, _membrane_of(log)) for log in logs)
     if (on_rigs := counts.pop(("rig", None), 0)) > MOST_ON_RIGS:
         raise TooManyPointsError(f"The rig has {on_rigs} points, and may have {MOST_ON_RIGS}. {_ADVICE}")
-    loads = {}
+    load = 0.0
     for (test, name), count in counts.items():
-        most = MOST_OF_A_MEMBRANE[test]
-        blanks = counts[test, None] if name else 0
+        most, blanks = MOST_OF_A_MEMBRANE[test], counts[test, None] if name else 0
+        share_of_blanks = blanks / most
         if test == "flec" and name and not (counts["sorption", name] or _states_isotherm(protocol, name)):
             most = MOST_WITHOUT_ISOTHERM
-        own = count / most
-        loads[test, name, most] = own * (own + 2 * blanks / MOST_OF_A_MEMBRANE[test])
-    if round(sum(loads.values()), 9) > 1:
-        test, name, most = max(loads, key=loads.__getitem__)
-        count, blanks = counts[test, name], counts[test, None] if name else 0
-        whose = f'The membrane "{name}" has' if name else "The blanks have"
-        of_blanks = f", and the blanks {blanks}" * bool(blanks)
-        beside = " beside the campaign's other points" * (count + blanks <= most)
+        if round(count / most + share_of_blanks, 9) > 1:
+            whose = f'The membrane "{name}" has' if name else "The blanks have"
+            points = counted(count, f"{_TESTS[test]} point") + f", and the blanks {blanks}" * bool(blanks)
+            raise TooManyPointsError(f"{whose} {points}. One membrane may have {most} with its blanks. {_ADVICE}")
+        load += count / most * (count / most + 2 * share_of_blanks)
+    if round(load, 9) > MOST_FULL_MEMBRANES:
         raise TooManyPointsError(
-            f"{whose} {counted(count, f'{_TESTS[test]} point')}{of_blanks}: too many{beside}. One membrane may have "
-            f"{most} with its blanks, and four may have {most // 2} each. {_ADVICE}"
+            f"The membranes together have {len(logs) - on_rigs} points, which take as much memory as {load:.2f} "
+            f"membranes of {MOST_OF_A_MEMBRANE['flec']} FLEC points. The most is {MOST_FULL_MEMBRANES}. {_ADVICE}"
         )
 
 

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 DONE, INCOMPLETE, WRONG_CALL, INTERRUPTED = 0, 1, 2, 130
+OUT_OF_MEMORY = "The computer ran out of memory. Close other programs, or split the work into smaller parts."
 
 
 def expanded(paths: list[Path]) -> list[Path]:
@@ -17,4 +18,4 @@ def expanded(paths: list[Path]) -> list[Path]:
 
 
 def left_from_earlier(page: Path) -> str:
-    return f"{page} is from an earlier run, and may not match these results."
+    return f"{page} is from an earlier run, and may not match these results. The same holds for the files beside it."

@@ -20,6 +20,7 @@ from .reducers.combined.remarks import advise_on, demote_superseded
 from .reducers.reference import reference_state
 from .reduction import Reduction, reduce_points
 from .sampling import Sampling
+from .steady.limits import require_few_in_campaign
 from .steady.points import SteadyRun, steady_points
 from .steady.weighings import is_dummy
 from .validator.air_diffusivity import check_air_diffusivities
@@ -104,4 +105,5 @@ def _read_runs(protocol: Protocol, folder: Folder, ledger: Ledger, progress: Pro
             ledger.findings += runs[run.name].findings
         except LogError as error:
             ledger.find("error", "unreadable", run.id, str(error))
+        require_few_in_campaign(sum(len(each.points) for each in runs.values()))
     return [runs[run.name] for run in planned if run.name in runs]

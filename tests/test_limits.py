@@ -12,12 +12,14 @@ from labreduce.steady import limits
 from tests.support import (
     FLEC,
     FLEC_HEADER,
+    PREDICTION,
     RIG,
     RIG_HEADER,
     SUMMER,
     csv_text,
     flec_row,
     message,
+    predict_text,
     reduce,
     write_campaign,
 )
@@ -87,6 +89,20 @@ def test_too_many_tables(tmp_path, entry, count):
 def test_a_year_of_weather_fits_the_most_cores():
     assert not of_protocols.too_much_weather(8784, of_protocols.MOST_CORES)
     assert "name one core" in of_protocols.too_much_weather(100_000, 21)[0][1]
+
+
+def test_too_much_weather_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(of_protocols, "MOST_CORE_ROWS", 2)
+    hourly = 'hourly = { file = "year.csv", channels = { T = "T", RH = "RH" } }\n'
+    with pytest.raises(labreduce.ProtocolError, match="3 rows of weather"):
+        predict_text(tmp_path, PREDICTION + hourly, year=csv_text("T [°C],RH [%]", [[5, 80], [6, 70], [7, 60]]))
+
+
+def test_no_more_logs_are_read_once_the_campaign_is_too_large(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "MOST_IN_A_CAMPAIGN", 2)
+    monkeypatch.setattr("labreduce.campaign.reduce_runs", None)
+    with pytest.raises(labreduce.LabreduceError, match="over 2 points"):
+        reduce(tmp_path, RIG, rig=csv_text(RIG_HEADER, [SUMMER] * 3))
 
 
 @pytest.mark.parametrize("option", ["--trials", "--jobs"])

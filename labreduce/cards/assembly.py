@@ -1,7 +1,5 @@
 """Gathers each membrane's card from its campaign."""
 
-import hashlib
-import json
 from collections.abc import Iterable
 from dataclasses import asdict
 from datetime import date, timedelta
@@ -22,6 +20,7 @@ from ..protocol.card_parts import (
     Source,
     Value,
 )
+from ..protocol.origin import fingerprint
 from ..protocol.runs import AnyRun
 from ..reducers.combined.view import CombinedView
 from ..reducers.membranes import Properties, Tested, Transport
@@ -215,9 +214,8 @@ def _provenance(campaign: Campaign, name: str, runs: list[AnyRun]) -> Provenance
         for elapsed in log.elapsed[[0, -1]].tolist()
     ]
     days = [campaign.protocol.date] if campaign.protocol.date else [day for day in days if day.year > NO_YEAR + 1]
-    inputs = json.dumps([list(made.protocol.values()), made.logs, __version__, made.ideal])
     return Provenance(
-        fingerprint=hashlib.sha256(inputs.encode()).hexdigest(),
+        fingerprint=fingerprint(made.protocol, made.logs, __version__, made.ideal),
         logs={file: made.logs.get(file) for file in names},
         versions=made.versions,
         trials=made.trials,

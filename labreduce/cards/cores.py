@@ -7,6 +7,7 @@ import numpy as np
 from ..campaign import Campaign
 from ..cores.calibrated import described
 from ..errors import listed
+from ..protocol.origin import fingerprint
 from ..protocol.stored_core import CORE_FORMAT, StoredCore
 from ..uncertainty.estimate import correlation
 from ..uncertainty.first_order import propagate_one
@@ -38,13 +39,15 @@ def _stored(core: CoreView, campaign: Campaign) -> StoredCore:
     failed = [each.quantity for each in core.verdicts if (each.model, each.outcome) == ("calibrated", "disagrees")]
     if failed:
         warnings.append(f"The runs that checked it disagree in {listed(failed)}. Their misses are in its misfit.")
+    made = campaign.provenance
     return StoredCore.model_validate(
         {
             "format": CORE_FORMAT,
             "labreduce": __version__,
             "core": core.name,
             "campaign": campaign.protocol.name,
-            "protocol": campaign.provenance.protocol,
+            "protocol": made.protocol,
+            "fingerprint": fingerprint(made.protocol, made.logs, __version__, made.ideal),
             "described": described(core.name, campaign.protocol),
             "flow": calibration.flow,
             "flows": calibration.flows,

@@ -4,8 +4,7 @@ from argparse import Namespace
 
 from ..prediction.pipeline import predict
 from ..protocol.load import load_protocol
-from ..report.folder.names import REPORT, RESULTS
-from ..report.folder.seal import sealed_results
+from ..report.folder.names import REPORT
 from ..report.folder.writing import write_report
 from ..report.prediction.files import FOLDER, earlier_files, prediction_files
 from ..report.prediction.text import print_prediction
@@ -21,8 +20,6 @@ def execute(options: Namespace) -> int:
     with terminal.progress() as progress:
         prediction = predict(path, protocol, Sampling(options.trials, options.seed), progress)
         contents = prediction_files(prediction, report, progress)
-    if not report:  # else the page holds its hash
-        contents[RESULTS] = sealed_results(contents[RESULTS])
     kept = write_report(folder.parent, contents, part=FOLDER, earlier=earlier_files)
     print_prediction(terminal, prediction)
     terminal.say(

@@ -20,6 +20,7 @@ from ..ledger import Ledger
 from ..physics.exchanger import POTENTIALS
 from ..physics.moist_air import ZERO_CELSIUS
 from ..protocol.completeness import Problem
+from ..protocol.limits import too_much_weather
 from ..protocol.predictions import Predict
 from ..protocol.schema import Protocol
 from ..reducers.inputs import Inputs
@@ -104,6 +105,7 @@ def predict(
     check_membranes(protocol, ledger)
     check_conditions(conditions, settings, cores, ledger)
     hours = _hours(settings, protocol, folder, ledger)
+    require(too_much_weather(len(hours.lines), len(cores)) if hours else [])
     predicted = []
     for core in cores:
         progress(f"Predicting {core.name}")

@@ -78,7 +78,7 @@ def test_the_same_files_give_no_warning(home, change):
 @pytest.mark.parametrize("change", [{"logs": {"rig.csv": "other"}}, {"ideal": False}, {"versions": {"labreduce": "9"}}])
 def test_another_log_bench_or_version_leaves_them_over(home, change):
     rerun(home, **change)
-    assert left_over(home)[0]
+    assert left_over(home) == (True, True)
 
 
 def test_a_card_that_was_copied_out_stands_alone(home):

@@ -40,7 +40,7 @@ def _conflict(
 
 
 def _by_how_much(share: float) -> str:
-    return f"about {100 * abs(math.expm1(share)):.0f} % {'more' if share > 0 else 'less'}"
+    return f"about {100 * abs(math.expm1(min(share, 20.0))):.0f} % {'more' if share > 0 else 'less'}"
 
 
 def disagreeing_tests(fit: LawFit) -> str | None:

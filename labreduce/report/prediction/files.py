@@ -10,7 +10,7 @@ from ...prediction.sweeps import SWEPT
 from ...quantities import definition_of
 from ..cells import MARK, as_text
 from ..folder.names import REPORT, RESULTS
-from ..folder.seal import lists_files, sealed, unedited_files
+from ..folder.seal import lists_files, sealed, sealed_results, unedited_files
 from ..json_text import as_json
 from ..results_json import common_keys
 
@@ -28,17 +28,17 @@ _SWEEP_COLUMNS = (
 def prediction_files(prediction: Prediction, report: bool, progress: Callable[[str], None]) -> dict[str, bytes]:
     """By name. The last is the one to open."""
     document = common_keys(prediction.protocol, prediction.provenance, prediction.ledger) | {"points": {}}
-    results = as_json(document)
+    results = sealed_results(as_json(document).encode())
     if not report:
-        return {RESULTS: results.encode()}
+        return {RESULTS: results}
     from .page import prediction_page  # matplotlib is slow to import
 
     progress("Drawing the report")
     page, figures = prediction_page(prediction)
     tables = {f"sweep-{name}.csv": _sweep_rows(prediction, name) for name in SWEPT}
     tables["hourly.csv"] = [row for core in prediction.cores for row in _hourly_rows(core)]
-    texts = {name: _csv(rows) for name, rows in tables.items() if rows} | figures | {RESULTS: results}
-    files = {name: text.encode(errors="replace") for name, text in texts.items()}
+    texts = {name: _csv(rows) for name, rows in tables.items() if rows} | figures
+    files = {name: text.encode(errors="replace") for name, text in texts.items()} | {RESULTS: results}
     return files | {REPORT: sealed(page.encode(errors="replace"), files)}
 
 

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 
 from ..errors import LogError
 from .cells import is_value, kind_of
-from .header_rows import Row, completed_names, is_units, trimmed, unit_text
+from .header_rows import Row, completed_names, header_of, is_units, trimmed, unit_text
 from .headers import Header, numbered, parse_header, with_units
+from .headings import with_headings, without_first_name
 from .limits import HEAD_LINES, require_few_columns
 from .preamble import numbered_names, with_likely_units
 from .table import NO_ROWS
-from .time_names import names_time
+from .time_names import names_time, span_named
 
 _ROWS_ABOVE_DATA = 8
 _COLUMNS_WEIGHED = 100
@@ -25,6 +26,7 @@ class Layout:
     header_rows: list[list[str]]  # from the names to the body, less empty cells at their ends
     valued: frozenset[int]  # the columns that usually hold numbers or times
     labels: frozenset[str] = frozenset()  # the words that open the lines of the preamble
+    shifted: bool = False  # the header lacks a place for the first column, as R writes it
 
     @property
     def header_line(self) -> int | None:
@@ -46,7 +48,10 @@ def find_layout(rows: Sequence[Row], header_line: int | None = None) -> Layout:
     width = max(len(trimmed(rows[first])), max(valued) + 1)
     require_few_columns(width)
     above = [place for place in range(first) if "text" in kinds[place] and not _starts_with_value(rows[place])]
-    if header_line is None:
+    names_row: int | None
+    if header_line is None and _numbers_specimens(rows, first, valued):
+        names_row, above = first - 2, [*above, first - 1]
+    elif header_line is None:
         names_row = _names_row(rows, above[-_ROWS_ABOVE_DATA:], valued, len(rows[first]))
     else:
         names_row = header_line - 1 if header_line else None
@@ -61,13 +66,36 @@ def find_layout(rows: Sequence[Row], header_line: int | None = None) -> Layout:
     below = [place for place in above if place > names_row][:_ROWS_ABOVE_DATA]
     names, last = completed_names(rows, names_row, below, valued, len(rows[first]))
     require_few_columns(len(names))
-    headers = [parse_header(name or (numbered(place) if place in valued else "")) for place, name in enumerate(names)]
+    if shifted := _is_one_name_short(names, kinds[first], width):
+        names = ["", *names]
+    headers = [header_of(name or (numbered(place) if place in valued else "")) for place, name in enumerate(names)]
     if (units_row := next((place for place in below if is_units(rows[place])), None)) is not None:
         headers = with_units(headers, [unit_text(cell) for cell in rows[units_row]])
         last = max(last, units_row)
-    headers = with_likely_units(headers, valued, rows[:names_row], rows[first : first + 200])
+    preamble = without_first_name(rows[:names_row], rows[names_row], "".join(names[:1]))
+    headers = with_likely_units(headers, valued, preamble, rows[first : first + 200])
+    headers = with_headings(headers, rows[names_row], rows[:names_row], valued)
     labels = frozenset(row[0] for row in rows[:names_row] if row and kind_of(row[0]) == "text")
-    return Layout(headers, last + 1, names_row, [trimmed(row) for row in rows[names_row : last + 1]], valued, labels)
+    header_rows = [trimmed(row) for row in rows[names_row : last + 1]]
+    return Layout(headers, last + 1, names_row, header_rows, valued, labels, shifted)
+
+
+def _numbers_specimens(rows: Sequence[Row], first: int, valued: frozenset[int]) -> bool:
+    """A row of 1, 2, 3 under a heading that spans them, beside the name of the time."""
+    if first < 2 or not (upper := trimmed(rows[first - 2])) or any(map(is_value, upper)) or any(rows[first - 1][:1]):
+        return False
+    numbers = [cell for cell in rows[first - 1] if is_value(cell)]
+    counted = len(numbers) > 1 and numbers == [str(number + 1) for number in range(len(numbers))]
+    time = parse_header(upper[0])
+    return counted and sum(map(bool, upper)) < len(valued) and bool(names_time(time) or span_named(time))
+
+
+def _is_one_name_short(names: list[str], kinds: list[str], width: int) -> bool:
+    """The name of the time stands one column before the stamps."""
+    if len(names) != width - 1 or "stamp" not in kinds[1:width] or kinds[0] == "stamp":
+        return False
+    timed = [place for place, name in enumerate(names) if names_time(parse_header(name))]
+    return timed[: kinds.count("stamp")] == [place - 1 for place, kind in enumerate(kinds) if kind == "stamp"] != []
 
 
 def _ends_with_header(rows: Sequence[Row], first: int, names_row: int | None) -> bool:
@@ -77,12 +105,15 @@ def _ends_with_header(rows: Sequence[Row], first: int, names_row: int | None) ->
         names = [parse_header(cell) for cell in row if cell]
         return len(names) > 1 and not any(map(is_value, row)) and any(map(names_time, names))
 
-    ending = [row for row in rows[first:] if any(row)][-2:]
+    ending = [row for row in rows[first:] if any(row)][-3:]
     own = names_row is not None and is_header(rows[names_row])
     return (
         not own
         and len(rows) < HEAD_LINES
-        and (is_header(ending[-1]) or (is_header(ending[0]) and is_units(ending[-1])))
+        and any(
+            is_header(row) and (not rest or (any(map(is_units, rest)) and not any(map(is_value, rest[-1]))))
+            for row, *rest in (ending[start:] for start in range(len(ending)))
+        )
     )
 
 
@@ -132,6 +163,9 @@ def _names_row(rows: Sequence[Row], above: list[int], valued: frozenset[int], wi
         return covered - (len(cells) > width) / 2 + telling * 0.75, len(set(names)), place
 
     named = [place for place in above if sum(map(bool, rows[place])) > min(len(valued), _COLUMNS_WEIGHED) / 2]
+    if not named and len(valued) == 2:  # one channel, and no name over its time
+        named = [place for place in above if len(rows[place]) > max(valued) and rows[place][max(valued)]]
+        named = [place for place in named if not rows[place][min(valued)] and not is_value(rows[place][max(valued)])]
     if len(named) > 1:
         named = [place for place in named if not is_units(rows[place])] or named
     return max(named, key=fit, default=None)

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .cells import is_summary_label, is_value
+from .closing_rows import without_closing_rows
 from .table import BLANK, SUMMARY, SUMMARY_HEADING, Table
 
 _MOST_ROWS = 12  # of a summary under a table
@@ -24,7 +25,7 @@ def without_summary(table: Table) -> Table:
         if np.count_nonzero(below & ~labelled) <= sum(other >= line for other in headings):
             labelled |= below
     labelled[-1] |= not labelled.any() and _ends_with_means(table)
-    return table.keep(~labelled, SUMMARY)
+    return without_closing_rows(table.keep(~labelled, SUMMARY))
 
 
 def _has_values(table: Table, row: int) -> bool:

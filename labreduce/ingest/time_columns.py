@@ -1,46 +1,82 @@
 """Which columns hold a table's time."""
 
 import re
+from itertools import chain
 
 import numpy as np
 
 from ..errors import LogError
-from .column import Column
+from .column import Column, Values
+from .dates import DAY
 from .headers import numbered
 from .numbers import read_numbers
 from .stamps import holds
 from .table import Note, Table, remark
-from .time_names import names_time
+from .time_names import names_time, span_named
+from .time_parts import find_parts, has_clock
+from .worded_times import is_worded, worded_seconds
 
 _COLUMNS_SEARCHED, _ROWS_SEARCHED = 50, 200
 _DATES = re.compile(r"date|datum|fecha", re.IGNORECASE)
 _CLOCKS = re.compile(r"time(?: of day)?|clock|(?:uhr)?zeit|heure|hora|ora|tijd", re.IGNORECASE)
 _DAYS = re.compile(r"(?:test )?(?:days?|tage?|date|datum|jour|doy)(?: no\.?)?", re.IGNORECASE)
+# These name a time only over numbers that are Unix times; Ts is also a surface's temperature.
+_EPOCH_NAMES = re.compile(rf"{numbered(0)}|ts|utc|unix.*|.*_(?:ts|at)", re.IGNORECASE)
 
 
 def find_time(table: Table) -> int | None:
     """Stamps with a date come before a bare clock, and that before elapsed time."""
     held = [holds(column) for column in table.columns[:_COLUMNS_SEARCHED]]
-    for place, kinds in enumerate(held):
-        if len(kinds) == 2 or ("clock" in kinds and len(with_partner(table, [place])[0]) == 2):
-            return place
+    whole = (
+        place
+        for place, kinds in enumerate(held)
+        if len(kinds) == 2 or ("clock" in kinds and len(with_partner(table, [place])[0]) == 2)
+    )
+    if (first := next(whole, None)) is not None:
+        # One that never changes is the start of a query or of the test.
+        return next((place for place in chain([first], whole) if _changes(table, place)), first)
+    if has_clock(parts := find_parts(table)):
+        return min(parts.values())
     rising = [place for place in range(len(held)) if not held[place] and _counts_time(table, place)]
     with_unit = [place for place in rising if table.headers[place].unit or table.headers[place].likely_unit]
     clocks, dates = ([place for place, kinds in enumerate(held) if kind in kinds] for kind in ("clock", "date"))
-    return next(iter([*clocks, *with_unit, *dates, *rising]), None)
+    counting = (place for place in range(len(held)) if not held[place] and _counts_spans(table, place))
+    return next(chain(clocks, with_unit, dates, sorted(parts.values()), rising, counting), None)
+
+
+def _changes(table: Table, place: int) -> bool:
+    rows = np.linspace(0, len(table.lines) - 1, 20).astype(int)
+    return len(with_partner(table, [place])[0]) == 2 or len({table.cell(place, row) for row in rows.tolist()}) > 1
+
+
+def _counts_spans(table: Table, place: int) -> bool:
+    """Cells such as "Day 3", or numbers under "Tag". Each specimen's may start anew."""
+    if is_worded(table, place):
+        values = worded_seconds(table, place)[0]
+    elif span_named(table.headers[place]) and not table.headers[place].unit:
+        values = read_numbers(table, place).values
+    else:
+        return False
+    steps = np.diff(values[np.isfinite(values)])
+    return _runs_one_way(steps) or bool((steps > 0).sum() > 2 * (steps < 0).sum())
+
+
+def _runs_one_way(steps: Values) -> bool:
+    return bool(steps.any() and max((steps >= 0).mean(), (steps <= 0).mean()) > 0.9)
 
 
 def _counts_time(table: Table, place: int) -> bool:
-    numbers, unnamed = table.columns[place].numbers, table.headers[place].text == numbered(0)
-    if not names_time(table.headers[place]) and not (unnamed and numbers is not None and 9e8 < numbers[0] < 5e12):
+    numbers, header = table.columns[place].numbers, table.headers[place]
+    if not names_time(header) and not (
+        _EPOCH_NAMES.fullmatch(header.text) and numbers is not None and numbers[0] > 9e8
+    ):
         return False
     try:
         values = read_numbers(table, place).values
     except LogError:
         return True  # reading it as the time says what is wrong
     steps = np.diff(values[np.isfinite(values)])
-    one_way = max((steps >= 0).mean(), (steps <= 0).mean()) > 0.9 and steps.any() if steps.size else len(values) == 1
-    return bool(one_way)
+    return _runs_one_way(steps) if steps.size else len(values) == 1
 
 
 def later_times(table: Table, first: int) -> list[int]:
@@ -51,6 +87,7 @@ def later_times(table: Table, first: int) -> list[int]:
         for place in range(first + 2, len(columns) - 1)
         if holds(columns[place]) == kinds and (kinds or _counts_time(table, place))
     ]
+    alike = [place for place in alike if place not in find_parts(table).values()]
     return [place for place in alike if not all(map(names_time, table.headers[first:place]))]
 
 
@@ -102,8 +139,12 @@ def _completes(table: Table, other: int, held: set[str], beside: bool) -> bool:
         return holds(column) == {"clock"} and (beside or names_time(header))
     if holds(column) == {"date"}:  # one that stands apart and never changes may be a calibration's
         return beside or len({cell for alike in column.alike() for cell in np.unique(alike.cells)}) > 1
-    if not _DAYS.fullmatch(header.name) or column.numbers is None:
+    if is_worded(table, other):
+        days = worded_seconds(table.chosen_from or table, other)[0] / DAY
+    elif _DAYS.fullmatch(header.name) and column.numbers is not None:
+        days = column.numbers
+    else:
         return False
-    days = column.numbers[np.isfinite(column.numbers)]
+    days = days[np.isfinite(days)]
     # The day of the month starts anew, and elapsed days have fractions.
     return len(np.unique(days)) > 1 and not (days % 1).any() and len({*np.sign(np.diff(days))} - {0}) == 1

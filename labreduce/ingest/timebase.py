@@ -16,7 +16,8 @@ from .repeats import fresh_rows
 from .stamps import holds
 from .table import DAMAGED, HEADER_AGAIN, Note, Table, listed_lines, remark
 from .time_columns import find_time, unread_partner, unread_partner_notes, with_partner
-from .times import Times, counted_times, formatted_times, serial_pair, stamped_times, with_fractions
+from .time_parts import find_parts
+from .times import Times, counted_times, formatted_times, parted_times, serial_pair, stamped_times, with_fractions
 
 _LONGEST_PAUSE = 25 * DAY  # a wrong month is more likely than a longer one
 
@@ -122,6 +123,8 @@ def _times(table: Table, places: list[int], source: TimeSource, hints: Hints) ->
             if len(places) == 1 and (other := unread_partner(table, places[0])) is not None:
                 places = [*places, other] if holds(table.columns[places[0]]) == {"date"} else [other, *places]
         times = formatted_times(table, places, time_format)
+    elif not source.unit and set(places) <= set((parts := find_parts(table)).values()):
+        places, times = list(parts.values()), parted_times(table, parts)
     elif not holds(table.columns[places[-1]]) and (pair := serial_pair(table, min(places))):
         places, times = pair
     elif len(places) > 1 or holds(table.columns[places[0]]):

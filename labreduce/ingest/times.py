@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from ..errors import LogError
+from ..errors import LogError, listed
 from ..kinds import TIME
 from ..units import Unit
 from .cells import stamp_in
@@ -17,7 +17,9 @@ from .headers import parse_header
 from .numbers import read_numbers
 from .stamps import Stamps, holds, read_stamps, with_halves
 from .table import Note, Table, remark
-from .time_names import names_time
+from .time_names import names_time, span_named
+from .time_parts import Parts, clock_of, has_clock, midnights_of, read_parts, unread_part
+from .worded_times import has_one_unit, is_worded, worded_seconds
 
 _MINUTES_AND_SECONDS = re.compile(r"(?<![:\w])(?:min|mm|m):s", re.IGNORECASE)
 _HEADER_ZONE = re.compile(r"\b(?:GMT|UTC)(?: ?([-+])(\d\d?)(?::?(\d\d))?)?\b")
@@ -32,7 +34,10 @@ _EPOCHS = {
     "Unix times": ((9e8, 3e9), 1.0, 0, True),
     "LabVIEW's times": ((3e9, 5e9), 1.0, 2_082_844_800, True),
     "Unix times in milliseconds": ((9e11, 3e12), 1e-3, 0, True),
+    "Unix times in microseconds": ((9e14, 3e15), 1e-6, 0, True),
+    "Unix times in nanoseconds": ((9e17, 3e18), 1e-9, 0, True),
 }
+_SPAN_NAMES = {7 * DAY: "weeks", DAY: "days", 3600.0: "h", 60.0: "min", 1.0: "s"}
 
 
 @dataclass(frozen=True)
@@ -121,7 +126,9 @@ def _are_serial_dates(days: Seconds) -> bool:
 
 def _on_counted_days(table: Table, place: int, clock: Seconds) -> Times:
     """The days are a spreadsheet's dates, or count from the start."""
-    days = np.floor(_filled_down(table, read_numbers(table.chosen_from or table, place).values))
+    sheet = table.chosen_from or table
+    days = worded_seconds(sheet, place)[0] / DAY if is_worded(sheet, place) else read_numbers(sheet, place).values
+    days = np.floor(_filled_down(table, days))
     if _are_serial_dates(days):
         return Times((days - _SERIAL_1970) * DAY + clock, "a spreadsheet's dates, and clock times", dated=True)
     return Times((days - np.fmin.reduce(days)) * DAY + clock, "numbered days, and clock times")
@@ -241,7 +248,60 @@ def serial_pair(table: Table, place: int) -> tuple[list[int], Times] | None:
     return None
 
 
+def parted_times(table: Table, parts: Parts) -> Times:
+    numbers = read_parts(table, parts)
+    names = [table.headers[place].text for place in parts.values()]
+    quoted = [f'"{name}"' for name in names]
+    note = remark(f"The time is taken from {listed(quoted, most=len(names))} together.")
+    clock = stamped_times(table, [parts["clock"]]).seconds % DAY if "clock" in parts else clock_of(numbers)
+    if "date" in parts:
+        dates = stamped_times(table, [parts["date"]])
+        times = replace(dates, seconds=pd.Series(dates.seconds).ffill().to_numpy() + clock)
+    elif "year" in parts:
+        times = Times(midnights_of(table, numbers, 0) + clock, "", dated=True)
+    elif "month" in parts:
+        times = Times(_with_no_year(table, numbers) + clock, "")
+    elif days := [values for part, values in numbers.items() if part.startswith("day")]:
+        times = Times((days[0] - np.fmin.reduce(days[0])) * DAY + clock, "")
+    else:
+        times = _past_midnight(np.asarray(clock))
+    form = "dates and clock times" if times.dated and has_clock(parts) else "dates" if times.dated else "clock times"
+    notes = [note, *times.notes]
+    if (unread := unread_part(table, parts)) is not None:
+        message = (
+            f'"{table.headers[unread].text}" is not understood as a part of the time, which may thus be wrong. '
+            "Write the time of day like 08:30, or in whole hours, minutes and seconds."
+        )
+        notes.append(Note("warning", "time-read-as", message))
+    return replace(times, form=f"{form}, in parts", zone=_zone_in(" ".join(names)), notes=tuple(notes))
+
+
+def _with_no_year(table: Table, numbers: dict[str, Seconds]) -> Seconds:
+    """Seconds from the first midnight. Whether February has 29 days is open, unless a row has that day."""
+    months, days = numbers["month"], numbers["day"]
+    leap = bool(((months == 2) & (days == 29)).any())
+    if not leap and np.fmin.reduce(months) <= 2 < np.fmax.reduce(months):
+        raise LogError(
+            "its dates have no year, and pass the end of February or of a year. Add a column Year to a copy."
+        )
+    midnights = midnights_of(table, numbers, 2000)
+    return midnights - np.fmin.reduce(midnights)
+
+
+def _worded_times(table: Table, place: int, typed: Unit | None) -> Times:
+    seconds, steps = worded_seconds(table, place)
+    words = " and ".join(_SPAN_NAMES[step] for step in sorted(steps))
+    if typed and steps and typed.scale not in steps:
+        raise LogError(
+            f'the column "{table.headers[place].text}" is in {typed.text} by the protocol and in {words} by the cells. '
+            "Remove its unit from the protocol."
+        )
+    return Times(seconds, f"elapsed time in {words}", clock=False)
+
+
 def counted_times(table: Table, place: int, asked: str, typed: Unit | None, decimal_is_set: bool) -> Times:
+    if is_worded(table, place) and not has_one_unit(table, place):
+        return _worded_times(table, place, typed)
     numbers = read_numbers(table, place, decimal_is_set)
     values, header = numbers.values, table.headers[place]
     if not np.isfinite(values).any():
@@ -259,5 +319,9 @@ def counted_times(table: Table, place: int, asked: str, typed: Unit | None, deci
                 note = remark(f'The numbers in "{header.text}" are read as {name}{", in UTC" * utc}.')
                 times = np.round((values - zero) * step, 3)
                 return Times(times, name, dated=True, zone=0.0 if utc else None, fixed=utc, notes=(note,))
+    step = span_named(header)
+    of_day = step == 3600 and high <= 24 and (np.diff(values) < -12).any()
+    if step and not (typed or header.spelled_unit or of_day):
+        header = replace(header, likely_unit=Unit(_SPAN_NAMES[step], "time", step), likely_from="its name")
     unit, notes = column_unit(header, numbers, asked, typed, TIME)
     return Times(unit.to_si(values), f"elapsed time in {unit.text}", clock=False, notes=tuple(notes))

@@ -6,14 +6,16 @@ from dataclasses import replace
 from functools import partial
 
 from ...errors import LogError
-from ..cells import is_value
+from ..cells import is_value, kind_of
 from ..decimals import decimal_of
 from ..header_rows import Row, trimmed
-from ..headers import with_units
+from ..headers import parse_header, with_units
 from ..hints import Hints
 from ..layout import Layout, find_layout
-from ..table import Note, Table
+from ..table import NO_ROWS, Note, Table
+from ..time_names import names_time
 from .body import Body
+from .named_values import has_named_values, read_named_values
 from .separators import NAMES, cells_of, detect_separator, is_quoted_whole, spaces_to_tabs, unquoted
 from .text import Text
 
@@ -28,9 +30,18 @@ _NOTES_COLUMN = re.compile(r"comment|note|remark|event|bemerk|kommentar|serial|a
 
 
 def read_delimited(text: Text, hints: Hints) -> Table:
-    lines, rewrites = text.head, list[Callable[[str], str]]()
-    if _MARKUP.match("\n".join(lines[:3])):
+    if _MARKUP.match("\n".join(text.head[:3])):
         raise LogError("it is a web page, XML or JSON, and no table. Open it in a spreadsheet, and save it as xlsx.")
+    named = hints.separator is None and hints.header_line is None and has_named_values(text.head)
+    table = read_named_values(text, hints) if named else _read_columns(text, hints)
+    if line := text.first_zeros:
+        message = f"Skipped zero bytes, first in line {line}. A power cut leaves them; readings may be lost there."
+        return table.noting(Note("info", "rows-skipped", message))
+    return table
+
+
+def _read_columns(text: Text, hints: Hints) -> Table:
+    lines, rewrites = text.head, list[Callable[[str], str]]()
     if is_quoted_whole(lines):
         rewrites.append(unquoted)
         lines = list(map(unquoted, lines))
@@ -47,6 +58,8 @@ def read_delimited(text: Text, hints: Hints) -> Table:
         rewrites.append(lambda line: line.replace("\t", " ").replace(given, "\t"))
         lines, separator = list(map(rewrites[-1], lines)), "\t"
     rows = [cells_of(line, separator) for line in lines]
+    if (short := _over_row_names(lines, rows)) is not None:
+        rows[short] = ["", *rows[short]]
     layout = _toa5_layout(rows) if maker == "Campbell TOA5" and hints.header_line is None else None
     layout = layout or find_layout(rows, hints.header_line)
     first_rows = rows[layout.first_row :]
@@ -54,7 +67,26 @@ def read_delimited(text: Text, hints: Hints) -> Table:
     description = f"""{maker} ({text.encoding}), separated by {NAMES.get(given, f'"{given}"')}"""
     body = Body(layout, separator, decimal, first_rows, text.most_lines)
     table = body.table(_rewritten(text, rewrites), description)
+    if layout.shifted or short is not None:
+        message = f"The header in line {layout.header_line} is one name short; the first column is taken for row names."
+        table = table.noting(Note("info", "header-doubtful", message))
     return table.noting(*_spare_names(layout, first_rows, given))
+
+
+def _over_row_names(lines: list[str], rows: list[list[str]]) -> int | None:
+    """The header, if it is R's: quoted names over rows that open with one more quoted field, each with its own."""
+    header, *body = [place for place, line in enumerate(lines) if line.strip() and not line.startswith("#")] or [0]
+    body = [place for place in body if lines[place] != lines[header]]
+    if not body or lines[header].count('"') != 2 * len(rows[header]) or any(map(is_value, rows[header])):
+        return None
+    whole = [place for place in body if len(rows[place]) == len(rows[header]) + 1]
+    labels = {rows[place][0] for place in whole}
+    if len(whole) < max(1, len(body) - 1) or not all(lines[place].startswith('"') for place in whole):
+        return None
+    # A logger that quotes its stamps, or every cell, may lack its last name instead.
+    stamped = kind_of(rows[whole[0]][0]) == "stamp" and names_time(parse_header(rows[header][0]))
+    bare = any(lines[place].count('"') < 2 * len(rows[place]) and rows[place][-1] for place in whole)
+    return header if bare and not stamped and len(labels) == len(whole) else None
 
 
 def _rewritten(text: Text, rewrites: list[Callable[[str], str]]) -> Iterator[bytes]:
@@ -66,6 +98,8 @@ def _rewritten(text: Text, rewrites: list[Callable[[str], str]]) -> Iterator[byt
 
 def _toa5_layout(rows: list[list[str]]) -> Layout | None:
     """Station, names, units and processing, a line each."""
+    if not any(is_value(cell) for row in rows[2:] for cell in row):
+        raise LogError(NO_ROWS)
     if len(rows) < 5 or any(map(is_value, rows[3])):
         return None
     layout = find_layout([[], rows[1], [], [], *rows[4:]], header_line=2)

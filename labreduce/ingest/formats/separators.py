@@ -6,12 +6,14 @@ from collections.abc import Callable
 from functools import partial
 
 from ..cells import is_value, tidy
+from ..worded_times import is_span
 
 NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _RARE = "~^!$&@\\\x1f¦§"
 # Spaces separate, except inside a time stamp and before a unit in brackets.
 _SPACED_FIELD = re.compile(r'"[^"]*"|(?:\d+[-/.]\d+[-/.]\d+,? )?\d+:[\d:.,]+(?: [AP]M\b)?|\S+(?: [\[(][^\])]*[\])])?')
 _PADDED_FIELD = re.compile(r"[^ ]+(?: [^ ]+)*")
+_FIRST_CELL = re.compile(r"^[^\t;|,]{3,30}(?=[\t;|,])")
 _SAMPLED = 60
 
 
@@ -49,6 +51,8 @@ def _under_columns(middles: list[float], line: str) -> str:
 def detect_separator(lines: list[str]) -> str:
     """The first mark, in order of how rarely it serves otherwise, that parts most rows into values."""
     sample = [line for line in lines if line.strip() and re.search(r"\d", line)][-_SAMPLED:]
+    # The space in "Day 3" parts nothing.
+    sample = [_FIRST_CELL.sub(lambda cell: "0" if is_span(cell[0]) else cell[0], line) for line in sample]
     rare = [mark for mark in _RARE if sum(mark in line for line in sample) > len(sample) / 2]
     marks, parted = ["\t", ";", "|", *rare, ",", " "], dict[str, set[int]]()
     for separator in marks:

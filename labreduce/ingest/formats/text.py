@@ -18,6 +18,7 @@ NEWLINE, QUOTE = ord("\n"), ord('"')
 _MOST_WRAPS = 5
 _OPENS, _CLOSES = re.compile(rb'(?:^|[\t;,|])"(?:[^"]|"")*$'), re.compile(rb'(?:[^"]|"")*"(?:[\t;,|]|$)')
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_AFTER_ZEROS = re.compile(rb"[^\x00\x1a\s]")
 _NO_TABLE = "it is neither text nor a workbook. Export the log as CSV or xlsx."
 
 
@@ -40,18 +41,28 @@ class Text:
     def most_lines(self) -> int:
         return sum(occurrences(self.data, code) for code in b"\r\n" if code in self.data) + 1
 
+    @property
+    def first_zeros(self) -> int | None:
+        """The line in which zero bytes first interrupt the text."""
+        start = -1 if self.encoding.startswith(("utf-16", "utf-32")) else self.data.find(b"\0")
+        if start < 0 or not _AFTER_ZEROS.search(self.data, start):
+            return None
+        return (self.data.count(b"\n", 0, start) or self.data.count(b"\r", 0, start)) + 1
+
     def blocks(self) -> Iterator[bytes]:
         """In UTF-8, each ending in a line feed unless the file does not."""
         rest = b""
         for place, (data, last) in enumerate(self._in_utf8()):
             data = rest + data
-            if not place and len(_CONTROL.findall(opening := data.rstrip(b"\0")[:4096])) > len(opening) / 20:
-                raise LogError(_NO_TABLE)
             # A logger that loses power leaves zeros, and DOS ends a file with a mark.
             data = re.sub(b"\0+", b"\0", data) if b"\0" in data else data
+            if not place and len(_CONTROL.findall(opening := data.strip(b"\0")[:4096])) > len(opening) / 20:
+                raise LogError(_NO_TABLE)
             cut = len(data) if last else (data.rfind(b"\n") + 1 or data.rstrip(b"\r").rfind(b"\r") + 1)
             block, rest = data.rstrip(b"\x1a\0") if last else data[:cut], data[cut:]
-            block = with_line_feeds(block).replace(b"\0", b"?")
+            block = with_line_feeds(block)
+            if b"\0" in block:  # the row after them is whole, and one that they break is spoilt
+                block = block.lstrip(b"\0").replace(b"\n\0", b"\n").replace(b"\0", b"?")
             _require_short_lines(block, len(rest))
             if block:
                 yield _unwrapped(block) if QUOTE in block else block

@@ -5,7 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from .cells import kind_of
+from .cells import is_value, kind_of
 from .column import Column
 from .table import Table
 from .time_names import names_time
@@ -22,7 +22,7 @@ Marks = NDArray[np.bool_]
 def without_closing_rows(table: Table) -> Table:
     """The first column tells which rows to look at, so that a regular log costs nothing."""
     lead = next((place for place, header in enumerate(table.headers) if header.text), 0)
-    if len(table.lines) < 3 or kind_of(table.cell(lead, 0)) != "number":
+    if len(table.lines) < 3 or "number" not in (kind_of(table.cell(lead, row)) for row in range(3)):
         return table
     worded, numeric, zero = (table.in_use(marks) for marks in _sorted_cells(table.columns[lead]))
     zeros = _closing_zeros(table, zero, numeric)
@@ -80,7 +80,7 @@ def _closing_zeros(table: Table, zero: Marks, numeric: Marks) -> Marks:
     ends = rows[((lines[following] != lines[rows] + 1) | ~numeric[following]) & numeric[rows - 1]]
     for row in ends[-_MOST_ROWS:].tolist():
         cells = _cells(table, row)
-        places = [place for place, cell in enumerate(cells) if cell]
+        places = [place for place, cell in enumerate(cells) if is_value(cell)]
         if len(places) > 1 and all(_ZERO.fullmatch(cells[place]) for place in places):
             closing[row] = any(_cannot_be_zero(table, place, row) for place in places)
     return closing

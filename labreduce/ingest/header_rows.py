@@ -39,6 +39,8 @@ def completed_names(
         if 1 < len(lower) < len(upper) == width and not any(upper[1 : len(lower)]) and not is_units(rows[other]):
             names = lower + upper[len(lower) :]
             break
+    if names and not names[0]:
+        names[0] = _first_name_above(rows, names_row)
     counts = Counter(names)
     unclear = [place for place, name in enumerate(names) if place in valued and (counts[name] > 1 or not name)]
     for other in (names_row - 1, names_row + 1):
@@ -53,10 +55,7 @@ def completed_names(
         completed = [joined[place] if place in unclear or place in also else name for place, name in enumerate(names)]
         if len({completed[place] for place in unclear} - {""}) == len(unclear):
             return completed, max(other, names_row)
-    names = trimmed(names)
-    if names and not names[0] and (first_name := _first_name_above(rows, names_row)):
-        names[0] = first_name
-    return names, names_row
+    return trimmed(names), names_row
 
 
 def _first_name_above(rows: Sequence[Row], names_row: int) -> str:
@@ -117,15 +116,19 @@ def is_units(row: Row) -> bool:
     if len(unknown) <= len(cells) / 2:
         return True
     # Beside one that is surely a unit, others may be of quantities that no test here uses.
-    sure = any(re.search("[°%/]", cell) and unit_text(cell) not in unknown for cell in cells)
+    sure = any(re.search("[°%/]|^deg", cell) and unit_text(cell) not in unknown for cell in cells)
     short = all(len(cell) <= _LONGEST_UNIT for cell in unknown)
     return sure and short and sum(not _looks_like_unit(cell) for cell in unknown) <= len(cells) / 2
 
 
 def _are_labels(cells: list[str]) -> bool:
-    """Specimens A, B and C are no amperes and degrees, nor are m1 and m2 metres."""
+    """Specimens A, B and C are no amperes and degrees, nor are m1 and m2 metres, nor a date's parts its units."""
+    if {"month", "day"} <= {cell.lower() for cell in cells}:
+        return True
     return {"A", "B"} <= set(cells) or any(re.fullmatch(r"[A-Za-z]1", cell) for cell in cells)
 
 
 def _looks_like_unit(cell: str) -> bool:
-    return bool(re.fullmatch(r"[^\W\d]{1,4}\^?\d?/[\w^]{1,5}|pp[mb]v?|lu?x|rpm", cell)) or is_any_unit(cell)
+    return bool(
+        re.fullmatch(r"[^\W\d]{1,4}\^?\d?/[\w^]{1,5}|pp[mb]v?|lu?x|rpm|deg\w?|#?yr|mo|dy|mn", cell)
+    ) or is_any_unit(cell)

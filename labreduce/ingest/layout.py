@@ -94,8 +94,9 @@ def _is_one_name_short(names: list[str], kinds: list[str], width: int) -> bool:
     """The name of the time stands one column before the stamps."""
     if len(names) != width - 1 or "stamp" not in kinds[1:width] or kinds[0] == "stamp":
         return False
-    timed = [place for place, name in enumerate(names) if names_time(parse_header(name))]
-    return timed[: kinds.count("stamp")] == [place - 1 for place, kind in enumerate(kinds) if kind == "stamp"] != []
+    headers = list(map(parse_header, names))
+    timed = [place for place, header in enumerate(headers) if names_time(header) and not header.spelled_unit]
+    return timed == [place - 1 for place, kind in enumerate(kinds) if kind == "stamp"]
 
 
 def _ends_with_header(rows: Sequence[Row], first: int, names_row: int | None) -> bool:
@@ -164,8 +165,8 @@ def _names_row(rows: Sequence[Row], above: list[int], valued: frozenset[int], wi
 
     named = [place for place in above if sum(map(bool, rows[place])) > min(len(valued), _COLUMNS_WEIGHED) / 2]
     if not named and len(valued) == 2:  # one channel, and no name over its time
-        named = [place for place in above if len(rows[place]) > max(valued) and rows[place][max(valued)]]
-        named = [place for place in named if not rows[place][min(valued)] and not is_value(rows[place][max(valued)])]
+        pairs = {place: [kind_of(cell) for at, cell in enumerate(rows[place]) if at in valued] for place in above}
+        named = [place for place, pair in pairs.items() if pair == ["", "text"]]
     if len(named) > 1:
         named = [place for place in named if not is_units(rows[place])] or named
     return max(named, key=fit, default=None)

@@ -88,7 +88,9 @@ def find_parts(table: Table) -> Parts:
     elif not clock and not date and held("minute"):
         clock = held("hours", "hour")
     for part in ("minute", "second", "millisecond")["hhmm" in clock :] if clock else ():
-        if named.get(part) != max(clock.values()) + 1 or not (finer := held(part)):
+        finer = held(part)
+        # Apart from the hour, Min may be a minimum and mm the rain.
+        if not any(len(table.headers[at].name) > 3 or {at - 1, at + 1} & {*clock.values()} for at in finer.values()):
             break
         clock |= finer
     if len(clock) < 2 and any(holds(column) == {"clock"} for column in table.columns[:_COLUMNS_SEARCHED]):

@@ -319,9 +319,9 @@ def counted_times(table: Table, place: int, asked: str, typed: Unit | None, deci
                 note = remark(f'The numbers in "{header.text}" are read as {name}{", in UTC" * utc}.')
                 times = np.round((values - zero) * step, 3)
                 return Times(times, name, dated=True, zone=0.0 if utc else None, fixed=utc, notes=(note,))
-    step = span_named(header)
-    of_day = step == 3600 and high <= 24 and (np.diff(values) < -12).any()
-    if step and not (typed or header.spelled_unit or of_day):
-        header = replace(header, likely_unit=Unit(_SPAN_NAMES[step], "time", step), likely_from="its name")
+    span = span_named(header)
+    of_day = span == 3600 and high <= 24 and (np.diff(values) < -12).any()
+    if span and not (typed or header.spelled_unit or of_day):
+        header = replace(header, likely_unit=Unit(_SPAN_NAMES[span], "time", span), likely_from="its name")
     unit, notes = column_unit(header, numbers, asked, typed, TIME)
     return Times(unit.to_si(values), f"elapsed time in {unit.text}", clock=False, notes=tuple(notes))

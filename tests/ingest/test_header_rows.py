@@ -21,6 +21,7 @@ HEADERS = {
     ",Mass,,\nTime,PE,PU,PP\nd,g,g,g": ["PE", "PU", "PP"],
     "Time,Mass,,\n,PE,PU,PP\nd,g,g,g": ["PE", "PU", "PP"],
     "Day,Mass,,\n,A,B,C\n,g,g,g": ["A", "B", "C"],
+    "Day,Mass (g),,\n,PE,,PU\n,R1,R2,R1": ["PE R1", "R2", "PU R1"],
     ",g,g\nDay,PE,PU": ["PE", "PU"],
 }
 
@@ -72,6 +73,11 @@ def test_a_decimal_comma_in_a_name(tmp_path, content):
 def test_the_first_column_has_no_name(tmp_path, content):
     found = looked_at(tmp_path, content)
     assert (columns(found)["T"], hours(found)) == ((None, [21.5, 22.5]), [0, 1])
+
+
+def test_a_last_column_with_no_name_moves_no_name(tmp_path):
+    found = looked_at(tmp_path, workbook(as_cells("Hours,Date,T\n0,2026-03-16,21,7\n24,2026-03-17,22,8")))
+    assert columns(found)["T"] == (None, [21, 22])
 
 
 @pytest.mark.parametrize("content", ["Day,Mass\n1,60,12\n2,60,15\n", '"Time","T"\n"09:00",21,5\n"10:00",22,5\n'])

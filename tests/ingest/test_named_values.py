@@ -7,6 +7,7 @@ from tests.ingest.looking import columns, hours, looked_at, notes
 from tests.ingest.support import assert_clean, read, rows, text
 
 FORMS = [
+    "{time} Mass:{mass} g T:{T} C RH: {RH} % RH",
     "{time}.123 -> Mass={mass}g T={T}C RH={RH}%",
     "[2026-03-{day} {time}] Mass: {mass} g, T: {T} °C, RH: {RH} %",
     "2026-03-{day}T{time}Z\tRH: {RH} %\tT: {T} *C\tMass: {mass} g\tCO2: 400 ppm\tState: all well",
@@ -33,7 +34,7 @@ def test_printed_lines_give_the_clean_files_readings(tmp_path, form):
 
 
 def test_decimal_commas(tmp_path):
-    assert_clean(read(tmp_path, printed(FORMS[1]).replace(".", ",")))
+    assert_clean(read(tmp_path, printed(FORMS[2]).replace(".", ",")))
 
 
 def test_a_reading_in_two_units_and_names_of_two_words(tmp_path):
@@ -45,6 +46,11 @@ def test_a_reading_in_two_units_and_names_of_two_words(tmp_path):
         "Heat index [°C]": 19.2,
         "Heat index [°F]": 66.6,
     }
+
+
+def test_numbered_sensors_and_the_arduinos_clock(tmp_path):
+    found = looked_at(tmp_path, "".join(f"T1:21.5 T2:-3.5 millis={3_600_000 * hour}\n" for hour in range(3)))
+    assert (hours(found), columns(found)) == ([0, 1, 2], {"T1": (None, [21.5] * 3), "T2": (None, [-3.5] * 3)})
 
 
 def test_influxdbs_line_protocol(tmp_path):

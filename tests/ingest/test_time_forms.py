@@ -12,6 +12,7 @@ PARTS = {
     "Year,Month,Day,Hour,Minute,Second": "%Y,%m,%d,%H,%M,%S",
     "Tag,Monat,Jahr,Stunde,Minute": "%d,%m,%y,%H,%M",
     "#YY,MM,DD,hh,mm": "%Y,%m,%d,%H,%M",
+    "Second,Minute,Hour,Day,Month,Year": "%S,%M,%H,%d,%m,%Y",
     "Year,DOY,hhmm": "%Y,%j,%H%M",
     "Year_RTM,Day_RTM,Hour_Minute_RTM,Seconds_RTM": "%Y,%j,%H%M,%S",
     "Year,Julian day,Time": "%Y,%j,%H%M",

@@ -49,7 +49,8 @@ class LineSorter:
             line = self.layout.first_row + list(first_rows).index(too_wide[0]) + 1
             raise LogError(
                 f"line {line} has {len(trimmed(too_wide[0]))} fields under {self.width} column names. "
-                "Give every column a name, and export numbers with decimal commas with semicolons between them."
+                "Give every column a name, one of row numbers too, and export numbers with decimal commas with "
+                "semicolons between them."
             )
 
     def sorted(self, block: bytes, first_line: int) -> tuple[bytes, Rows]:

@@ -17,6 +17,7 @@ from ..decimals import detect_decimal
 from ..headers import Header, parse_header
 from ..hints import Hints
 from ..limits import require_few_columns
+from ..preamble import with_likely_units
 from ..table import DAMAGED, WORDS, Table, skipped_lines
 from .lines import CUT_OFF
 from .text import Text
@@ -35,9 +36,8 @@ _WORDS = r"[^\W\d][^=:,;|\t\"]{0,40}?"
 _NAME = re.compile(rf"(?P<name>{_WORDS})(?!(?<= \d\d):\d\d(?![.\d]))\s*[:=][ \t]*")
 _OPENING = re.compile(rf"\[[^\]]*\]:?|{_WORDS}(?:[,;|\t]| ->| - |:(?=\s*[^\W\d][\w%]*\s*[:=]))")
 _READING = re.compile(rf"(?P<number>{_NUMBER}|(?i:nan|ovf)\b)i?(?=$|[^\w.]|[^\W\d])")
-_UNIT = re.compile(
-    rf"(?P<space> ?)(?P<unit>(?:deg(?:rees)? (?=[CF]))?[^\d{_APART}=:.?+>-][^\s,;|&\"=:?]*){_END}(?!\s*[:=])"
-)
+_OF_TWO_WORDS = r"deg(?:rees)? (?=[CF])|% (?=(?i:r[hf])\b(?!\s*[:=]))"
+_UNIT = re.compile(rf"(?P<space> ?)(?P<unit>(?:{_OF_TWO_WORDS})?[^\d{_APART}=:.?+>-][^\s,;|&\"=:?]*){_END}(?!\s*[:=])")
 _FIELD_END = re.compile(r'$|[,;|\t"]|  | [-/|]')
 _LABEL = re.compile(rf'"[^"]*"|[^=:,;|\t]+(?=$|[,;|\t])|[^{_APART}=:]*{_END}')
 _COUNT = re.compile(r"(?P<time>\d+(?:\.\d+)?)(?: ?(?:ms|s)\b)?(?=$|[\s,;|:>\]])")
@@ -67,6 +67,8 @@ class _Line(NamedTuple):
 def _stamp_end(line: str, start: int) -> int:
     """Of the longest stamp at `start`, if there is one."""
     opening = line[start : start + LONGEST_VALUE]
+    if re.match(r"T\d", opening):  # T1:21.5 is a reading
+        return start
     ends = [end.start() for end in re.finditer(r'(?<=[\w\]])(?:$|[\s,;|">]|:(?!\d)|(?<=\]))', opening)]
     return start + next((end for end in reversed(ends) if stamp_in(opening[:end])), 0)
 
@@ -80,7 +82,7 @@ def _value(line: str, start: int) -> tuple[slice, slice] | None:
     """With its unit, which may be empty."""
     if (end := _stamp_end(line, start)) > start:
         return slice(start, end), slice(end, end)
-    if reading := _READING.match(line, start):
+    if (reading := _READING.match(line, start)) and not line.startswith("0x", start):
         number, end = slice(*reading.span("number")), reading.end()
         if unit := _UNIT.match(line, end):
             known = parse_unit(unit["unit"])
@@ -256,4 +258,4 @@ def _headers(keys: Sequence[_Key]) -> list[Header]:
         name = f"{key.source} {key.name}" if key.source in mixed and key.source != key.name else key.name
         name += f" {key.turn}" * (key.turn > 1)
         headers.append(parse_header(f"{name} [{key.unit}]" if key.unit else name))
-    return headers
+    return with_likely_units(headers, frozenset(range(len(headers))), [], [])

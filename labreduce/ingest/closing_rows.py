@@ -24,7 +24,10 @@ def without_closing_rows(table: Table) -> Table:
     lead = next((place for place, header in enumerate(table.headers) if header.text), 0)
     if len(table.lines) < 3 or "number" not in (kind_of(table.cell(lead, row)) for row in range(3)):
         return table
-    worded, numeric, zero = (table.in_use(marks) for marks in _sorted_cells(table.columns[lead]))
+    column = table.columns[lead]
+    if not column.texts and column.numbers is not None and column.numbers[1:].all():
+        return table
+    worded, numeric, zero = (table.in_use(marks) for marks in _sorted_cells(column))
     zeros = _closing_zeros(table, zero, numeric)
     # Where the first column is the time, a footer is skipped for having none.
     footers = np.zeros_like(worded) if names_time(table.headers[lead]) else _footers(table, worded)

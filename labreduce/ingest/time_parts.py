@@ -54,7 +54,7 @@ def _values(table: Table, place: int) -> Seconds:
 def _fitting(part: str, values: Seconds) -> np.ndarray:
     least, most, _ = _RANGES[part]
     fits = (values >= least) & (values <= most) & ((values == np.floor(values)) | (part == "second"))
-    return fits & (values - 100 * np.floor(values / 100) < 60) if part == "hhmm" else fits
+    return fits & (np.where(fits, values, 0) % 100 < 60) if part == "hhmm" else fits
 
 
 def find_parts(table: Table) -> Parts:

@@ -25,6 +25,9 @@ from .steady.weighings import is_dummy
 from .validator.air_diffusivity import check_air_diffusivities
 from .validator.bookkeeping import check_protocol, check_runs
 from .validator.methods import Methods, compare_methods
+from .validator.plausibility.derived import check_derived
+from .validator.plausibility.logged import check_logged
+from .validator.plausibility.swaps import check_swaps
 
 Progress = Callable[[str], None]
 
@@ -69,6 +72,9 @@ def reduce_runs(
     check_air_diffusivities(found.flec, ledger)
     check_runs(runs, ledger)
     check_protocol(protocol, ledger)
+    check_logged(runs, ledger)
+    check_derived(protocol, runs, ledger)
+    check_swaps(runs, ledger)
     check_sensors(protocol, runs, ledger)
     check_spreads(protocol, runs, ledger)
     check_due_dates(protocol, [run.log for run in runs], ledger)

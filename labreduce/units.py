@@ -4,7 +4,7 @@ import math
 import re
 import sys
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -47,33 +47,57 @@ _SPELLINGS = {
     r"(?:deg(?:rees?)?|[*o]|[^\x00-\x7f]{1,3}|\?)?[ ._]?f(?:ahrenheit)?": "degF",
     r"(?:°|deg ?)?k(?:elvin)?": "K",
     r"mils?": "thou",
-    r"cfm": "ft^3/min",
-    r"cmh": "m^3/h",
-    r"lpm|(?:l|ltr|lit(?:er|re)s?)/min(?:ute)?": "L/min",
+    r"a?cfm|a?cf/min|cu\.? ?ft\.?/min": "ft^3/min",
+    r"a?cfh": "ft^3/h",
+    r"a?cmh|(?:a?m\^?3|cbm)/h": "m^3/h",  # "am3" is an actual cubic metre, and a cubic attometre to pint
+    r"a?cmm|a?m\^?3/min": "m^3/min",
+    r"a?m\^?3/s": "m^3/s",
+    r"a?lpm|(?:l|lt|ltr|lit(?:er|re)s?)/m(?:in(?:ute)?|n)?": "L/min",
+    r"lph|(?:l|lt|ltr)/h": "L/h",
+    r"lps|(?:l|lt|ltr)/s": "L/s",
+    r"kg/h": "kg/h",
+    r"kg/s": "kg/s",
+    r"kg/m\^?3": "kg/m^3",
+    r"g/kg(?: ?\(?(?:da|dry(?: air)?)\)?)?": "g/kg",
+    r"kg/kg(?: ?\(?(?:da|dry(?: air)?)\)?)?": "kg/kg",
     r"m[^\x00-\x7f]{1,2}/h": "m^3/h",  # a garbled ³
-    r"ccm": "mL/min",
-    r"gr/lb": "grain/lb",
-    r"mb(?:ar)?": "mbar",
-    r"hpa": "hPa",
-    r"kpa": "kPa",
+    r"a?ccm|(?:cc|ml)/min": "mL/min",
+    r"gpp": "grain/lb",
+    r"mb(?:ara?)?": "mbar",
+    r"bara": "bar",
+    r"in\.? ?hg": "inHg",
+    r"mm ?hg": "mmHg",
     r"mv": "mV",
     r"millis": "ms",
-    r"psia": "psi",
+    r"psi[ad]": "psi",
     r"secs?|sek": "s",
     r"mins?": "min",
     r"hrs?|std|hours?|stunden": "h",
     r"seconds?|sekunden": "s",
     r"minutes?|minuten": "min",
     r"days?|tage": "day",
-    r"grams?": "g",
+    r"gram(?:me?)?s?|gramos|gms?": "g",
     r"v(?:olts?)?(?: ?dc)?": "V",
     r"torr": "torr",
 }
+# Words that mean one thing in a lab whatever their case, alone or as factors. To pint, "Mg" is a tonne.
+_ANY_CASE = ("kg", "mg", "lb", "oz", "mL", "mm", "cm", "ft", "hPa", "kPa", "mbar", "bar", "psi", "atm", "min", "day")
+_WORDS = {word.lower(): word for word in _ANY_CASE}
+_WORDS |= {"kgs": "kg", "lbs": "lb", "lbm": "lb", "hr": "h", "hrs": "h", "sec": "s"}
+_GR = re.compile(r"\bgrs?\b\.?", re.IGNORECASE)
+_IMPERIAL = re.compile(r"\b(?:lb|ft|in|inHg|yd|psi)(?![a-z])")
+_METRIC = re.compile(r"\b(?:kg|g|[cm]?m|m?[lL]|cc|[hk]?Pa|mmHg)(?![a-z])")
+_GAUGE = re.compile(r"(psi|m?bar|kPa) ?(?:g|\(g\))", re.IGNORECASE)
 _STANDARD_FLOWS = {
-    r"sccm|(?:nml|mln|mls|smL)/min": "mL/min",
+    r"[ns]ccm|(?:nml|mln|mls|sml|[ns]cc|[ns]cm\^?3)/min": "mL/min",
     r"slp?m|nlpm|(?:ln|ls|sl|std\.? ?l|l ?\((?:n|stp)\))/min|l/min,? \(?(?:stp|ntp|std)\)?": "L/min",
-    r"scfm": "ft^3/min",
-    r"[ns]m\^?3/h": "m^3/h",
+    r"[ns]lph|(?:ln|ls|sl)/h": "L/h",
+    r"[ns]lps|(?:nl|ln|sl)/s": "L/s",
+    r"scfm|s(?:cf|ft\^?3)/min": "ft^3/min",
+    r"scfh|s(?:cf|ft\^?3)/h": "ft^3/h",
+    r"[ns]cmh|(?:[ns] ?m\^?3|m\^?3 ?(?:[ns]|\((?:n|stp)\)))/h|m\^?3/h,? \(?(?:stp|ntp|std|i\.? ?n\.?)\)?": "m^3/h",
+    r"[ns]cmm|(?:[ns] ?m\^?3|m\^?3 ?[ns])/min": "m^3/min",
+    r"(?:[ns] ?m\^?3|m\^?3 ?[ns])/s": "m^3/s",
 }
 # The usual units, known without pint, which is slow to load: each one's family and scale. A test holds them to pint.
 COMMON_UNITS = {
@@ -81,7 +105,7 @@ COMMON_UNITS = {
     "time": {"s": 1.0, "min": 60.0, "h": 3600.0, "day": 86400.0},
     "mass": {"kg": 1.0, "g": 1e-3, "mg": 1e-6},
     "pressure": {"Pa": 1.0, "hPa": 100.0, "mbar": 100.0, "kPa": 1e3, "bar": 1e5},
-    "volume flow": {"L/min": 1e-3 / 60, "mL/min": 1e-6 / 60, "m3/h": 1 / 3600, "m^3/h": 1 / 3600, "L/s": 1e-3},
+    "volume flow": {"L/min": 1e-3 / 60, "mL/min": 1e-6 / 60, "m^3/h": 1 / 3600, "L/s": 1e-3, "L/h": 1e-3 / 3600},
     "mass flow": {"kg/s": 1.0, "kg/h": 1 / 3600},
     "length": {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "μm": 1e-6},
     "area": {"m^2": 1.0, "m2": 1.0, "cm^2": 1e-4, "cm2": 1e-4, "mm^2": 1e-6, "mm2": 1e-6},
@@ -137,6 +161,7 @@ class Unit:
     scale: float
     offset: float = 0.0
     standard: bool = False  # litres at a reference state, such as sccm
+    meanings: tuple[str, ...] = ()  # of a spelling that has several; the scale is that of the first
 
     def to_si(self, value: Any) -> Any:
         return self.scale * value + self.offset
@@ -146,6 +171,13 @@ class Unit:
 
     def same_size(self, other: "Unit") -> bool:
         return math.isclose(self.scale, other.scale) and math.isclose(self.offset, other.offset)
+
+    def may_mean(self, other: "Unit") -> bool:
+        return any(each and each.same_size(other) for each in map(parse_unit, self.meanings))
+
+    @property
+    def ambiguity(self) -> str:
+        return f'"{self.text}" may mean grams or grains, which are 15 times apart'
 
 
 @cache
@@ -165,12 +197,25 @@ def parse_unit(text: str) -> Unit | None:
         return Unit(text, "fraction", 1.0)
     if column := _WATER_COLUMN.fullmatch(spelled):  # pint would read the 2 of H2O as a power
         return Unit(text, "pressure", _MILLIMETRE_OF_WATER * (1 if column[1].lower() == "mm" else 25.4))
+    spelled = re.sub(r"[^\W\d]+", lambda word: _WORDS.get(word[0].lower(), word[0]), spelled)
+    if _GR.search(spelled):
+        return _grams_or_grains(text, spelled)
+    if (gauge := _GAUGE.fullmatch(spelled)) and (unit := parse_unit(gauge[1])):
+        return Unit(text, "gauge pressure", unit.scale)
     # Lower-case "nl" is a normal litre on every flow meter, and a nanolitre to pint.
     standard = _respell(spelled, _STANDARD_FLOWS) or _respell(spelled, {"nl/min": "L/min", "nl/h": "L/h"})
     spelled = standard or _respell(spelled, _SPELLINGS) or spelled
     if family := next((name for name, scales in COMMON_UNITS.items() if spelled in scales), None):
         return Unit(text, family, COMMON_UNITS[family][spelled], _ZEROS.get(spelled, 0.0), bool(standard))
     return _through_pint(text, spelled, bool(standard))
+
+
+def _grams_or_grains(text: str, spelled: str) -> Unit | None:
+    """The other factors settle it, as in gr/lb and gr/kg."""
+    meanings: tuple[str, ...] = (_GR.sub("g", spelled), _GR.sub("grain", spelled))
+    imperial, metric = bool(_IMPERIAL.search(spelled)), bool(_METRIC.search(spelled))
+    unit = parse_unit(meanings[imperial and not metric])
+    return unit and replace(unit, text=text, meanings=meanings if imperial == metric else ())
 
 
 def _respell(text: str, table: dict[str, str]) -> str | None:
@@ -265,4 +310,6 @@ def unit_for(text: str, kind: Kind) -> Unit:
         raise ValueError(
             f'"{text}" measures {unit.family}, not {kind.name}. Write a unit such as "{kind.example_unit}".'
         )
+    if unit.meanings:
+        raise ValueError(f'{unit.ambiguity}. Write "{unit.meanings[0]}" or "{unit.meanings[1]}".')
     return unit

@@ -3,36 +3,53 @@
 from ..errors import LogError, MissingUnitError
 from ..kinds import Kind
 from ..units import Unit
-from .headers import Header, parse_header
+from .headers import Header, folded, parse_header
 from .numbers import Numbers
 from .table import Note
+
+_FLOWS = {"volume flow", "mass flow"}  # kg/s and m³/s have one size, and are not the same
 
 
 def column_unit(
     header: Header, numbers: Numbers, asked: str, typed: Unit | None, kind: Kind
 ) -> tuple[Unit, list[Note]]:
     """`asked` is the column's name in the protocol, which may hold a unit too."""
-    stated = {
-        "the protocol": typed,
-        "the header": header.unit or parse_header(asked.strip()).unit,
-        "the cells": numbers.unit,
-    }
-    given = {source: unit for source, unit in stated.items() if unit}
     likely = header.likely_unit if header.likely_unit and header.likely_unit.family in kind.families else None
+    own, notes = header.unit, []
+    if likely and own and own.family == "voltage" and header.likely_from == "its name":
+        # Acquisition programs label every channel "Volts" until they are told otherwise.
+        message = (
+            f'"{header.text}" is read in {likely.text}, though the file also says {own.text}. Check which is right.'
+        )
+        own, notes = likely, [Note("warning", "unit-unchecked", message)]
+    in_name = None if folded(asked) == folded(header.text) else parse_header(asked.strip()).unit
+    stated = {"the protocol": typed, "the header": own or in_name, "the cells": numbers.unit}
+    given = {source: unit for source, unit in stated.items() if unit}
+    sure = next((unit for unit in given.values() if not unit.meanings), None)
+    given = {source: sure if sure and unit.may_mean(sure) else unit for source, unit in given.items()}
     if likely and not given:
         message = f'The unit of "{header.text}" is taken from {header.likely_from}: {likely.text}.'
-        return likely, [Note("info", "unit-read-as", message)]
-    unit, notes = _agreed(header, given, kind), []
+        return _unambiguous(header, likely), [Note("info", "unit-read-as", message)]
+    unit = _unambiguous(header, _agreed(header, given, kind))
     if header.unknown_unit and kind.name != "time":
         message = f'The unit of "{header.text}" is not known, so the protocol\'s {unit.text} is unchecked.'
         notes.append(Note("warning", "unit-unchecked", message))
-    if likely and not likely.same_size(unit):
+    if likely and not likely.same_size(unit) and not likely.may_mean(unit):
         message = (
             f'"{header.text}" is read in {unit.text}, though {header.likely_from} says {likely.text}. '
             "Check which is right."
         )
         notes.append(Note("warning", "unit-unchecked", message))
     return (likely if likely and likely.standard and likely.same_size(unit) and not unit.standard else unit), notes
+
+
+def _unambiguous(header: Header, unit: Unit) -> Unit:
+    if unit.meanings:
+        raise MissingUnitError(
+            f'in the column "{header.text}", {unit.ambiguity}. Say which in the protocol, like '
+            f'{{ column = "{header.name}", unit = "{unit.meanings[0]}" }}, or unit = "{unit.meanings[1]}".'
+        )
+    return unit
 
 
 def _agreed(header: Header, given: dict[str, Unit], kind: Kind) -> Unit:
@@ -48,10 +65,10 @@ def _agreed(header: Header, given: dict[str, Unit], kind: Kind) -> Unit:
         )
     (first_source, first), *others = given.items()
     for source, unit in others:
-        same_family = unit.family == first.family or {unit.family, first.family} <= {
-            "fraction",
-            *kind.families[:1],
-        }
+        families = {unit.family, first.family}
+        same_family = (
+            len(families) == 1 or families <= {"fraction", kind.families[0]} or families == set(kind.families) - _FLOWS
+        )
         if not unit.same_size(first) or not same_family:
             raise LogError(
                 f'the column "{header.text}" is in {first.text} by {first_source} and in {unit.text} by {source}. '

@@ -8,6 +8,7 @@ from itertools import chain, repeat
 
 from ..errors import LogError, suggestion
 from ..units import Unit, is_any_unit, parse_unit
+from .name_labels import is_label
 
 _LONGEST_NAME = 300
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)")
@@ -33,20 +34,30 @@ class Header:
         """As the file spells it, whether or not a test here could use it."""
         if unit := self.unit or self.likely_unit:
             return unit.text
-        return self.unknown_unit or next(filter(is_any_unit, (text for _, text in _unit_places(self.text))), None)
+        spellings = (text for _, text in _unit_places(self.text) if text.lower() != "min")  # here, a minimum
+        return self.unknown_unit or next(filter(is_any_unit, spellings), None)
 
     def with_unit(self, text: str) -> "Header":
-        """The unit that the file gives in a place of its own, such as a row of units."""
-        if self.unit or not text.strip("-"):
+        """The unit that the file gives in a place of its own, such as a row of units. It beats a bracket."""
+        if not text.strip("-"):
             return self
-        return replace(self, unit=parse_unit(text), unknown_unit=None if parse_unit(text) else text)
+        unit = parse_unit(text)
+        if not self.unit:
+            return replace(self, unit=unit, unknown_unit=None if unit else text)
+        if not unit or unit.may_mean(self.unit):
+            return self
+        if unit.same_size(self.unit) and (unit.family == self.unit.family or "%" in unit.text):
+            return replace(self, unit=unit) if unit.standard or self.unit.meanings else self
+        name = self.name if unit.family == self.unit.family else self.text
+        return Header(self.text, name, unit, likely_unit=self.unit, likely_from="its name")
 
 
 def _unit_places(text: str) -> list[tuple[re.Match[str], str]]:
     bare = sorted(filter(None, (each.search(text) for each in _BARE_UNITS)), key=lambda match: match.start())
     # Brackets that open a name, as in [CH4], hold no unit.
     bracketed = [match for match in _BRACKETS.finditer(text) if match.start() or match.end() == len(text)]
-    return [(match, match[match.lastindex or 0].strip()) for match in (*reversed(bracketed), *bare)]
+    places = [(match, match[match.lastindex or 0].strip()) for match in (*reversed(bracketed), *bare)]
+    return [(match, spelled) for match, spelled in places if not is_label(text[: match.start()], spelled)]
 
 
 def parse_header(text: str) -> Header:
@@ -56,13 +67,16 @@ def parse_header(text: str) -> Header:
     for match, spelled in _unit_places(text):
         if match[0] == "(1)":  # more often a first sensor than a fraction
             return Header(text, text, likely_unit=parse_unit("1"), likely_from="its name")
-        if unit := parse_unit(spelled):
+        if unit := parse_unit("Pa" if spelled in ("PA", "pa") else spelled):
             return Header(text, (text[: match.start()] + text[match.end() :]).strip(" ,/_"), unit)
-    if bracketed := re.fullmatch(r"(.*?)\s*\[([^\[\]]*)\]", text):
+    if grams := re.fullmatch(r"(.*(?i:mass|weight))\s*\(G\)", text):
+        return Header(text, grams[1], parse_unit("g"))
+    if (bracketed := re.fullmatch(r"(.*?)\s*\[([^\[\]]*)\]", text)) and not is_label(*bracketed.groups()):
         if text.isupper() and (unit := parse_unit(bracketed[2].lower().replace("pa", "Pa"))):
             return Header(text, bracketed[1], unit)  # from a logger that writes capitals alone
         return Header(text, bracketed[1], unknown_unit=bracketed[2].strip() or None)
-    if (attached := _ATTACHED_UNIT.fullmatch(text)) and (unit := parse_unit(attached[2] or attached[3])):
+    attached = _ATTACHED_UNIT.fullmatch(text)
+    if attached and not is_label(attached[1], attached[2] or "") and (unit := parse_unit(attached[2] or attached[3])):
         return Header(text, attached[1], likely_unit=unit, likely_from="its name")
     return Header(text, text)
 

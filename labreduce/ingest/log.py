@@ -31,6 +31,7 @@ class Series:
     values: Values
     sensors: dict[str, Values] = field(default_factory=dict)  # by column, where the channel is the mean of several
     as_logged: tuple[Seconds, Values] | None = None  # where another logger has it: all its times and readings
+    unit_in_file: bool = False  # so that the protocol cannot simply give another
 
     @property
     def logged(self) -> bool:
@@ -140,7 +141,7 @@ class _Reader:
                     raise LogError(
                         f"its readings of {name} do not overlap the run's log. Check the two loggers' clocks."
                     )
-        return Series(channel, parts[0].unit, values, sensors, as_logged)
+        return Series(channel, parts[0].unit, values, sensors, as_logged, parts[0].unit_in_file)
 
     def _times_on(self, main: Source, source: Source, files: Files) -> Seconds:
         """The times of a second logger's rows, counted from the first row of the run's own log."""

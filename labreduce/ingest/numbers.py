@@ -1,7 +1,7 @@
 """Cells to numbers, whatever the decimal mark."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +13,14 @@ from .cells import LONGEST_VALUE, QUANTITY, WEIGHING, with_leading_sign
 from .codes import without_codes
 from .column import LONGEST_CELL, Column, Rows, Texts, Values, as_codes, as_text
 from .decimals import GROUPED
-from .preamble import unit_column_of
+from .name_labels import names_temperature
+from .sensor_faults import fault_note, humidity_faults, temperature_faults
 from .table import Lines, Note, Table, listed_lines
+from .time_names import names_time
+from .unit_columns import in_one_unit
 
 _QUALIFIED = re.compile(r"[(<>≤≥~≈] ?-?[\d.,]+\)?|-?[\d.,]+ ?[*!]")
+_HUMIDITY = re.compile(r"hum|feucht|(?<![a-z])rh", re.IGNORECASE)
 _STATUSES = {"ST", "US", "OL", "QT", "S S", "S D", "S", "D"}
 _UNSTABLE = [b"US", b"OL", b"S D", b"D"]
 
@@ -28,9 +32,26 @@ class Numbers:
     other_mark: Lines = field(default_factory=lambda: np.arange(0))  # lines that use the other decimal mark
     unstable: Lines = field(default_factory=lambda: np.arange(0))  # lines that a balance marked so
     qualified: Lines = field(default_factory=lambda: np.arange(0))  # lines with numbers like (1.5) or <0.1
+    faulty: Lines = field(default_factory=lambda: np.arange(0))  # lines with a sensor's fault value
+    remarks: tuple[Note, ...] = ()
+
+    def without_faults(self, table: Table, place: int, unit: Unit | None) -> "Numbers":
+        """`unit` is the column's, if that is known."""
+        header = table.headers[place]
+        if unit.family == "temperature" if unit else not header.unknown_unit and names_temperature(header.name):
+            faults = temperature_faults(self.values, unit)
+        elif unit and (unit.family == "relative humidity" or (unit.text == "%" and _HUMIDITY.search(header.name))):
+            faults = humidity_faults(self.values)
+        else:
+            return self
+        if not faults.any():
+            return self
+        note = fault_note(header.text, self.values, faults, table.lines)
+        faulty = np.union1d(self.faulty, table.lines[faults])
+        return replace(self, values=np.where(faults, np.nan, self.values), faulty=faulty, remarks=(*self.remarks, note))
 
     def notes(self, column: str) -> list[Note]:
-        notes = []
+        notes = list(self.remarks)
         if len(self.other_mark):
             message = f'The other decimal mark is used in "{column}", {listed_lines(self.other_mark)}, and read as one.'
             notes.append(Note("info", "decimal-mark", message))
@@ -60,10 +81,22 @@ class _Cell(NamedTuple):
 
 
 def read_numbers(table: Table, place: int, decimal_is_set: bool = False) -> Numbers:
+    header, numbers = table.headers[place], _as_written(table, place, decimal_is_set)
+    readings = without_codes(numbers.values)
+    has_codes = readings is not numbers.values
+    if not numbers.unit:
+        converted, unit, remarks = in_one_unit(table, place, readings)
+        numbers = replace(numbers, values=converted if remarks else numbers.values, unit=unit, remarks=remarks)
+    # The codes are still in, so that a sensor's own are told as its faults.
+    if (unit := header.unit or numbers.unit or header.likely_unit) or not names_time(header):
+        numbers = numbers.without_faults(table, place, unit)
+    return replace(numbers, values=np.where(np.isnan(readings), np.nan, numbers.values)) if has_codes else numbers
+
+
+def _as_written(table: Table, place: int, decimal_is_set: bool) -> Numbers:
     column, statuses = table.columns[place], _marked_unstable(table, place)
-    _require_one_unit(table, place)
     if column.numbers is not None and not column.texts and statuses is None:
-        return Numbers(without_codes(table.in_use(column.numbers)))
+        return Numbers(table.in_use(column.numbers))
     values = np.full(column.size, np.nan) if column.numbers is None else column.numbers.copy()
     flags = np.zeros((5, column.size), dtype=bool)
     suffixes: dict[str, NDArray[np.bool_]] = {}
@@ -83,7 +116,7 @@ def read_numbers(table: Table, place: int, decimal_is_set: bool = False) -> Numb
     if doubtful.any() and not decimal_is_set:
         other_mark |= _settle_doubtful(table, place, values, doubtful, divisible)
     unit = _cell_unit(used, table.headers[place].text)
-    return Numbers(without_codes(values), unit, table.lines[other_mark], table.lines[unstable], table.lines[qualified])
+    return Numbers(values, unit, table.lines[other_mark], table.lines[unstable], table.lines[qualified])
 
 
 def _fill_plain(values: Values, cells: Texts, decimal: str | None) -> Rows:
@@ -152,13 +185,6 @@ def _marked_unstable(table: Table, place: int) -> NDArray[np.bool_] | None:
     return np.isin(np.strings.strip(before.texts_at(np.arange(before.size))), _UNSTABLE)
 
 
-def _require_one_unit(table: Table, place: int) -> None:
-    if table.headers[place].likely_from.startswith("the column"):
-        other = unit_column_of(table.headers, place)
-        if other is not None:
-            _cell_unit({alike.text for alike in table.columns[other].alike()}, table.headers[place].text)
-
-
 def _settle_doubtful(
     table: Table, place: int, values: Values, doubtful: NDArray[np.bool_], divisible: NDArray[np.bool_]
 ) -> NDArray[np.bool_]:
@@ -178,7 +204,7 @@ def _settle_doubtful(
 
 def _cell_unit(suffixes: set[str], header: str) -> Unit | None:
     units = [unit for suffix in sorted(suffixes) if (unit := parse_unit(suffix))]
-    if any(not unit.same_size(units[0]) for unit in units):
+    if any(not unit.same_size(units[0]) or unit.meanings != units[0].meanings for unit in units):
         listed = " and ".join(unit.text for unit in units)
         raise LogError(f'the column "{header}" mixes the units {listed}. Export it in one unit.')
     return units[0] if units else None

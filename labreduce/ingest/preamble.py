@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from ..units import Unit, parse_unit
 from .headers import Header, parse_header
+from .name_labels import in_a_series
 from .time_names import names_time
 
 Rows: TypeAlias = Sequence[Sequence[str]]
@@ -15,12 +16,17 @@ Found: TypeAlias = Iterator[tuple[Unit | None, str]]
 _SEARCHED = 2000  # characters of a line
 _UNIT_WORD = r"(?:units?|einheit(?:en)?|unités?)"
 _LABEL = re.compile(rf"#?\s*(?:eng\.? ?)?{_UNIT_WORD}\s*:?", re.IGNORECASE)
+_UNIT_COLUMN = re.compile(
+    rf"#?\s*(?:eng\.? ?|\w+[ _.])?(?:{_UNIT_WORD}|uom|unidad)(?:[ _]of[ _]measure(?:ment)?|[ _.]?\d+)?\s*:?",
+    re.IGNORECASE,
+)
 _AFTER_LABEL = re.compile(rf"{_UNIT_WORD}\s*[:=\t]\s*([^\t,;]+)", re.IGNORECASE)
+_STATUS_COLUMN = re.compile(r"stab\w*|stat(?:us|e)|mode|type|flag|quality", re.IGNORECASE)
 _PIECES = re.compile(r"[\t,;:=()\[\]]|\s-\s|\bin\s(?=\S)")
 _NUMBERED_NAME = re.compile(r"\W*(?:sig|col(?:umn)?) ?(\d{1,9})\W*[\t:=](.+)", re.IGNORECASE)
 _ENDING = re.compile(
     r"(?:^|[ _])((?i:deg_?[cf]|celsius|fahrenheit|kelvin|pct|percent|seconds|minutes|hours|days|secs?|grams?|s?lpm"
-    r"|slm|sccm|cfm|[hk]pa|mbar|torr|millis))$|_(C|F|K|[mk]?g|m?s|min|h|Pa)$"
+    r"|slm|sccm|[as]?cf[mh]|psia?|[hk]pa|mbar|torr|millis))$|_(C|F|K|[mkK]?g|gr|m?s|min|h|Pa)$"
 )
 # What a line such as "Temperature unit: °C" is about, and the names of the columns that it covers.
 _QUANTITIES = {
@@ -37,7 +43,8 @@ def _line(row: Sequence[str]) -> str:
 
 
 def with_likely_units(headers: list[Header], valued: frozenset[int], preamble: Rows, body: Rows) -> list[Header]:
-    lines = list(map(_line, preamble))
+    lines, series = list(map(_line, preamble)), in_a_series([header.text for header in headers])
+    headers = [_without_bracket_unit(header) if header.text in series else header for header in headers]
     names = sorted({header.name for header in headers if header.name}, key=len, reverse=True)
     any_name = re.compile(rf"(?<![\w°%/*])(?:{'|'.join(map(re.escape, names))})(?![\w/])", re.IGNORECASE)
     beside_names = list(_beside_names(any_name, preamble, lines))
@@ -62,6 +69,14 @@ def with_likely_units(headers: list[Header], valued: frozenset[int], preamble: R
     return completed
 
 
+def _without_bracket_unit(header: Header) -> Header:
+    """One from a row of units stays."""
+    own = parse_header(header.text)
+    unit = None if header.unit == own.unit else header.unit
+    unknown = None if header.unknown_unit == own.unknown_unit else header.unknown_unit
+    return Header(header.text, header.text, unit, unknown)
+
+
 def numbered_names(preamble: Rows, width: int) -> list[str] | None:
     """From lines such as "Sig1, Time (min)", where there is one for each column."""
     lines = (_NUMBERED_NAME.fullmatch(_line(row)) for row in preamble)
@@ -71,15 +86,24 @@ def numbered_names(preamble: Rows, width: int) -> list[str] | None:
 
 def unit_column_of(headers: Sequence[Header], place: int) -> int | None:
     """The column named "Unit" that belongs to the readings at `place`: after them, or else before the last ones."""
-    labelled = {other for other, header in enumerate(headers) if _LABEL.fullmatch(header.text)}
-    if place and place + 1 in labelled:
-        return place + 1
+    labelled = {other for other, header in enumerate(headers) if _UNIT_COLUMN.fullmatch(header.text)}
+    after = place + 1
+    while after < len(headers) and _STATUS_COLUMN.fullmatch(headers[after].text):
+        after += 1
+    if place and after in labelled and place not in labelled:
+        return after
     return place - 1 if labelled == {place - 1} and place == len(headers) - 1 else None
+
+
+def names_apparatus(texts: set[str]) -> bool:
+    """Whether a column named "Unit" holds the letters of test units, and no units of measure."""
+    return "B" in texts
 
 
 def _from_unit_column(headers: list[Header], place: int, body: Rows) -> Found:
     if (other := unit_column_of(headers, place)) is not None:
-        for text in {row[other] for row in body if len(row) > other}:
+        texts = {row[other] for row in body if len(row) > other}
+        for text in () if names_apparatus(texts) else sorted(texts):
             yield parse_unit(text), f'the column "{headers[other].text}"'
 
 

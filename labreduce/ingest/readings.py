@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..errors import LogError, counted
-from ..kinds import RELATIVE_HUMIDITY
 from ..protocol.channels import Channel
 from ..units import Unit
 from .column import Values
@@ -23,18 +22,21 @@ class Readings:
     unit: Unit  # that it was given in
     sensors: dict[str, Values] = field(default_factory=dict)  # by column, where the channel is the mean of several
     notes: list[Note] = field(default_factory=list)
+    unit_in_file: bool = False
 
 
 def read_channel(name: str, channel: Channel, piece: Piece, timed: bool) -> Readings:
     table, notes = piece.table, list[Note]()
     explained = np.zeros(len(table.lines), dtype=bool)  # rows whose missing reading has a note of its own
 
-    def numbers_of(place: int) -> tuple[Numbers, Values]:
-        numbers = read_numbers(table, place, piece.hints.decimal is not None)
+    def numbers_of(place: int) -> Numbers:
+        return read_numbers(table, place, piece.hints.decimal is not None)
+
+    def values_of(place: int, numbers: Numbers) -> Values:
         notes.extend(numbers.notes(table.headers[place].text))
-        explained[np.isin(table.lines, numbers.unstable)] = True
+        explained[np.isin(table.lines, np.union1d(numbers.unstable, numbers.faulty))] = True
         if not timed or piece.hints.spikes == "keep" or not (spikes := find_spikes(numbers.values)).size:
-            return numbers, numbers.values
+            return numbers.values
         values = numbers.values.copy()
         values[spikes], explained[spikes] = np.nan, True
         message = (
@@ -42,19 +44,22 @@ def read_channel(name: str, channel: Channel, piece: Piece, timed: bool) -> Read
             f'({listed_lines(table.lines[spikes])}), left out. With spikes = "keep" they are read as they stand.'
         )
         notes.append(Note("info", "spikes", message))
-        return numbers, values
+        return values
 
-    sensors, units = {}, []
+    sensors, units, unit_in_file = {}, [], False
     if channel.formula and channel.unit:
-        raw = {column: numbers_of(find_column(table.headers, column))[1] for column in channel.formula.columns}
+        places = {column: find_column(table.headers, column) for column in channel.formula.columns}
+        raw = {column: values_of(place, numbers_of(place)) for column, place in places.items()}
         sensors[name], units = _plausible(name, channel, channel.formula.evaluate(raw), channel.unit), [channel.unit]
     for column in channel.column_names:
         place = find_column(table.headers, column)
-        header, (numbers, values) = table.headers[place], numbers_of(place)
+        header, numbers = table.headers[place], numbers_of(place)
         unit, doubts = column_unit(header, numbers, column, channel.unit, channel.kind)
+        values = values_of(place, numbers if header.unit else numbers.without_faults(table, place, unit))
         sensors[column] = _plausible(f'{name} ("{header.text}")', channel, values, unit)
         units.append(unit)
         notes += doubts
+        unit_in_file |= bool(header.unit or numbers.unit)
     require_one_kind(name, units)
     # A row that lacks one sensor has no mean: that of the others would jump by their offset.
     listed = [sensors[column] for column in channel.column_names or sensors]
@@ -62,15 +67,7 @@ def read_channel(name: str, channel: Channel, piece: Piece, timed: bool) -> Read
     if (absent := table.lines[np.isnan(values) & ~explained]).size:
         message = f"{name} has no usable reading in {counted(len(absent), 'row')} ({listed_lines(absent)})."
         notes.append(Note("info", "missing-readings", message))
-    if (
-        channel.kind is RELATIVE_HUMIDITY
-        and units[0].scale < 1
-        and name != "RH_in"
-        and np.fmax.reduce(values) <= 0.0105
-    ):
-        message = f'{name} never exceeds 1 %RH. If it is in fractions, use formula = "100 * {{its column}}".'
-        notes.append(Note("warning", "implausible", message))
-    return Readings(values, units[0], sensors if len(sensors) > 1 else {}, notes)
+    return Readings(values, units[0], sensors if len(sensors) > 1 else {}, notes, unit_in_file)
 
 
 def require_one_kind(name: str, units: list[Unit]) -> None:

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..physics.arrays import Real
-from ..physics.moist_air import ZERO_CELSIUS, Air, Phase, humidity_ratio_from
+from ..physics.moist_air import MOLAR_MASS_RATIO, ZERO_CELSIUS, Air, Phase, humidity_ratio_from, saturation_pressure
 from ..protocol.channels import Flow
 from ..steady.points import Point
 from ..uncertainty.estimate import Estimate
-from ..uncertainty.first_order import propagate_one, value_of
+from ..uncertainty.first_order import nominal, propagate_one, value_of
 from ..uncertainty.model import Draw, Source
 from ..units import Unit
 from .inputs import Inputs
@@ -64,8 +66,26 @@ def reading_per_dry_flow(channel: Flow, unit: Unit, metered: Air) -> Real:
     return metered.specific_volume
 
 
+def boiling(air: AirModel, station: str) -> str | None:
+    """Says what is wrong, where water boils. No formula of moist air holds there, so nothing is a result."""
+    state = nominal(air)
+    temperature, ratio, pressure = (float(np.ravel(each)[0]) for each in vars(state).values())
+    at = f"{temperature - ZERO_CELSIUS:.4g} °C and {pressure / 1e3:.4g} kPa"
+    remedy = "Check the temperature, the humidity, the pressure and their units: °F may be declared as °C."
+    if ratio < -MOLAR_MASS_RATIO or ratio == np.inf:  # which is what the formula then gives
+        return (
+            f"The air at {station} is impossible: at {at}, its vapour pressure reaches the total pressure, so its "
+            f"water would boil. {remedy}"
+        )
+    if saturation_pressure(temperature) >= pressure:
+        return f"The air at {station} is impossible in this test: at {at}, it is above the boiling point. {remedy}"
+    return None
+
+
 def impossible_humidity(air: AirModel, station: str) -> str | None:
     """Says what is wrong, where the humidity lies beyond dry or saturated by more than its uncertainty."""
+    if message := boiling(air, station):
+        return message
     rh = propagate_one(lambda draw: draw(air).relative_humidity)
     margin = max(rh.expanded(), _LEAST_RH_MARGIN)
     if not rh.finite or rh.value > 1 + margin:

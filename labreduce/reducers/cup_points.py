@@ -8,14 +8,14 @@ import numpy as np
 from ..ledger import Ledger
 from ..physics.benches import cooling_resistance
 from ..physics.cup import SALT_RANGE, SALTS, WATER_DENSITY, Cup, air_layer_resistance, edge_excess, salt_humidity
-from ..physics.moist_air import saturation_pressure, still_air_diffusivity, vapour_pressure
+from ..physics.moist_air import Air, humidity_ratio, saturation_pressure, still_air_diffusivity, vapour_pressure
 from ..protocol.runs import CupRun
 from ..protocol.values import Typed
 from ..steady.points import Point
 from ..uncertainty.estimate import Estimate
 from ..uncertainty.first_order import nominal, propagate, value_of
 from ..uncertainty.model import Array, Draw, Input, Scale, Source
-from .air import AirChannels, air_at, impossible_humidity, is_distinct
+from .air import AirChannels, air_at, boiling, impossible_humidity, is_distinct
 from .inputs import Inputs, constant
 
 SALT_ERRORS = {
@@ -24,7 +24,6 @@ SALT_ERRORS = {
 }
 _LEAST_DIFFERENCE = 5.0  # Pa
 _ROUNDING = 1e-14  # kg/(m² s)
-_LARGEST_PERMEANCE = 4e-7  # kg/(m² s Pa), that of half a millimetre of still air
 
 
 class CupPoint:
@@ -80,6 +79,10 @@ class CupPoint:
 
     def cup(self, draw: Draw) -> Cup:
         return self._cup(draw, self.rate, draw(self.contents_temperature))
+
+    def over_contents(self, draw: Draw) -> Air:
+        cup = draw(self.cup)
+        return Air(draw(self.contents_temperature), humidity_ratio(cup.inside, cup.pressure), cup.pressure)
 
     def permeance_at_air_temperature(self, draw: Draw, rate: Source) -> Array:
         return self._cup(draw, rate, draw(self.room).temperature).permeance
@@ -154,6 +157,11 @@ class CupPoint:
 def reduce_point(point: CupPoint, ledger: Ledger) -> bool:
     """Records the point; False where its state is impossible."""
     found = propagate(point.measured)
+    if message := boiling(point.room, "the cup") or boiling(point.over_contents, "the cup's contents"):
+        ledger.find("warning", "impossible-state", point.id, message)
+        for name in ("T", "RH", "WVT", "permeance"):
+            ledger.withhold(f"{point.id}.{name}", message)
+        return False
     for name in ("T", "RH"):
         ledger.record(f"{point.id}.{name}", found[name])
     fault = _fault(point, found)
@@ -165,9 +173,6 @@ def reduce_point(point: CupPoint, ledger: Ledger) -> bool:
             ledger.find("warning", "bound", point.id, message)
     if fault:
         ledger.find("warning", fault[0], point.id, fault[1])
-    elif found["permeance"].value > _LARGEST_PERMEANCE:
-        message = "This cup passes more than open water can. Check the area, and the units of mass and time."
-        ledger.find("warning", "implausible", point.id, message)
     return not fault
 
 

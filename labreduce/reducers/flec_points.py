@@ -12,7 +12,7 @@ from ..steady.points import Point
 from ..uncertainty.estimate import Estimate
 from ..uncertainty.first_order import propagate, value_of
 from ..uncertainty.model import Array, Draw
-from .air import AirChannels, air_at, dry_flow_at, impossible_humidity, is_distinct
+from .air import AirChannels, air_at, boiling, dry_flow_at, impossible_humidity, is_distinct
 from .inputs import Inputs
 
 _LEAST_DIFFERENCE = 2e-5  # kg/kg
@@ -114,6 +114,12 @@ def reduce_point(point: FlecPoint, ledger: Ledger) -> Status:
             "at_outlet": cell.water.humidity_ratio - cell.outlet.humidity_ratio,
         } | ({"gap": draw(point.gap)} if point.gap else {})
 
+    airs = {"the inlet": point.inlet, "the outlet": point.outlet, "the water": lambda draw: draw(point.cell).water}
+    if message := next(filter(None, (boiling(air, station) for station, air in airs.items())), None):
+        ledger.find("warning", "impossible-state", point.id, message)
+        for name in ("flow", *["gap"] * bool(point.gap), "R_T", *["k"] * (not point.membrane)):
+            ledger.withhold(f"{point.id}.{name}", message)
+        return "unresolved"
     found = propagate(model)
     for name in ("flow", "gap") if point.gap else ("flow",):
         ledger.record(f"{point.id}.{name}", found[name])

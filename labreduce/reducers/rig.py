@@ -9,7 +9,7 @@ from ..physics.moist_air import ZERO_CELSIUS
 from ..steady.points import Point
 from ..uncertainty.estimate import Estimate
 from ..uncertainty.first_order import propagate, value_of
-from .air import impossible_humidity, is_distinct
+from .air import boiling, impossible_humidity, is_distinct
 from .inputs import Inputs
 from .rig_fans import record_recovery_ratio
 from .rig_points import RigPoint
@@ -82,10 +82,17 @@ def _on_sides(names: tuple[str, ...], sides: tuple[str, ...] = _SIDES) -> set[st
 
 def _state_faults(point: RigPoint, conditions: dict[str, Estimate], differences: dict[str, Estimate]) -> list[Fault]:
     faults = []
+    transfer = _on_sides(tuple(POTENTIALS), (*_SIDES, "model.")) | {
+        "balance.dry_air",
+        "balance.water",
+        "balance.energy",
+    }
+    for station, air in point.air.items():
+        if message := boiling(air, station):
+            return [Fault("impossible-state", message, transfer | {*conditions, "H_star"})]
     for stream in STREAMS:
         if not conditions[f"{stream}.dry_flow"].interval[0] > 0:
-            spoils = _on_sides(tuple(POTENTIALS)) | _on_sides(tuple(POTENTIALS), ("model.",))
-            spoils |= {f"{stream}.dry_flow", "balance.dry_air", "balance.water", "balance.energy"}
+            spoils = transfer | {f"{stream}.dry_flow"}
             faults.append(Fault("impossible-state", f"No {stream} air flows. Check its flow channel.", spoils))
     for stream in STREAMS:
         if (drop := conditions.get(name := f"{stream}.pressure_drop")) and not drop.value > 0:

@@ -8,8 +8,8 @@ from ..ledger import Ledger
 from ..protocol.schema import Protocol
 from ..steady.points import SteadyRun
 from ..steady.weighings import is_dummy
+from .plausibility.typed import check_typed
 
-_THICKEST = 2e-3  # m
 _MUST_DIFFER = ("RH_in", "RH_out", ".T", ".RH", ".dew_point", ".wet_bulb", ".humidity_ratio")
 _MAIN_RESULTS = {
     "flec": ("R_T",),
@@ -71,15 +71,8 @@ def _check_sharing(protocol: Protocol, ledger: Ledger) -> None:
 
 
 def check_membranes(protocol: Protocol, ledger: Ledger) -> None:
-    """Slips that leave a valid protocol and a result that looks like any other."""
-    for name, membrane in protocol.membranes.items():
-        if membrane.thickness and membrane.thickness.value > _THICKEST:
-            message = f"The thickness is {1e3 * membrane.thickness.value:g} mm, which is no membrane. Check its unit."
-            ledger.find("warning", "implausible", f"membranes.{name}", message)
-        scale, typed = next(iter(membrane.isotherm.constants.items())) if membrane.isotherm else ("", None)
-        if typed and typed.value > 1:
-            message = f"{scale} is more water than membrane. It is in kg/kg: write 20 % as 0.20."
-            ledger.find("warning", "implausible", f"membranes.{name}", message)
+    """Slips in what is typed of them, and of the cores and benches around them."""
+    check_typed(protocol, ledger)
 
 
 def _check_columns(protocol: Protocol, ledger: Ledger) -> None:

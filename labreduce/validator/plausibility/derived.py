@@ -1,0 +1,53 @@
+"""Quantities that show a slip in which each input is plausible by itself."""
+
+from collections.abc import Iterator
+
+from ...ledger import Ledger
+from ...physics.moist_air import dry_air_density
+from ...protocol.cores import CoreSettings
+from ...protocol.runs import CupRun, FlecRun, RigRun
+from ...protocol.schema import Protocol
+from ...steady.points import SteadyRun
+from .ranges import RANGES
+
+
+def check_derived(protocol: Protocol, runs: list[SteadyRun], ledger: Ledger) -> None:
+    """Once a test for each quantity, since its runs mostly share the slip."""
+    told = set()
+    for steady in runs:
+        for name, where, value in _derived(protocol, steady, ledger):
+            if name not in told and not (expected := RANGES[name]).holds(value):
+                told.add(name)
+                complaint = expected.complaint(expected.shown(value), expected.units[0])
+                ledger.find("warning", "implausible", where, f"{complaint} {expected.advice}")
+
+
+def _derived(protocol: Protocol, steady: SteadyRun, ledger: Ledger) -> Iterator[tuple[str, str, float]]:
+    run = steady.log.run
+
+    def results(name: str) -> dict[str, float]:
+        found = {point.id: ledger.estimates.get(f"{point.id}.{name}") for point in steady.points}
+        return {point: estimate.value for point, estimate in found.items() if estimate}
+
+    if isinstance(run, CupRun) and steady.points:
+        yield "cup.duration", run.id, float(steady.log.elapsed[-1])
+        for point, permeance in results("permeance").items():
+            yield "open_cup.permeance" if run.blank else "cup.permeance", point, permeance
+    elif isinstance(run, FlecRun):
+        yield from (("blank.k", point, k) for point, k in results("k").items())
+    elif isinstance(run, RigRun):
+        supply, exhaust, temperatures = results("supply.dry_flow"), results("exhaust.dry_flow"), results("supply_in.T")
+        if ratios := [supply[point] / exhaust[point] for point in supply if point in exhaust]:
+            # A run may be unbalanced on purpose, but hardly at all of its points.
+            yield "rig.flow_ratio", run.id, min(ratios, key=lambda ratio: max(ratio, 1 / ratio))
+        if supply and run.core and (area := _open_area(protocol.cores[run.core])):
+            point = max(supply, key=supply.__getitem__)
+            density = dry_air_density(temperatures[point], protocol.pressure.value)
+            yield "core.speed", run.id, float(supply[point] / density / area)
+
+
+def _open_area(core: CoreSettings) -> float | None:
+    """Of one stream, roughly."""
+    if core.flow_area:
+        return core.flow_area.value
+    return core.channels * core.spacing.value * core.width.value if core.channels and core.width else None

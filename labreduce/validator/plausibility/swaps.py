@@ -1,0 +1,63 @@
+"""Probes that are taken for one another. With equal flows, the balances still close."""
+
+import re
+from itertools import combinations
+
+from ...ledger import Ledger
+from ...steady.points import SteadyRun
+from ...uncertainty.estimate import weighted_sum
+
+_LEAST_EXCESS = 0.03  # of eps_L over eps_s, for instruments with no stated accuracy
+_SAME_WORDS = {"inlet": "in", "outlet": "out", "sup": "supply", "exh": "exhaust"}
+_PLACES = {"in", "out", "supply", "exhaust", "water"}
+
+
+def check_swaps(runs: list[SteadyRun], ledger: Ledger) -> None:
+    for steady in runs:
+        if not _check_names(steady, ledger) and steady.log.run.test == "rig":
+            _check_effectiveness(steady, ledger)
+
+
+def _places(name: str) -> set[str]:
+    words = re.findall(r"[a-z]+", re.sub(r"(?<=[A-Za-z])(?=[A-Z][a-z])|(?<=^T)|(?<=^RH)", " ", name).lower())
+    return {_SAME_WORDS.get(word, word) for word in words} & _PLACES
+
+
+def _check_names(steady: SteadyRun, ledger: Ledger) -> bool:
+    """Only where each of two columns is named for the other's place, since labs call the places in many ways."""
+    channels = {name: each for name, each in steady.log.run.channels.flat().items() if each.column and _places(name)}
+    found = False
+    for (one, first), (other, second) in combinations(channels.items(), 2):
+        crossed = _places(first.column or "") == _places(other) != _places(one) == _places(second.column or "")
+        if crossed and first.kind is second.kind:
+            message = (
+                f'{one} reads the column "{first.column}", and {other} reads "{second.column}". By their names the '
+                "two are swapped. Exchange the two columns in the protocol."
+            )
+            ledger.find("warning", "implausible", steady.log.run.test, message)
+            found = True
+    return found
+
+
+def _check_effectiveness(steady: SteadyRun, ledger: Ledger) -> None:
+    """A membrane resists moisture more than heat. Either swap turns each ε into about 1 − ε, and so their order."""
+    pairs = [
+        (sensible, latent)
+        for point in steady.points
+        if (sensible := ledger.estimates.get(f"{point.id}.eps_s"))
+        and (latent := ledger.estimates.get(f"{point.id}.eps_L"))
+    ]
+    reversed_pairs = [
+        (sensible, latent)
+        for sensible, latent in pairs
+        if (excess := weighted_sum([(1.0, latent), (-1.0, sensible)])).value > max(excess.expanded(), _LEAST_EXCESS)
+    ]
+    if len(reversed_pairs) > len(pairs) / 2:
+        sensible, latent = (100 * each.value for each in reversed_pairs[0])
+        message = (
+            f"eps_L ({latent:.0f} %) is above eps_s ({sensible:.0f} %), though a membrane passes heat more easily "
+            f"than moisture. If the two outlets are swapped, or the two inlets, they are about {100 - latent:.0f} % "
+            f"and {100 - sensible:.0f} %. Check that supply_in is the outdoor air, and supply_out that same air "
+            "after the core."
+        )
+        ledger.find("warning", "implausible", steady.log.run.id, message)

@@ -313,3 +313,13 @@ def unit_for(text: str, kind: Kind) -> Unit:
     if unit.meanings:
         raise ValueError(f'{unit.ambiguity}. Write "{unit.meanings[0]}" or "{unit.meanings[1]}".')
     return unit
+
+
+def likely_meant(number: float, given: Unit, kind: Kind) -> str | None:
+    """The unit in which a number that is impossible for `kind` would be of its usual size."""
+    usual = unit_for(kind.example_unit, kind).to_si(float(kind.example.split()[0]))
+    spellings = ("%", "fraction") if "fraction" in kind.families else COMMON_UNITS.get(given.family, ())
+    sizes = {text: unit.to_si(number) for text in spellings if (unit := parse_unit(text))}
+    near = {text: size / usual for text, size in sizes.items() if kind.low <= size <= kind.high}
+    near = {text: abs(math.log(ratio)) for text, ratio in near.items() if 0.03 < ratio < 30}
+    return min(near, key=near.__getitem__, default=None)

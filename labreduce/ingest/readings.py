@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import LogError, counted
 from ..protocol.channels import Channel
-from ..units import Unit
+from ..units import Unit, likely_meant
 from .column import Values
 from .column_units import column_unit
 from .headers import find_column
@@ -80,9 +80,14 @@ def _plausible(name: str, channel: Channel, raw: Values, unit: Unit) -> Values:
     possible = (values >= kind.low) & (values <= kind.high)
     if possible.sum() < np.isfinite(values).sum() / 2:
         low, high = unit.from_si(kind.low), unit.from_si(kind.high)
+        usual = float(np.median(raw[np.isfinite(raw)]))
+        meant = likely_meant(usual, unit, kind)
+        advice = (
+            f' If it is in {meant}, write unit = "{meant}", with formula = "{{its column}}" if the file says otherwise.'
+        )
         raise LogError(
-            f"{name} reads about {np.median(raw[np.isfinite(raw)]):.5g} {unit.text}, outside the {low:g} to {high:g} "
-            f"that is possible as {kind.name}. Check its column, unit and decimal mark."
+            f"{name} reads about {usual:.5g} {unit.text}, outside the {low:g} to {high:g} "
+            f"that is possible as {kind.name}. Check its column, unit and decimal mark.{advice if meant else ''}"
         )
     values[~possible] = np.nan
     return values

@@ -292,12 +292,12 @@ def long_log(temperatures):
 
 def test_an_isolated_spike_is_left_out_and_can_be_kept(tmp_path):
     temperatures = 23.5 + np.random.default_rng(1).normal(0, 0.03, 300)
-    temperatures[[0, 40, 42, 200, 298]] = 0.0, 85.0, 0.0, 26.0, 0.0
+    temperatures[[0, 40, 42, 200, 298]] = 0.0, 65.0, 0.0, 26.0, 0.0
     temperatures[250:] += 5  # a step is no spike
     log = read(tmp_path, long_log(temperatures))
     assert np.isnan(log.series["T"].values).nonzero()[0].tolist() == [0, 40, 42, 200, 298]
     assert "5 isolated spikes (lines 2, 42, 44, 202, 300)" in finding_text(log, "spikes")
-    assert read(tmp_path, long_log(temperatures), 'spikes = "keep"').series["T"].values[40] == pytest.approx(358.15)
+    assert read(tmp_path, long_log(temperatures), 'spikes = "keep"').series["T"].values[40] == pytest.approx(338.15)
 
 
 @settings(max_examples=40, suppress_health_check=[HealthCheck.function_scoped_fixture])

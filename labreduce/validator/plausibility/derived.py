@@ -14,12 +14,19 @@ from .ranges import RANGES
 def check_derived(protocol: Protocol, runs: list[SteadyRun], ledger: Ledger) -> None:
     """Once a test for each quantity, since its runs mostly share the slip."""
     told = set()
-    for steady in runs:
-        for name, where, value in _derived(protocol, steady, ledger):
-            if name not in told and not (expected := RANGES[name]).holds(value):
-                told.add(name)
-                complaint = expected.complaint(expected.shown(value), expected.units[0])
-                ledger.find("warning", "implausible", where, f"{complaint} {expected.advice}")
+    of_runs = (each for steady in runs for each in _derived(protocol, steady, ledger))
+    for name, where, value in (*of_runs, *_of_membranes(ledger)):
+        if name not in told and not (expected := RANGES[name]).holds(value):
+            told.add(name)
+            complaint = expected.complaint(expected.shown(value), expected.units[0])
+            ledger.find("warning", "implausible", where, f"{complaint} {expected.advice}")
+
+
+def _of_membranes(ledger: Ledger) -> Iterator[tuple[str, str, float]]:
+    for result_id, estimate in ledger.estimates.items():
+        # That of a very open sheet is a small difference, and may be low by chance.
+        if result_id.startswith("membranes.") and result_id.endswith(".mu") and estimate.interval[1] < 1:
+            yield "membrane.mu", ".".join(result_id.split(".")[:2]), estimate.value
 
 
 def _derived(protocol: Protocol, steady: SteadyRun, ledger: Ledger) -> Iterator[tuple[str, str, float]]:

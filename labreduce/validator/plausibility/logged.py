@@ -33,12 +33,11 @@ def check_logged(runs: list[SteadyRun], ledger: Ledger) -> None:
             found[steady.log.run.test, slip.channel, slip.advice].setdefault(steady.log.run.name, slip)
     for (test, channel, advice), slips in found.items():
         (first, slip), *others = slips.items()
-        names = [name for name, _ in others]
-        also = f" So it is in {listed(names) if len(names) <= _NAMED_RUNS else f'{len(names)} more runs'}." * bool(
-            names
-        )
-        where, place = (test, f"{channel} of {first}") if others else (f"runs.{first}", channel)
-        ledger.find("warning", "implausible", where, f"{place}: {slip.complaint}{also} {advice}")
+        if others:
+            runs_named = listed([*slips]) if len(slips) <= _NAMED_RUNS else f"{first} and {len(others)} more runs"
+            ledger.find("warning", "implausible", test, f"{channel} of {runs_named}: {slip.complaint} {advice}")
+        else:
+            ledger.find("warning", "implausible", f"runs.{first}", f"{channel}: {slip.complaint} {advice}")
 
 
 def _slips(steady: SteadyRun) -> Iterator[_Slip]:
@@ -76,8 +75,10 @@ def _expected(steady: SteadyRun, name: str, series: Series) -> tuple[Range | Non
         return RANGES["rig.pressure_drop"], [each for each in [max(levels)] if each > 0]
     if kind is kinds.RELATIVE_HUMIDITY:
         highest = float(np.nanmax(series.values))
-        # A cell may be fed with dry air, and "0 %RH" is typed on purpose.
-        return RANGES["RH"], [highest] * (name != "RH_in" and (series.logged or highest > 0))
+        if name == "RH_in":  # a cell may be fed with dry air, so it goes by the outlet
+            highest = max(highest, float(np.nanmax(steady.log.series["RH_out"].values)))
+            return RANGES["RH"], [] if RANGES["RH"].holds(highest) else [max(levels)]
+        return RANGES["RH"], [highest] * (series.logged or 0 < highest < 0.01)  # 0 and 1 %RH are typed on purpose
     if kind is kinds.HUMIDITY_RATIO:
         return RANGES["humidity_ratio"], [max(levels)]
     if kind is kinds.UPTAKE:
@@ -97,6 +98,8 @@ def _judged(name: str, series: Series, expected: Range, values: list[float]) -> 
     advice = _what_to_write(series, number, meant[0]) if meant else "Check its column, its unit and its sensor."
     if expected.units[0] == "degC" and abs(expected.shown(odd[0]) - 85) < 1e-6:
         advice = f"A DS18B20 sends 85 °C when it has not measured. {advice}"
+    elif meant and expected.units[0] == "degC":
+        advice += " Check the other temperatures of that logger too."
     return _Slip(name, expected.complaint(number, unit.text), advice)
 
 

@@ -31,8 +31,9 @@ class Range:
         return self.low - 1e-9 * abs(self.low) <= self.shown(si) <= self.high * (1 + 1e-9)
 
     def complaint(self, number: float, unit: str) -> str:
-        expected = f"{self.low:g} to {self.high:g} {self.units[0]}"
-        return f"{self.what} is {number:.4g} {unit}, which fits no {self.of}: expect {expected}."
+        span = f"over {self.low:g}" if self.high == math.inf else f"{self.low:g} to {self.high:g}"
+        own, expected = (f" {each}".replace("degC", "°C").removesuffix(" 1") for each in (unit, self.units[0]))
+        return f"{self.what} is {number:.4g}{own}, which fits no {self.of}: expect {span}{expected}."
 
     def meant(self, *numbers: float) -> list[str]:
         """The units in which all these numbers would be plausible, the likeliest first."""
@@ -56,6 +57,7 @@ _PERMEANCE = ("ng/(Pa s m^2)", "kg/(Pa s m^2)", "g/(Pa s m^2)", "GPU", "perm")
 _PERMEABILITY = ("Barrer", "ng/(Pa s m)", "kg/(Pa s m)")
 _OF_A_CUP = "Check the area, and the units of mass and time."
 _OF_A_CORE = "Check the flow, the spacing, the width, the channels and their units."
+_BEYOND_AIR = "It would pass vapour more easily than still air. Check the thickness, the area and their units."
 _OF_A_CELL = "Check the area, the flow and their units: L/h may stand for L/min."
 
 RANGES = {
@@ -70,6 +72,7 @@ RANGES = {
     "membrane.D_wm": Range("D_wm", "membrane", 1e-14, 1e-7, 1e-3, ("kg/(m s)",)),
     "membrane.D_wm_m2s": Range("D_wm", "membrane", 1e-17, 1e-10, 3e-6, ("m^2/s", "cm^2/s", "um^2/s")),
     "membrane.resistance": Range("The resistance", "membrane", 0.05, 80, 1e9, ("m^2 s/kg",)),
+    "membrane.Z": Range("The resistance", "membrane", 5e3, 1e7, 1e14, ("Pa m^2 s/kg", "GPa m^2 s/kg", "MPa m^2 s/kg")),
     "membrane.permeance": Range("The permeance", "membrane", 0.01, 1000, 2e5, _PERMEANCE),
     "membrane.permeability": Range("The permeability", "membrane", 0.1, 1e5, 1e8, _PERMEABILITY),
     "cup.area": Range("The area", "cup", 0.6, 50, 1000, _AREA),
@@ -100,8 +103,9 @@ RANGES = {
     "flec.T": Range("The temperature", "cell", 0, 23, 55, _DEGREES),
     "sorption.T": Range("The temperature", "isotherm of a membrane", 0, 25, 65, _DEGREES),
     "rig.T": Range("The temperature", "rig", -45, 23, 55, _DEGREES),
+    "outdoor.T": Range("The temperature", "climate or room", -60, 23, 55, _DEGREES),
     "rig.warm_T": Range("The warmer inlet", "rig", 8, 25, 55, _DEGREES),
-    "RH": Range("The highest humidity", "humid air", 1.05, 50, 150, ("%", "fraction")),
+    "RH": Range("The highest humidity", "humid air", 1.05, 50, math.inf, ("%", "fraction")),
     "humidity_ratio": Range("The highest humidity ratio", "humid air", 0.05, 8, 120, ("g/kg", "kg/kg", "gr/lb")),
     "uptake": Range("The highest uptake", "membrane that takes up water", 0.5, 10, 150, ("%", "kg/kg", "g/kg")),
     "cup.mass": Range("The mass", "cup", 1.5, 150, 10000, _MASS),
@@ -115,6 +119,7 @@ RANGES = {
     # Half a millimetre of still air, and 150 mm.
     "cup.permeance": Range("The permeance", "cup", 0, 1000, 4e5, _PERMEANCE, _OF_A_CUP),
     "open_cup.permeance": Range("The permeance", "open cup", 1300, 2e4, 4e5, _PERMEANCE, _OF_A_CUP),
+    "membrane.mu": Range("μ", "membrane", 0.5, 100, math.inf, ("1",), _BEYOND_AIR),
     "blank.k": Range("k", "cell over open water", 2.5e-4, 5e-3, 0.08, ("kg/(m^2 s)",), _OF_A_CELL),
     "rig.flow_ratio": Range(
         "The supply's flow over the exhaust's", "rig", 30, 100, 330, ("%",), "Check the units of both flows."

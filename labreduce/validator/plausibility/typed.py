@@ -6,6 +6,21 @@ from ...protocol.schema import Protocol, typed_values
 from ...protocol.values import Typed
 from .ranges import RANGES, Range
 
+# The conditions of a plan or a prediction have the ranges of those that are logged.
+_LIKE = {
+    "cup.plan.T": "cup.T",
+    "flec.plan.T": "flec.T",
+    "flec.plan.flows": "flec.flow",
+    "rig.plan.flows": "rig.flow",
+    "rig.plan.exhaust_flows": "rig.flow",
+    "rig.plan.supply_T": "rig.T",
+    "rig.plan.exhaust_T": "rig.T",
+    "predict.flow.value": "rig.flow",
+    "predict.exhaust_flow.value": "rig.flow",
+    "predict.supply.T": "outdoor.T",
+    "predict.exhaust.T": "outdoor.T",
+}
+
 
 def check_typed(protocol: Protocol, ledger: Ledger) -> None:
     _check(protocol.pressure, RANGES["pressure"], "pressure", ledger)
@@ -16,10 +31,13 @@ def check_typed(protocol: Protocol, ledger: Ledger) -> None:
         settings = getattr(protocol, test)
         tables.append((test, test, settings.model_copy(update={"runs": []})))
         tables += [(test, run.id, run) for run in settings.runs]
+    tables.append(("predict", "predict", protocol.predict))
     seen = set()  # the runs of a plan hold their test's values
     for subject, where, table in tables:
         for key, typed in typed_values(table):
-            if typed not in seen and (expected := RANGES.get(f"{subject}.{key}")):
+            name = _LIKE.get(name := f"{subject}.{key}".rstrip("."), name)
+            name = name.replace(".flow", ".mass_flow") if typed.unit.family == "mass flow" else name
+            if typed not in seen and (expected := RANGES.get(name)):
                 seen.add(typed)
                 _check(typed, expected, where, ledger)
 
@@ -53,5 +71,5 @@ def _range_name(membrane: Membrane, key: str, typed: Typed) -> str:
     if key == "D_wm" and typed.unit.family != "diffusivity":
         return "membrane.D_wm_m2s"
     if key == "resistance" and typed.unit.family == "vapour resistance":
-        return ""
+        return "membrane.Z"
     return f"membrane.{key}"

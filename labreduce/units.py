@@ -197,6 +197,7 @@ def parse_unit(text: str) -> Unit | None:
         return Unit(text, "fraction", 1.0)
     if column := _WATER_COLUMN.fullmatch(spelled):  # pint would read the 2 of H2O as a power
         return Unit(text, "pressure", _MILLIMETRE_OF_WATER * (1 if column[1].lower() == "mm" else 25.4))
+    spelled = re.sub(r"^Mg/m\^?3$", "g/cm^3", spelled)  # here alone it is meant as a tonne
     spelled = re.sub(r"[^\W\d]+", lambda word: _WORDS.get(word[0].lower(), word[0]), spelled)
     if _GR.search(spelled):
         return _grams_or_grains(text, spelled)
@@ -315,10 +316,14 @@ def unit_for(text: str, kind: Kind) -> Unit:
     return unit
 
 
-def likely_meant(number: float, given: Unit, kind: Kind) -> str | None:
+def likely_meant(number: float, kind: Kind) -> str | None:
     """The unit in which a number that is impossible for `kind` would be of its usual size."""
-    usual = unit_for(kind.example_unit, kind).to_si(float(kind.example.split()[0]))
-    spellings = ("%", "fraction") if "fraction" in kind.families else COMMON_UNITS.get(given.family, ())
+    example = parse_unit(kind.example_unit)
+    if not example or example.family == "volume flow":  # flows have no usual size
+        return None
+    if not (usual := example.to_si(float(kind.example.split()[0]))):
+        return None
+    spellings = ("%", "fraction") if "fraction" in kind.families else COMMON_UNITS.get(example.family, ())
     sizes = {text: unit.to_si(number) for text in spellings if (unit := parse_unit(text))}
     near = {text: size / usual for text, size in sizes.items() if kind.low <= size <= kind.high}
     near = {text: abs(math.log(ratio)) for text, ratio in near.items() if 0.03 < ratio < 30}

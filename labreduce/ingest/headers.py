@@ -67,7 +67,7 @@ def parse_header(text: str) -> Header:
     for match, spelled in _unit_places(text):
         if match[0] == "(1)":  # more often a first sensor than a fraction
             return Header(text, text, likely_unit=parse_unit("1"), likely_from="its name")
-        if unit := parse_unit("Pa" if spelled in ("PA", "pa") else spelled):
+        if unit := parse_unit("Pa" if spelled in ("PA", "pa") else spelled) or parse_unit(spelled.removeprefix("in ")):
             return Header(text, (text[: match.start()] + text[match.end() :]).strip(" ,/_"), unit)
     if grams := re.fullmatch(r"(.*(?i:mass|weight))\s*\(G\)", text):
         return Header(text, grams[1], parse_unit("g"))

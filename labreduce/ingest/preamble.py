@@ -22,6 +22,7 @@ _UNIT_COLUMN = re.compile(
 )
 _AFTER_LABEL = re.compile(rf"{_UNIT_WORD}\s*[:=\t]\s*([^\t,;]+)", re.IGNORECASE)
 _STATUS_COLUMN = re.compile(r"stab\w*|stat(?:us|e)|mode|type|flag|quality", re.IGNORECASE)
+_COUNTER = re.compile(r"#|n[or]\.?|id|index|record|sample|cup|specimen|comments?|notes?", re.IGNORECASE)
 _PIECES = re.compile(r"[\t,;:=()\[\]]|\s-\s|\bin\s(?=\S)")
 _NUMBERED_NAME = re.compile(r"\W*(?:sig|col(?:umn)?) ?(\d{1,9})\W*[\t:=](.+)", re.IGNORECASE)
 _ENDING = re.compile(
@@ -85,8 +86,18 @@ def numbered_names(preamble: Rows, width: int) -> list[str] | None:
 
 
 def unit_column_of(headers: Sequence[Header], place: int) -> int | None:
-    """The column named "Unit" that belongs to the readings at `place`: after them, or else before the last ones."""
+    """The column named "Unit" that belongs to the readings at `place`: after them, or before the last ones.
+
+    A single one belongs to the only readings that lack a unit, wherever it stands.
+    """
     labelled = {other for other, header in enumerate(headers) if _UNIT_COLUMN.fullmatch(header.text)}
+    if len(labelled) == 1 and [place] == [
+        other
+        for other, header in enumerate(headers)
+        if other not in labelled and header.text and not (header.unit or names_time(header))
+        if not (_STATUS_COLUMN.fullmatch(header.text) or _COUNTER.fullmatch(header.text))
+    ]:
+        return min(labelled)
     after = place + 1
     while after < len(headers) and _STATUS_COLUMN.fullmatch(headers[after].text):
         after += 1
@@ -100,11 +111,18 @@ def names_apparatus(texts: set[str]) -> bool:
     return "B" in texts
 
 
+def suits(unit: Unit, header: Header) -> bool:
+    """Whether a unit from a column of units can be that of this column."""
+    if header.unit:
+        return unit.family == header.unit.family
+    return unit.family == "time" or not names_time(header)
+
+
 def _from_unit_column(headers: list[Header], place: int, body: Rows) -> Found:
     if (other := unit_column_of(headers, place)) is not None:
         texts = {row[other] for row in body if len(row) > other}
-        for text in () if names_apparatus(texts) else sorted(texts):
-            yield parse_unit(text), f'the column "{headers[other].text}"'
+        for unit in () if names_apparatus(texts) else map(parse_unit, sorted(texts)):
+            yield unit if unit and suits(unit, headers[place]) else None, f'the column "{headers[other].text}"'
 
 
 def _from_row_above(place: int, preamble: Rows, width: int) -> Found:

@@ -81,7 +81,7 @@ def _plausible(name: str, channel: Channel, raw: Values, unit: Unit) -> Values:
     if possible.sum() < np.isfinite(values).sum() / 2:
         low, high = unit.from_si(kind.low), unit.from_si(kind.high)
         usual = float(np.median(raw[np.isfinite(raw)]))
-        meant = likely_meant(usual, unit, kind)
+        meant = likely_meant(usual, kind)
         advice = (
             f' If it is in {meant}, write unit = "{meant}", with formula = "{{its column}}" if the file says otherwise.'
         )

@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import LogError
 from ..units import Unit, parse_unit
 from .column import Values
-from .preamble import names_apparatus, unit_column_of
+from .preamble import names_apparatus, suits, unit_column_of
 from .table import Note, Table
 
 _MOST_TEXTS = 50  # a column with more holds remarks
@@ -28,7 +28,7 @@ def in_one_unit(table: Table, place: int, values: Values) -> InOneUnit:
     which = np.where(np.isfinite(values), which, -1)
     first_rows = {texts[each]: int(np.argmax(which == each)) for each in np.unique(which[which >= 0])[:_MOST_TEXTS]}
     units = {text: parse_unit(text) for text in sorted(first_rows, key=first_rows.__getitem__)}
-    fitting = [unit for unit in units.values() if unit and (not header.unit or unit.family == header.unit.family)]
+    fitting = [unit for unit in units.values() if unit and suits(unit, header)]
     if not fitting or names_apparatus(set(texts)):
         return InOneUnit(values)
     target, column = header.unit or fitting[0], table.headers[other].text

@@ -65,9 +65,7 @@ def parse_typed(raw: object, kind: Kind) -> Typed:
     value = unit.to_si(number)
     if not kind.low <= value <= kind.high:
         low, high = unit.from_si(kind.low), unit.from_si(kind.high)
-        advice = (
-            f' If it is in {meant}, write "{number:g} {meant}".' if (meant := likely_meant(number, unit, kind)) else ""
-        )
+        advice = f' If it is in {meant}, write "{number:g} {meant}".' if (meant := likely_meant(number, kind)) else ""
         raise ValueError(f'"{text}" is outside {low:g} to {high:g} {unit.text}. Check the number and its unit.{advice}')
     if spread_unit != "%" or unit.text == "%":
         return Typed(value, spread * (unit_for(spread_unit, kind) if spread_unit else unit).scale, unit)

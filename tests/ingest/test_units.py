@@ -45,7 +45,7 @@ def with_mass_unit(unit):
         ("g/Kg gr/kg", "mass ratio", 1e-3, False),
         ("gr/lb GR/LB gpp", "mass ratio", 1 / 7000, False),
         ("Kg/m3 KG/M3", "density", 1, False),
-        ("gr/cm3", "density", 1000, False),
+        ("gr/cm3 Mg/m3", "density", 1000, False),
     ],
 )
 def test_spellings(spellings, family, scale, standard):
@@ -69,7 +69,7 @@ def test_a_typed_gr_asks(typed, kind):
     ],
 )
 def test_gr_in_a_log_asks_and_the_protocol_settles_it(tmp_path, log):
-    with pytest.raises(LogError, match='grams or grains.*unit = "g"'):
+    with pytest.raises(LogError, match=r'grams or grains.*unit = "g"'):
         read(tmp_path, log)
     in_grams = read(tmp_path, log, protocol=with_mass_unit("g"))
     assert_clean(in_grams)
@@ -86,6 +86,7 @@ def test_gr_in_a_log_asks_and_the_protocol_settles_it(tmp_path, log):
         ("Cup (A),Cup (C),Film (PA),Specimen [F]", [None] * 4),
         ("T (A),T (B),T (C),Room (C)", [None, None, None, "C"]),
         ("T (min),T (max),RH (min),Cup (g)", [None, None, None, "g"]),
+        ("Mass (in g),T (in °C),P (in Hg),Weight (G)", ["g", "°C", "in Hg", "g"]),
         ("Rain (in),Current (A),RH (V),P (PA)", ["in", "A", "V", "Pa"]),
     ],
 )
@@ -119,6 +120,20 @@ def test_a_unit_column_that_changes_is_converted(tmp_path, name):
     log = read(tmp_path, balance_log(["g"] * 3 + ["ct"] * 3 + ["mg", "g"], name))
     assert_clean(log)
     assert '"g" from line 2, "ct" from line 5, "mg" from line 8' in said(log, "unit-read-as")
+
+
+@pytest.mark.parametrize("header", ["Unit,Mass,Time (s)", "No,Time (s),Unit,Mass,T (°C)", "Mass,Time (s),Unit"])
+def test_a_unit_column_belongs_to_the_only_readings_that_lack_a_unit(tmp_path, header):
+    cells = {
+        "Unit": ["g", "g", "ct"],
+        "Mass": [1.5, 1.5, 7.5],
+        "Time (s)": [0, 5, 9],
+        "No": [1, 2, 3],
+        "T (°C)": [23] * 3,
+    }
+    found = inspected(tmp_path, header, zip(*map(cells.get, header.split(",")), strict=True))
+    (mass,) = (channel for channel in found.channels if channel.name == "Mass")
+    assert (mass.mean, mass.spelled_unit, found.base.timeline.elapsed[-1]) == (pytest.approx(1.5), "g", 9)
 
 
 @pytest.mark.parametrize("other", ["pcs", "%", "gr"])

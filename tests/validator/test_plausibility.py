@@ -77,7 +77,7 @@ def test_each_range_is_in_order_and_in_units_of_one_quantity():
         ("3 mm", "3 cm", '"3 mm"'),
         ("0.5 m", "0.5 mm", '"0.5 m"'),
         ("24 degC", "75 degC", '"75 degF"'),
-        ("0.03 kg/s", "54 kg/s", '"54 kg/h"'),
+        ("0.03 kg/s", "0.03 kg/h", '"0.03 kg/s"'),
         ("2.16e-8 kg/(m s)", "2.16e8 kg/(m s)", "D_wm is 2.16e+08"),
     ],
 )

@@ -53,11 +53,11 @@ def _check_effectiveness(steady: SteadyRun, ledger: Ledger) -> None:
         if (excess := weighted_sum([(1.0, latent), (-1.0, sensible)])).value > max(excess.expanded(), _LEAST_EXCESS)
     ]
     if len(reversed_pairs) > len(pairs) / 2:
-        sensible, latent = (100 * each.value for each in reversed_pairs[0])
+        heat, moisture = (100 * each.value for each in reversed_pairs[0])
         message = (
-            f"eps_L ({latent:.0f} %) is above eps_s ({sensible:.0f} %), though a membrane passes heat more easily "
-            f"than moisture. If the two outlets are swapped, or the two inlets, they are about {100 - latent:.0f} % "
-            f"and {100 - sensible:.0f} %. Check that supply_in is the outdoor air, and supply_out that same air "
+            f"eps_L ({moisture:.0f} %) is above eps_s ({heat:.0f} %), though a membrane passes heat more easily "
+            f"than moisture. If the two outlets are swapped, or the two inlets, they are about {100 - moisture:.0f} % "
+            f"and {100 - heat:.0f} %. Check that supply_in is the outdoor air, and supply_out that same air "
             "after the core."
         )
         ledger.find("warning", "implausible", steady.log.run.id, message)

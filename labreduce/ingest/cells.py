@@ -36,7 +36,7 @@ QUANTITY = re.compile(
 )
 # What a balance sends before or after a weight: Mettler Toledo, A&D, Sartorius and Ohaus.
 WEIGHING = re.compile(
-    r"(?:(?P<stable>S +S|ST(?:,(?:GS|NT))?|QT|[NG]#?|S)|(?P<unstable>S +D|US(?:,(?:GS|NT))?|SD|D|OL))?[ ,]*"
+    r"(?:(?P<stable>S +S|ST(?:,(?:GS|NT))?|QT|[NG]#?|S)|(?P<unstable>S +D|US(?:,(?:GS|NT))?|SD|D(?!\d)|OL))?[ ,]*"
     r"(?P<weight>[-+]? {0,12}\d+(?:[.,]\d+)?(?:\[\d\])?)"
     r"(?:,(?= *[mk]?g))? *(?P<unit>[mku]?g|µg)?(?P<doubt> *\?)?(?: +(?:[NG]|NET))?"
 )

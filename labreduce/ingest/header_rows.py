@@ -86,8 +86,6 @@ def _with_decimal_commas(names: Row) -> list[str]:
 
 def header_of(name: str) -> Header:
     header = parse_header(name)
-    if re.search(r"\d,1$", name):  # a decimal, and no unit after a comma
-        return Header(header.text, header.text)
     return replace(header, name=" ".join(header.name.split())) if header.unit else header
 
 

@@ -13,7 +13,7 @@ from .name_labels import is_label
 _LONGEST_NAME = 300
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)")
 _BARE_UNITS = (
-    re.compile(r"(?:\s+/\s*|\s*[,;]\s*)([^\s,;/][^\s,;]*)(?:\s+\(.*\))?$"),
+    re.compile(r"(?!(?<=\d),\d)(?:\s+/\s*|\s*[,;]\s*)([^\s,;/][^\s,;]*)(?:\s+\(.*\))?$"),
     re.compile(r"[\s_](\S*[°%/][^\s_]*)$"),
 )
 _ATTACHED_UNIT = re.compile(r"(.*?[^\W_][.)]?)\s*(?:/([^/\s]+)|(°[CFK]|℃|%|(?<= )[Dd]eg\.? [CF]))")
@@ -28,6 +28,7 @@ class Header:
     unknown_unit: str | None = None  # stands where a unit would, but spells none
     likely_unit: Unit | None = None  # read from somewhere less certain, so the protocol may overrule it
     likely_from: str = ""
+    cell: str = ""  # what its own cell holds, where the name is completed from the row below
 
     @property
     def spelled_unit(self) -> str | None:
@@ -114,6 +115,7 @@ def find_column(headers: Sequence[Header], wanted: str) -> int:
         lambda header: folded(header.text) == folded(asked.text),
         lambda header: folded(header.name) == folded(name) and units_agree(header),
         lambda header: _short(header) == folded(name) and units_agree(header),
+        lambda header: bool(header.cell) and has_column([parse_header(header.cell)], wanted),
     ]
     for test in tests:
         places = [place for place, header in enumerate(headers) if header.text and test(header)]

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..errors import LogError
 from .cells import is_value, kind_of
@@ -69,6 +69,9 @@ def find_layout(rows: Sequence[Row], header_line: int | None = None) -> Layout:
     if shifted := _is_one_name_short(names, kinds[first], width):
         names = ["", *names]
     headers = [header_of(name or (numbered(place) if place in valued else "")) for place, name in enumerate(names)]
+    for place, cell in enumerate(cells := rows[names_row][: len(names)] if last > names_row else []):
+        if cell and cell != names[place] and list(cells).count(cell) == 1:
+            headers[place] = replace(headers[place], cell=cell)
     if (units_row := next((place for place in below if is_units(rows[place])), None)) is not None:
         headers = with_units(headers, [unit_text(cell) for cell in rows[units_row]])
         last = max(last, units_row)

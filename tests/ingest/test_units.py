@@ -5,6 +5,8 @@ import pytest
 
 from labreduce import kinds
 from labreduce.errors import LogError
+from labreduce.ingest.files import read_table
+from labreduce.ingest.headers import find_column
 from labreduce.ingest.hints import Hints
 from labreduce.inspection import inspect_log
 from labreduce.protocol.values import parse_typed
@@ -181,3 +183,9 @@ def test_faults_are_found_in_a_column_whose_unit_the_protocol_gives(tmp_path):
     log = read(tmp_path, text(body, header=[*HEADER[:2], "Probe", HEADER[3]]), protocol=protocol)
     assert np.nanmax(log.series["T"].values) == pytest.approx(296.65)
     assert "in 4 rows of 8" in said(log, "missing-readings")
+
+
+def test_the_first_column_under_a_heading_is_still_found_by_its_own_cell():
+    rows = "".join(f"{day},{60 + day / 10},{61 + day / 10},{62 + day / 10}\n" for day in range(5))
+    sheet = read_table(f"Day,T,Mass,\n,,PE,PP\n{rows}".encode(), Hints())
+    assert [find_column(sheet.headers, name) for name in ("Mass", "Mass PE", "Mass PP")] == [2, 2, 3]

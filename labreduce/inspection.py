@@ -55,7 +55,10 @@ class Inspection:
 
 def inspect_log(path: Path, hints: Hints, in_depth: bool = True) -> Inspection:
     """Raises `LogError` where the file holds no table. In depth, it also follows each channel's course."""
-    table = read_table(read_bytes(path), hints)
+    return inspect_table(read_table(read_bytes(path), hints), hints, in_depth)
+
+
+def inspect_table(table: Table, hints: Hints, in_depth: bool) -> Inspection:
     base, notes, problem = untimed(table), list[Note](), None
     time_name, later = None, []
     if (time := find_time(table)) is not None:

@@ -83,6 +83,8 @@ def cup_channels(roles: Sequence[Role], mass: Role) -> Channels:
     found = {"mass": entry("mass", [mass])}
     for quantity in ("T", "RH"):
         own = [role for role in air if role.quantity == quantity]
+        # Each block of a sheet may have its own air, under the same title as its masses.
+        own = [role for role in own if len(own) > 1 and set() < role.other_words <= mass.words] or own
         found[quantity] = entry(quantity, [role for role in own if role.in_room] or own)
     return found | _optional("T_water", "T", water) | _optional("pressure", "pressure", roles)
 
@@ -98,21 +100,36 @@ def rig_channels(roles: Sequence[Role]) -> Channels:
     spare = [role for role in roles if not _station(role, roles)]
     for station in STATIONS:
         own = [role for role in roles if _station(role, roles) == station]
+        if station == "exhaust_out" and not own and not _may_be_a_station(spare):
+            continue
         measure = next((each for each in HUMIDITY_MEASURES if any(role.quantity == each for role in own)), "RH")
         only_probe = not any(role.quantity == "T" for role in own) and any(role.quantity == "probe_T" for role in own)
         found[f"{station}.T"] = entry("probe_T" if only_probe else "T", own, _or_all(spare, roles, "T"))
         found[f"{station}.{measure}"] = entry(measure, own, _or_all(spare, roles, measure))
         found |= _optional(f"{station}.probe_T", "probe_T", own if measure == "RH" and not only_probe else [])
         found |= _optional(f"{station}.flow", "flow", own) | _optional(f"{station}.pressure", "pressure", own)
+    one_meter = sum(role.quantity == "flow" for role in roles) == 1
+    metered = {name.split("_")[0] for name in found if name.endswith(".flow")}
+    metered |= {role.stream for role in spare if role.quantity == "flow" and role.stream}
     for stream in ("supply", "exhaust"):
         own = [role for role in roles if role.stream == stream]
-        if not {f"{stream}_in.flow", f"{stream}_out.flow"} & found.keys():
+        unmetered = one_meter and stream not in (metered or {"supply"})
+        if not {f"{stream}_in.flow", f"{stream}_out.flow"} & found.keys() and not unmetered:
             flow = entry("flow", own, spare, example="200 ± 5 m^3/h")
             doubt = f"If it is measured after the core, make this {stream}_out."
             found[f"{stream}_in.flow"] = Entry(flow.keys, f"{flow.remark} {doubt}".strip(), flow.logged)
         found |= _optional(f"{stream}_pressure_drop", "drop", own)
     found |= _optional("pressure", "pressure", spare)
     return dict(sorted(found.items(), key=lambda item: [*STATIONS, item[0].split(".")[0]].index(item[0].split(".")[0])))
+
+
+def has_one_meter(channels: Channels) -> bool:
+    return len({name.split("_")[0] for name in channels if name.endswith(".flow")}) == 1
+
+
+def _may_be_a_station(spare: Sequence[Role]) -> bool:
+    """Air whose place was not understood, and which is not the room's."""
+    return any(role.quantity == "T" and not role.in_room for role in spare)
 
 
 def _station(role: Role, roles: Sequence[Role]) -> str | None:
@@ -160,6 +177,13 @@ def entry(quantity: str, roles: Sequence[Role], spare: Sequence[Role] = (), exam
     if given and given.family in ("voltage", "current"):
         formula = mark(f"from {given.text} to {unit}, like 20 * {{{names[0]}}} - 5")
         return Entry((("formula", formula), ("unit", unit)), "The log holds the sensor's raw signal.")
+    if chosen[0].guessed:
+        what = "the mass of a cup" if quantity == "mass" else "the water that the sample holds per dry mass"
+        remark = f"A guess from its readings, since its name does not say that it is {what}. If not, remove the run."
+        spelled = given.text if given else unit
+        return Entry((("column", names[0]), ("unit", mark(f"if this is {what}, its unit, like {spelled}"))), remark)
+    if quantity == "RH" and not given and chosen[0].is_activity and (chosen[0].channel.high or 0.0) <= 1:
+        return Entry((("column", names[0]), ("unit", "1")), "Water activity is the relative humidity as a fraction.")
     source = ("column", names[0]) if len(names) == 1 else ("columns", names)
     remark = "The mean of these sensors. Remove any that does not belong." * (len(names) > 1)
     return Entry((source, *_unit_marks(chosen, unit)), remark)

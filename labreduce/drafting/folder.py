@@ -2,23 +2,30 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
 import numpy as np
 
 from ..errors import LogError
+from ..ingest.chosen_rows import chosen_rows
 from ..ingest.hints import Hints
+from ..ingest.reshaping.labels import names_values
+from ..ingest.reshaping.series import compact
 from ..ingest.table import Table
 from ..ingest.timebase import Timeline
-from ..inspection import Inspection, inspect_log
+from ..inspection import Inspection, inspect_log, inspect_table
 from ..protocol.table import plain_path
+from .guesses import with_guesses
+from .names import tests_named
 from .vocabulary import Role, roles_of
 
 MOST_FILES = 1000
 _LABELS = re.compile(
-    r"(?i)(?:cup|dish|sample|specimen|membrane|becher|probe|branch|direction)(?: ?(?:no\.?|nr\.?|id|name|#))?"
+    r"(?i)(?:cup|dish|sample|specimen|membrane|film|material|becher|probe|branch|direction)"
+    r"(?:[ _-]?(?:no\.?|nr\.?|id|name|code|#))?"
 )
 _MOST_LABELLED = 5000  # rows that are searched for labels
 _NO_LOGS = {
@@ -96,19 +103,33 @@ def find_logs(root: Path, paths: list[Path], progress: Callable[[str], None]) ->
     return found, refused
 
 
-def _labels(table: Table) -> list[dict[str, str]]:
+def _labels(table: Table, by: Collection[str] = ()) -> list[dict[str, str]]:
     rows = (np.arange(len(table.lines)) if table.rows is None else table.rows)[:_MOST_LABELLED]
     named = ((header.text, column) for header, column in zip(table.headers, table.columns, strict=True))
-    columns = {name: column.cells(rows) for name, column in named if _LABELS.fullmatch(name)}
+    columns = {name: column.cells(rows) for name, column in named if (name in by if by else _LABELS.fullmatch(name))}
     columns = {name: cells for name, cells in columns.items() if len({cell.casefold() for cell in cells} - {""}) > 1}
     found = {str(own).casefold(): own for own in zip(*columns.values(), strict=True) if all(own)}
     return [dict(zip(columns, own, strict=True)) for own in found.values()]
 
 
 def _found(file: str, sheet: str | None, inspection: Inspection) -> Found:
+    """A table with a row for each cup and weighing is drafted by its rows, which keeps the names of its columns."""
+    if inspection.table.parted:
+        long, by = inspection.table.parted
+        if len(long.lines) <= _MOST_LABELLED and (labels := _labels(long, by)):
+            with suppress(LogError):
+                first = inspect_table(compact(chosen_rows(long, labels[0], ())), Hints(), in_depth=False)
+                found = _as_inspected(file, sheet, first)
+                weighed = {role.channel.name for role in found.roles if role.quantity in ("mass", "uptake")}
+                if any(not names_values(each.header) and each.name in weighed for each in first.channels):
+                    return replace(found, rows=len(long.lines), labels=labels)
+    return _as_inspected(file, sheet, inspection)
+
+
+def _as_inspected(file: str, sheet: str | None, inspection: Inspection) -> Found:
     timeline, rows = inspection.base.timeline, len(inspection.table.lines)
     brief = replace(timeline, elapsed=timeline.elapsed[[0, min(1, rows - 1), -1]]) if inspection.timed else None
-    roles, table = roles_of(inspection.channels), inspection.table
+    roles = with_guesses(roles_of(inspection.channels), inspection, tests_named(f"{file} {sheet or ''}"))
     return Found(
         file,
         sheet,
@@ -118,5 +139,5 @@ def _found(file: str, sheet: str | None, inspection: Inspection) -> Found:
         brief,
         rows,
         inspection.own_times,
-        _labels(table),
+        _labels(inspection.table),
     )

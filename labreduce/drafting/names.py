@@ -11,11 +11,11 @@ _TESTS = {
 }
 _START, _END = r"(?<![^\W_])", r"(?![^\W\d_])"
 _BLANK_WORDS = (
-    r"blank|open|empty|leer\w*?|offen\w*?|blind\w*?|blanco?|ouverte?|abiert[ao]|eau[ _-]?libre|water[ _-]?only"
+    r"blanks?|open|empty|leer\w*?|offen\w*?|blind\w*?|blanco?|ouverte?|abiert[ao]|eau[ _-]?libre|water[ _-]?only"
     r"|(?:no|ohne|without|sans|sin)[ _-]?membran[ae]?"
 )
 _BLANK = re.compile(rf"{_START}(?:{_BLANK_WORDS}){_END}", re.IGNORECASE)
-_DUMMY = re.compile(rf"{_START}(?:dummy|sealed){_END}", re.IGNORECASE)
+_DUMMY = re.compile(rf"{_START}(?:dummy|dummies|sealed){_END}", re.IGNORECASE)
 _BESIDE_BLANK = re.compile(
     rf"{_START}(?:water|wasser|eau|agua|cell|dish|schale|coupelle|[a-z]){_END}|[\W\d_]", re.IGNORECASE
 )
@@ -27,7 +27,7 @@ _LAYERS = re.compile(
 _USUAL_GAPS = (1.0, 30.0)  # mm; less is a thickness, and more a diameter
 _PART = re.compile(r"(?:[ _.-]*(?:part|teil)?[ _.(T-]*\d+\)?)+$", re.IGNORECASE)
 _OTHER_WORDS = (
-    r"(?:wet|dry|desiccant)[ _-]?cups?|balance|steps|record|kinetics",
+    r"(?:wet|dry|desiccant)[ _-]?cups?|balance|steps|record|kinetics|specimens|samples|proben|block \d+",
     r"(?:specimen|replicate|probe|pr(?:ü|ue)fling|[ée]prouvette|probeta|schale|coupelle)[ _-]?(?:\d+|[a-z])",
     r"weighings?|w(?:ä|ae)gung(?:en)?|pes[ée]es?|pesadas?",
     *_TESTS.values(),

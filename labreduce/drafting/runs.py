@@ -82,12 +82,20 @@ def _parts(test: str, roles: list[Role], rows: dict[str, str]) -> list[_Part]:
     if test == "cup":
         masses = [role for role in roles if role.quantity == "mass"]
         masses = [role for role in masses if not role.words & {"mean", "average", "avg", "mittel"}] or masses
+        masses = [role for role in masses if not _is_setting(role, labelled=bool(rows))] or masses
         spans = [(role.channel.high or 0.0) - (role.channel.low or 0.0) for role in masses]
         return [
             _Part(rows, mass, len(masses) > 1, span < max(spans) / 10) for mass, span in zip(masses, spans, strict=True)
         ]
-    branches = [role for role in roles if role.quantity == "uptake" and branch_named(role.channel.name)]
+    uptakes = [role for role in roles if role.quantity == "uptake"]
+    branches = [role for role in uptakes if role.guessed or branch_named(role.channel.name)]
     return [_Part(rows, role, True) for role in branches] if test == "sorption" and len(branches) > 1 else [_Part(rows)]
+
+
+def _is_setting(mass: Role, labelled: bool) -> bool:
+    """A dry weight or a tare, which is written again in every row."""
+    still = mass.channel.low == mass.channel.high
+    return still and (labelled or bool(mass.words & {"dry", "initial", "start", "tara", "trocken"}))
 
 
 def _run(test: str, logs: list[Found], part: _Part) -> DraftRun:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from ..errors import printable, toml_key, toml_value
 from ..protocol.marks import MARK, mark
 from ..protocol.schema import FORMAT, TESTS
-from .channels import Channels, Entry
+from .channels import Channels, Entry, has_one_meter
 from .runs import GAUGE, DraftRun
 
 _WIDTH = 100
@@ -110,6 +110,13 @@ def _test(test: str, runs: Sequence[DraftRun]) -> Iterator[str]:
         yield f"[{test}]"
         yield from (f"{key} = {toml_value(value)}" for key, value in _lacking(test, runs).items())
         yield ""
+    if test == "rig" and any(has_one_meter(run.channels) for run in runs):
+        yield "[rig]"
+        yield from _comment(
+            "One stream has no flow meter. If it carries as much air as the other, write equal_flows = true, with no "
+            "quotes. If not, remove that line and give the stream a flow."
+        )
+        yield from (f"equal_flows = {toml_value(mark('if both streams are as large, like true'))}", "")
     shared = _shared_channels(runs)
     yield f"[{test}.channels]"
     for name, entry in shared.items():

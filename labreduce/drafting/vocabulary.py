@@ -19,10 +19,12 @@ _FLOW = _set("flow flowrate airflow q vdot mdot volumenstrom massenstrom durchfl
 _MASS = _set("mass weight masse gewicht balance waage scale poids peso wt")
 _CHANGE = _set("uptake gain change loading content dm delta loss lost diff difference zunahme aufnahme regain emc")
 _SORBED = _set("moisture sorption adsorption absorption desorption")
+_ACTIVITY = _set("aw activity wasseraktivitat activite actividad")
 _PRESSURE = _set("p pressure druck luftdruck baro barometer barometric pression bp patm")
 _DROP = _set("dp drop delta differential diff druckverlust")
 _SET_POINT = _set("target set setpoint sp soll sollwert consigne demand")
 _NO_READING = _set("min max std sd stdev alarm battery batt cjc panel ptemp tare")
+_BOOKKEEPING = _set("id index record count area thickness diameter error err se dev deviation salt time day days")
 _IN = _set("in inlet ein eintritt upstream entree entrada entering before vor")
 _OUT = _set("out outlet aus austritt downstream sortie salida leaving after nach")
 _WATER = _set("water wasser bath liquid pool eau agua")
@@ -47,6 +49,11 @@ class Role:
     channel: Channel
     quantity: str  # a channel's key, such as "T" or "dew_point"; or "drop"
     words: frozenset[str]
+    guessed: bool = False  # from its readings and its company, since its name and unit say nothing
+
+    @property
+    def is_activity(self) -> bool:
+        return _is_activity(self.words)
 
     @property
     def side(self) -> str | None:
@@ -121,7 +128,7 @@ def _quantity(channel: Channel, words: frozenset[str]) -> str | None:
             return None
         wet = words & _WET_BULB or {"wet", "bulb"} <= words
         return "dew_point" if words & _DEW else "wet_bulb" if wet else "probe_T" if _at_probe(words) else "T"
-    if family == "relative humidity" or ((raw or family == "fraction") and (words & _HUMIDITY or {"p", "po"} <= words)):
+    if family == "relative humidity" or ((raw or family == "fraction") and (words & _HUMIDITY or _is_activity(words))):
         return "RH"
     if family in ("fraction", "mass ratio") and words & (_CHANGE | _MASS | _SORBED) and not words & _HUMIDITY:
         return "uptake"
@@ -134,6 +141,16 @@ def _quantity(channel: Channel, words: frozenset[str]) -> str | None:
     if family == "pressure" and channel.unit and channel.mean is not None:
         return "drop" if words & _DROP else "pressure" if 6e4 < channel.unit.to_si(channel.mean) < 2e5 else None
     return None
+
+
+def _is_activity(words: frozenset[str]) -> bool:
+    """Water activity, or p/p0: a relative humidity as a fraction."""
+    pairs = ({"a", "w"}, {"p", "po"}, {"p", "0"}, {"p", "ps"}, {"p", "psat"})
+    return bool(words & _ACTIVITY) or any(words - {"water"} == pair for pair in pairs) or {"p", "po"} <= words
+
+
+def is_no_reading(words: frozenset[str]) -> bool:
+    return bool(words & (_SET_POINT | _NO_READING | _BOOKKEEPING))
 
 
 def _at_probe(words: frozenset[str]) -> bool:

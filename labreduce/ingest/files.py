@@ -8,11 +8,10 @@ from pathlib import Path
 from pandas.errors import EmptyDataError, ParserError
 
 from ..errors import LogError, nearest
-from .formats.readers import read_by_content
 from .hints import Hints
 from .limits import LARGEST_FILE
-from .summaries import without_summary
-from .table import NO_ROWS, Table
+from .reshaping.step import in_columns
+from .table import Table
 
 
 class Folder:
@@ -30,14 +29,11 @@ class Folder:
 
 def read_table(data: bytes, hints: Hints, wanted: Sequence[str] = ()) -> Table:
     try:
-        table = without_summary(read_by_content(data, hints, wanted))
+        return in_columns(data, hints, wanted)
     except (csv.Error, ParserError, EmptyDataError) as error:
         raise LogError(f"it cannot be read as a table ({str(error).strip()}). Export it again as CSV.") from None
     except MemoryError:
         raise LogError("it does not fit into this computer's memory. Export fewer channels, or split it.") from None
-    if not len(table.lines):
-        raise LogError(NO_ROWS)
-    return table
 
 
 def read_bytes(path: Path, if_absent: str = "") -> bytes:

@@ -15,6 +15,8 @@ class Hints:
     time_format: str | None = None
     daylight_saving: bool | str | None = None
     spikes: str | None = None
+    reshape: bool | None = None
+    label_column: str | None = None
 
 
 def hints_from(*sources: object) -> Hints:

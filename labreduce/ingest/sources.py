@@ -18,6 +18,7 @@ from .headers import find_column, has_column, numbered
 from .hints import Hints, hints_from
 from .joining import join, overlap_problem
 from .numbers import read_numbers
+from .reshaping.long_tables import by_sensor
 from .table import Note, Table
 from .timebase import Timebase, Timeline, TimeSource, read_timebase, untimed
 
@@ -58,13 +59,14 @@ def open_source(files: Files, run: AnyRun, protocol: Protocol, folder: Folder) -
     bases: list[Timebase] = []
     for file, own, each in zip(files.names, options, hints, strict=True):
         with about(file):
-            table = folder.table(file, each, wanted)
+            chosen = run.rows if files == run.file else None
+            table = _table(folder, file, each, wanted, chosen, averaged=not time)
             if bases and table.header_line is None and [h.text for h in table.headers] == _numbered(bases[0].table):
                 note = Note("info", "header-doubtful", f"It has no header, so that of {files.names[0]} is taken.")
                 table = replace(table, headers=bases[0].table.headers).noting(note)
-            if run.rows and files == run.file:
+            if chosen:
                 taken = [label for other in protocol.runs for label in (other.rows or {}).values()]
-                table = chosen_rows(table, run.rows, taken)
+                table = by_sensor(chosen_rows(table, chosen, taken), each, wanted)
             source = time and _time_source(own.time or time, table, named=bool(own.time) or files == run.file)
             bases.append(read_timebase(table, source, each) if source else untimed(table))
     offsets = [own.clock_offset.value if own.clock_offset else 0.0 for own in options]
@@ -85,6 +87,23 @@ def open_source(files: Files, run: AnyRun, protocol: Protocol, folder: Folder) -
             table = table.without_first(part.repeated, f"their times are also in {pieces[-1].file}")
         pieces.append(Piece(files.names[part.place], table, hints[part.place]))
     return Source(pieces, joined.timeline, bool(time), any(own.clock_offset for own in options), joined.notes)
+
+
+def _table(
+    folder: Folder, file: str, hints: Hints, wanted: list[str], rows: dict[str, str] | None, averaged: bool
+) -> Table:
+    """As it stands where the protocol picks the rows itself, or takes each for a point, and names its columns."""
+    if not rows and not averaged:
+        return folder.table(file, hints, wanted)
+    try:
+        table = folder.table(file, replace(hints, reshape=False), wanted)
+    except LogError:
+        if rows:
+            raise
+    else:
+        if rows or all(has_column(table.headers, name) for name in wanted):
+            return table
+    return folder.table(file, hints, wanted)
 
 
 def _numbered(table: Table) -> list[str]:

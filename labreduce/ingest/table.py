@@ -53,6 +53,7 @@ class Table:
     origin: float | None = None  # where the header says when elapsed time was zero: seconds since 1970
     rows: Rows | None = None  # of the columns, where not all are in use; so that no column is ever copied
     chosen_from: "Table | None" = None  # the whole sheet, where these are the rows of one specimen
+    parted: "tuple[Table, tuple[str, ...]] | None" = None  # the long table behind it, and its columns of labels
 
     def in_use(self, values: NDArray[Any]) -> NDArray[Any]:
         return values if self.rows is None else values[self.rows]

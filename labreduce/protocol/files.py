@@ -32,6 +32,8 @@ class FileSettings(Table):
     time_format: str | None = None
     daylight_saving: Annotated[bool | str | None, parsed_by(_parse_daylight_saving)] = None
     spikes: Literal["keep", "remove"] | None = None
+    reshape: bool | None = None
+    label_column: str | None = None
 
 
 class FileOptions(FileSettings):

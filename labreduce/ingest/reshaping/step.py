@@ -1,0 +1,82 @@
+"""The one step between a file's reader and its times: whatever the shape, a column for each channel."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from ...errors import LogError
+from ..formats.readers import read_by_content
+from ..formats.sheets import choose_sheet
+from ..headers import has_column
+from ..hints import Hints
+from ..summaries import without_summary
+from ..table import NO_ROWS, Table
+from .blocks import stacked_blocks
+from .grids import Grid, grids_of
+from .joined_blocks import joined_blocks, one_log_warning
+from .long_tables import by_sensor
+from .transposed import transposed_blocks
+
+_TYPED = ("text (", "workbook, ")  # how a file is described that no known instrument wrote
+
+
+def in_columns(data: bytes, hints: Hints, wanted: Sequence[str]) -> Table:
+    """`wanted` are the columns that the protocol names, if there is one."""
+    try:
+        table = _as_it_stands(data, hints, wanted)
+    except LogError:
+        if rearranged := _of_sheets(data, hints, wanted):
+            return rearranged
+        raise
+    rearranged = _of_sheets(data, hints, wanted) if table.description.startswith(_TYPED) else None
+    return rearranged or by_sensor(table, hints, wanted)
+
+
+def _as_it_stands(data: bytes, hints: Hints, wanted: Sequence[str]) -> Table:
+    table = without_summary(read_by_content(data, hints, wanted))
+    if not len(table.lines):
+        raise LogError(NO_ROWS)
+    return table
+
+
+def _of_sheets(data: bytes, hints: Hints, wanted: Sequence[str]) -> Table | None:
+    """None where no sheet is transposed or in blocks."""
+    if hints.reshape is False or hints.header_line is not None:
+        return None
+    grids, sheets = grids_of(data, hints)
+    found, refusals = dict[str | None, Table](), dict[str | None, LogError]()
+    for grid in grids:
+        try:
+            if table := _rearranged(data, grid, hints, wanted):
+                found[grid.sheet] = table
+        except LogError as refusal:
+            refusals[grid.sheet] = refusal
+    if not found and not refusals:
+        return None
+    for name in [each for each in sheets if each not in found and each not in refusals]:
+        with suppress(LogError):
+            found[name] = by_sensor(_as_it_stands(data, replace(hints, sheet=name), wanted), hints, wanted)
+    if not found:
+        raise next(iter(refusals.values()))
+    if None in found:
+        return found[None]
+    sizes = {name: (found[name].headers, len(found[name].lines)) for name in sheets if name in found}
+    name = choose_sheet(sizes, wanted)
+    others = tuple(other for other in sheets if other != name and (other in found or other in refusals))
+    return replace(found[name], other_sheets=others)
+
+
+def _rearranged(data: bytes, grid: Grid, hints: Hints, wanted: Sequence[str]) -> Table | None:
+    if blocks := transposed_blocks(grid):
+        table = joined_blocks(blocks, hints, wanted, certain=True) if len(blocks) > 1 else blocks[0].table
+    else:
+        blocks = stacked_blocks(grid)
+        table = joined_blocks(blocks, hints, wanted, certain=False) if blocks else None
+    if not table or all(has_column(table.headers, name) for name in wanted):
+        return table
+    # The protocol may name the columns as they stand.
+    with suppress(LogError):
+        whole = _as_it_stands(data, replace(hints, sheet=grid.sheet), wanted)
+        if table.header_line and all(has_column(whole.headers, name) for name in wanted):
+            return by_sensor(whole.noting(one_log_warning(blocks)), hints, wanted)
+    return table

@@ -1,4 +1,4 @@
-"""Long logs: `inspect` against pandas on a million rows, and `run` from one to ten million.
+"""Long logs: `inspect` against pandas and a long table on a million rows, and `run` from one to ten million.
 
     python benchmarks/long_logs.py [rig] [flec] [cup]
 
@@ -12,11 +12,13 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from whole_run import measure
 
 MILLION = 1_000_000
 REPEATS = 5
 LARGEST_SHARE, LARGEST_GROWTH, LARGEST_MEMORY = 0.7, 12.0, 4.0  # of pandas's time; tenfold rows; of the file's size
+LARGEST_FOR_LONG = 2.0  # of the time that a table with a column for each sensor takes
 PANDAS = (
     "import sys, time, pandas; start = time.perf_counter();"
     "table = pandas.read_csv(sys.argv[1], sep=';', decimal=',');"
@@ -75,10 +77,26 @@ def write_campaign(folder: Path, test: str, rows: int) -> Path:
     return protocol
 
 
+def write_long_table(path: Path, rows: int) -> None:
+    """The rig's ten channels in as many rows, with one for each sensor and second."""
+    names = [name.rstrip("]").split(" [") for name in COLUMNS["rig"]]
+    stamps = pd.date_range("2026-04-06", periods=rows // len(names), freq="s").strftime("%d.%m.%Y %H:%M:%S")
+    sensors, units = np.tile(np.array(names, dtype=object).T, len(stamps))
+    values = np.tile([low for low, _ in COLUMNS["rig"].values()], len(stamps))
+    values = values + np.random.default_rng(1).normal(0, 0.02, rows)
+    table = pd.DataFrame(
+        {"Time": stamps.repeat(len(names)), "Sensor": sensors, "Value": values.round(2), "Unit": units}
+    )
+    table.to_csv(path, sep=";", decimal=",", index=False)
+
+
 def inspect_is_quick(folder: Path) -> bool:
     write_campaign(folder, "rig", MILLION)
     log, note, ours, theirs = str(folder / "log.csv"), folder / "seconds", [], []
+    write_long_table(long_table := folder / "long.csv", MILLION)
+    longs = []
     for _ in range(REPEATS):
+        longs.append(measure(["-m", "labreduce", "inspect", str(long_table), "--json"])[0])
         ours.append(measure(["-m", "labreduce", "inspect", log, "--json"])[0])
         measure(["-c", PANDAS, log, str(note)])
         theirs.append(float(note.read_text()))
@@ -86,7 +104,9 @@ def inspect_is_quick(folder: Path) -> bool:
     print(
         f"inspect --json, whole process {whole:.2f} s; pandas, its two calls alone {calls:.2f} s: {whole / calls:.2f} x"
     )
-    return whole <= LARGEST_SHARE * calls
+    long = statistics.median(longs)
+    print(f"inspect --json, as many rows of one sensor each {long:.2f} s: {long / whole:.2f} x")
+    return whole <= LARGEST_SHARE * calls and long <= LARGEST_FOR_LONG * whole
 
 
 def run_scales(folder: Path, test: str) -> bool:

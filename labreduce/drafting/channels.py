@@ -100,7 +100,7 @@ def rig_channels(roles: Sequence[Role]) -> Channels:
     spare = [role for role in roles if not _station(role, roles)]
     for station in STATIONS:
         own = [role for role in roles if _station(role, roles) == station]
-        if station == "exhaust_out" and not own and not _may_be_a_station(spare):
+        if station == "exhaust_out" and all(role.quantity == "flow" for role in own) and not _may_be_a_station(spare):
             continue
         measure = next((each for each in HUMIDITY_MEASURES if any(role.quantity == each for role in own)), "RH")
         only_probe = not any(role.quantity == "T" for role in own) and any(role.quantity == "probe_T" for role in own)
@@ -109,10 +109,9 @@ def rig_channels(roles: Sequence[Role]) -> Channels:
         found |= _optional(f"{station}.probe_T", "probe_T", own if measure == "RH" and not only_probe else [])
         found |= _optional(f"{station}.flow", "flow", own) | _optional(f"{station}.pressure", "pressure", own)
     one_meter = sum(role.quantity == "flow" for role in roles) == 1
-    metered = {name.split("_")[0] for name in found if name.endswith(".flow")}
-    metered |= {role.stream for role in spare if role.quantity == "flow" and role.stream}
+    metered = {_stream(role) for role in roles if role.quantity == "flow"} - {None}
     for stream in ("supply", "exhaust"):
-        own = [role for role in roles if role.stream == stream]
+        own = [role for role in roles if _stream(role) == stream]
         unmetered = one_meter and stream not in (metered or {"supply"})
         if not {f"{stream}_in.flow", f"{stream}_out.flow"} & found.keys() and not unmetered:
             flow = entry("flow", own, spare, example="200 ± 5 m^3/h")
@@ -125,6 +124,10 @@ def rig_channels(roles: Sequence[Role]) -> Channels:
 
 def has_one_meter(channels: Channels) -> bool:
     return len({name.split("_")[0] for name in channels if name.endswith(".flow")}) == 1
+
+
+def _stream(role: Role) -> str | None:
+    return role.stream or (role.named_station or "").split("_")[0] or None
 
 
 def _may_be_a_station(spare: Sequence[Role]) -> bool:

@@ -238,7 +238,7 @@ def test_the_protocol_may_name_the_column_of_labels():
 
 def test_the_mixed_column_is_refused_unless_the_protocol_insists(tmp_path):
     body = [[cup, *row] for row in rows() for cup in "AB"]
-    with pytest.raises(LogError, match='"Mass" holds the readings of several.*"Mass A" and "Mass B"'):
+    with pytest.raises(LogError, match=r'"Mass" holds the readings of several.*"Mass A" and "Mass B"'):
         read(tmp_path, text(body, ["Cup", *HEADER]))
     assert len(read(tmp_path, text(body, ["Cup", *HEADER]), "reshape = false").lines) == len(body)
     assert_clean(read(tmp_path, text(body, ["Cup", *HEADER]), 'rows = { Cup = "B" }'))

@@ -65,6 +65,8 @@ def grids_of(data: bytes, hints: Hints) -> tuple[list[Grid], list[str]]:
 def _of_lines(lines: list[str], hints: Hints, kind: str) -> Grid:
     lines = list(map(unquoted, lines)) if is_quoted_whole(lines) else lines
     given = hints.separator or detect_separator(lines)
+    if given == " " and not hints.separator:  # "Day 1,Day 2" has as many numbers between its spaces
+        given = next((mark for mark in "\t;," if sum(line.count(mark) > 2 for line in lines) > 1), " ")
     if given == " ":
         lines = list(map(spaces_to_tabs(lines), lines))
     rows = [cells_of(line, "\t" if given == " " else given) for line in lines]

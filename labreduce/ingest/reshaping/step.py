@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ...errors import LogError
+from ..cells import kind_of
 from ..formats.readers import read_by_content
 from ..formats.sheets import choose_sheet
 from ..headers import has_column
@@ -14,6 +15,7 @@ from ..table import NO_ROWS, Table
 from .blocks import stacked_blocks
 from .grids import Grid, grids_of
 from .joined_blocks import joined_blocks, one_log_warning
+from .labels import names_values
 from .long_tables import by_sensor
 from .transposed import transposed_blocks
 
@@ -33,7 +35,13 @@ def in_columns(data: bytes, hints: Hints, wanted: Sequence[str]) -> Table:
 
 
 def _as_it_stands(data: bytes, hints: Hints, wanted: Sequence[str]) -> Table:
-    table = without_summary(read_by_content(data, hints, wanted))
+    table = read_by_content(data, hints, wanted)
+    # A long table may open with a sensor whose states are words, and one of its rows then passes for the header.
+    if hints.header_line is None and any(kind_of(header.text) == "stamp" for header in table.headers):
+        with suppress(LogError):
+            from_top = read_by_content(data, replace(hints, header_line=1), wanted)
+            table = from_top if any(map(names_values, from_top.headers)) else table
+    table = without_summary(table)
     if not len(table.lines):
         raise LogError(NO_ROWS)
     return table

@@ -106,9 +106,36 @@ SHAPES = {
         air(units=("°C", "%")),
     ),
     "cups under any name": (
-        [["Day", "Pot", "Mass (g)"], *([day, pot, m[day]] for pot, m in ((1, A), (2, B), (3, C)) for day in DAYS)],
-        cups("Mass 1", "Mass 2", "Mass 3", duration=None),
+        [["Time (d)", "Pot", "Mass (g)"], *([day, pot, m[day]] for pot, m in ((1, A), (2, B), (3, C)) for day in DAYS)],
+        cups("Mass 1", "Mass 2", "Mass 3"),
     ),
+    "a label in merged cells": (
+        [
+            ["Cup", "Time (d)", "Mass (g)"],
+            *([None if day else cup, day, m[day]] for cup, m in (("A", A), ("B", B)) for day in DAYS),
+        ],
+        cups("Mass A", "Mass B"),
+    ),
+    "settings above, gains beside and a rate below": (
+        [
+            ["T", 23, "RH", 50, "p", 101],
+            [],
+            [None, "Mass (g)", *[None] * 4, "Gain (mg)"],
+            ["Cup", *(f"Day {day}" for day in (*DAYS, 1, 2))],
+            *([*row, 50, 100] for row in ACROSS),
+            ["Rate", 1.5],
+        ],
+        cups("Film A", "Film B"),
+    ),
+    "blocks with settings and slopes": (
+        [
+            row
+            for name, m in (("PE", A), ("PU", B))
+            for row in (["Sample:", name], ["Area", 50], *block("", m)[1:-1], ["Slope", m[1]], [])
+        ],
+        cups("PE Mass", "PU Mass"),
+    ),
+    "blocks with no titles": ([*block(None, A), *block(None, B)], cups("block 1 Mass", "block 2 Mass")),
     "days under a heading": (
         [["No", "Specimen", "Mass (g) on day"], [None, None, *DAYS], [1, *ACROSS[0]], [2, *ACROSS[1]]],
         cups("Film A", "Film B"),
@@ -153,9 +180,7 @@ SHAPES = {
 def test_a_shape_gives_a_column_for_each_sensor(shape, saved):
     sheet, (columns, duration) = SHAPES[shape]
     data = SAVED[saved](sheet)
-    if duration is None:  # whether "Day" alone is a unit is not the shape's affair
-        data = SAVED[saved]([["Time (d)", *sheet[0][1:]], *sheet[1:]])
-    assert seen(data) == (columns, duration or 4 * 86400)
+    assert seen(data) == (columns, duration)
     assert "shape-read-as" in {note.code for note in read_table(data, Hints()).notes}
 
 
@@ -167,6 +192,7 @@ def test_a_shape_gives_a_column_for_each_sensor(shape, saved):
         ("Sensor", lambda row: "old" if row < 6 else "new"),
         ("Valve", lambda row: row % 2),
         ("Sample", lambda row: row),
+        ("Probe", lambda row: 23.5 + (row % 3 == 0)),
     ],
 )
 def test_a_status_does_not_part_a_log(name, label):
@@ -188,7 +214,8 @@ def test_fields_and_tags_of_influxdb_name_the_columns():
         sheet += [
             *head,
             *sensors(
-                by_name, lambda n, r, v, room=room, shift=shift: ["", "", 0, at(-9), at(99), at(r), v + shift, n, room]
+                by_name,
+                lambda n, r, v, room=room, shift=shift: ["", "_result", 0, at(-9), at(99), at(r), v + shift, n, room],
             ),
             [],
         ]

@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+import numpy as np
+
 from ...errors import LogError
 from ..cells import is_summary_label, is_value, kind_of
 from ..header_rows import Row, is_units, trimmed
@@ -22,6 +24,7 @@ class Block:
     title: str
     table: Table
     line: int  # its first
+    set_apart: bool = True  # by a blank line
 
 
 def stacked_blocks(grid: Grid) -> list[Block]:
@@ -38,7 +41,7 @@ def stacked_blocks(grid: Grid) -> list[Block]:
     if headed := any(heads[1:]):  # then other words among the readings are remarks
         gaps, heads = [gap for gap, head in zip(gaps, heads, strict=True) if head], list(filter(None, heads))
     pairs = list(zip(gaps, heads, strict=True))
-    titles = _titles([[rows[each] for each in gap if each not in head and any(rows[each])] for gap, head in pairs])
+    titles = _titles([_over(rows, gap, head) for gap, head in pairs])
     blocks, ends = [], [*(gap.start for gap in gaps[1:]), len(rows)]
     for (gap, head), title, end in zip(pairs, titles, ends, strict=True):
         width = max(len(trimmed(rows[place])) for place in head or heads[0])
@@ -57,7 +60,11 @@ def stacked_blocks(grid: Grid) -> list[Block]:
         except LogError:
             return []
         skipped = {reason: lines[lines > gap.stop] for reason, lines in table.skipped.items() if reason != BLANK}
-        blocks.append(Block(title, replace(table, skipped=skipped), gap.stop + 1))
+        if between := [each + 1 for each in gap if blocks and each not in head and any(map(is_value, rows[each]))]:
+            skipped["they stand between its blocks"] = np.array(between)
+        corner = rows[head.start][0] if head and not any(row[0] for row in rows[gap.stop : end] if row) else ""
+        parted = not all(any(rows[each]) for each in gap)
+        blocks.append(Block(title or corner, replace(table, skipped=skipped), gap.stop + 1, parted))
     return blocks if all(len(block.table.lines) > 1 for block in blocks) else []
 
 
@@ -79,6 +86,13 @@ def _head(rows: list[list[str]], gap: range) -> range:
             titled = place < gap[-1] and sum(map(bool, rows[gap[-1]])) == 1 and not is_units(rows[gap[-1]])
             return range(place - (not above[0] and sum(map(bool, above)) > 1), gap.stop - titled)
     return range(0)
+
+
+def _over(rows: list[list[str]], gap: range, head: range) -> list[list[str]]:
+    """The lines over a block, less those that close the block before it."""
+    blank = next((place for place in gap if not any(rows[place])), gap.start) if gap.start else 0
+    start = blank if any(any(rows[place]) for place in range(blank, gap.stop)) else gap.start
+    return [rows[place] for place in range(start, gap.stop) if place not in head and any(rows[place])]
 
 
 def _titles(over: list[list[list[str]]]) -> list[str]:

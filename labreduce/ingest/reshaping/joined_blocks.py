@@ -85,6 +85,8 @@ def _are_apart(blocks: list[Block], clocks: list[Clock], headers: list[list[Head
         return overlap or titled or max(counts.values()) == 1
     headed = len({block.table.header_line for block in blocks}) > 1
     dated = clocks[0].times.dated or not clocks[0].times.clock
+    if overlap and headed and not clocks[0].times.clock and all(block.set_apart for block in blocks[1:]):
+        return True
     return titled and ((overlap and dated) or (headed and not any(map(_GOES_ON.search, titles))))
 
 

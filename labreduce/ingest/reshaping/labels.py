@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ...units import parse_unit
 from ..cells import is_value
 from ..column import Column, Rows, Values, as_codes
 from ..headers import Header, folded
@@ -14,7 +15,7 @@ from ..limits import MOST_COLUMNS
 from ..stamps import holds
 from ..table import Table
 from ..time_names import names_time
-from .series import Clock
+from .series import Clock, picked
 
 _OF_SENSORS = (
     "entity|sensors?|field|series|metric|variable|parameter|quantity|measurement|measurand|channel|ch|signal|topic|tag"
@@ -23,9 +24,10 @@ _OF_SENSORS = (
 )
 _OF_SPECIMENS = "cup|dish|sample|specimen|membrane|film|material|replicate|rep|becher|schale|coupelle|[ée]prouvette"
 _LABEL = re.compile(rf"(?:{_OF_SENSORS}|{_OF_SPECIMENS})(?: ?(?:no|nr|number|id|name|code|label))?")
-_VALUE = re.compile(r"(?:mess)?wert|val(?:ue|eur|or)?|state|reading")
+_VALUE = re.compile(r"(?:mess)?wert|val(?:ue|eur|or)?|state|reading|payload")
 _UNIT = re.compile(r"(?:eng )?units?(?: of measure(?:ment)?)?|uom|einheit|unités?|unidad")
 _SHEET_ROWS = 20_000  # beyond which a column needs a telling name, or has to change from row to row
+_TYPED_ROWS = 2000
 _MOST_NUMBERED = 50  # specimens, under a heading that does not say what they are
 _INTERLEAVED = 0.3  # share of the rows at which the label changes
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
@@ -34,9 +36,11 @@ _MIXER = np.uint64(0x9E3779B97F4A7C15)
 @dataclass(frozen=True)
 class Candidate:
     place: int
+    column: Column  # with a label in each row, where they were given once
     codes: Rows  # of each row's label, in the order in which they first occur
     named: bool  # as labels are
     numbered: bool  # its labels are numbers, as readings are
+    units: bool  # they may part a sensor's quantities, and name no sensor
 
 
 def _words(header: Header) -> str:
@@ -83,9 +87,18 @@ def first_rows(codes: Rows) -> Rows:
     return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
 
 
+def filled_down(column: Column) -> Column | None:
+    """Where each label stands once, at the head of its rows, as in merged cells."""
+    cells = column.cells(np.arange(column.size)) if column.size <= _TYPED_ROWS else []
+    given = [cell for cell in cells if cell]
+    if not 1 < len(given) == len(set(given)) <= len(cells) / 3 or not cells[0]:
+        return None
+    return picked(column, np.maximum.accumulate(np.where(np.array(cells) != "", np.arange(len(cells)), 0)))
+
+
 def candidates(table: Table) -> list[Candidate]:
     """Columns in which a few labels recur, the likeliest first."""
-    found, count = [], len(table.lines)
+    found, count, anonymous = [], len(table.lines), any(map(names_values, table.headers))
     for place, (header, column) in enumerate(zip(table.headers, table.columns, strict=True)):
         named = names_labels(header)
         if header.unit or names_values(header) or (not named and (names_time(header) or header.likely_unit)):
@@ -94,17 +107,20 @@ def candidates(table: Table) -> list[Candidate]:
             continue
         if holds(column):
             continue
+        filled = filled_down(column) if named or column.texts else None
+        column = filled or column
         codes = codes_of(column)
         labels = int(codes.max()) + 1
-        if not 1 < labels <= count / 2 or (labels > MOST_COLUMNS and not named):
+        if not 1 < labels <= (count - 1 if named and anonymous else count / 2) or (labels > MOST_COLUMNS and not named):
             continue
         cells = column.cells(first_rows(codes)[:MOST_COLUMNS])
         numbered = any(map(is_value, cells))
         whole = all(cell.isdigit() for cell in cells) and labels <= _MOST_NUMBERED
         worded = sum(map(is_value, cells)) < labels / 2
         if named or (sum(map(bool, cells)) > 1 and (whole or worded)):
-            found.append(Candidate(place, codes, named, numbered and not worded))
-    return sorted(found, key=lambda each: (names_units(table.headers[each.place]), not each.named, each.numbered))
+            units = names_units(header) and any(map(parse_unit, cells[:_MOST_NUMBERED]))
+            found.append(Candidate(place, column, codes, named, numbered and not worded, units))
+    return sorted(found, key=lambda each: (each.units, not each.named, each.numbered))
 
 
 def _may_part(column: Column) -> bool:
@@ -118,7 +134,7 @@ def label_columns(table: Table, clock: Clock, found: list[Candidate], readings: 
     chosen, groups = list[Candidate](), np.zeros(len(table.lines), dtype=np.intp)
     anonymous = any(map(names_values, table.headers)) and len(readings) == 1
     for candidate in found:
-        if candidate.place in clock.places or (names_units(table.headers[candidate.place]) and not chosen):
+        if candidate.place in clock.places or (candidate.units and not chosen):
             continue
         order = in_groups(groups)
         order = order[np.isfinite(clock.times.seconds[order])]
@@ -159,9 +175,10 @@ def _parts_series(
         counts = np.bincount(finer)
         even = counts.min() >= max(3, counts.max() / 2) and (direction * own_steps > 0).all()
         return bool(even and (steps <= 0).mean() >= 0.5 and (interleaved or changes.sum() < len(counts)))
+    named = candidate.named and (not candidate.numbered or changes.mean() > 0.9)  # "Probe" may head readings
     if not interleaved:
-        return bool((steps < 0).mean() >= 0.5 or (candidate.named and _alternate(changes) and changes.sum() > 5))
-    if candidate.named or (steps <= 0).mean() > (direction * own_steps <= 0).mean() + _INTERLEAVED:
+        return bool((steps < 0).mean() >= 0.5 or (named and _alternate(changes) and changes.sum() > 5))
+    if named or (steps <= 0).mean() > (direction * own_steps <= 0).mean() + _INTERLEAVED:
         return True
     return changes.sum() > 5 and any(_keep_apart(each[order], changes, by_label, same) for each in readings)
 

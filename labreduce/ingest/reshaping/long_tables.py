@@ -49,10 +49,17 @@ def by_sensor(sheet: Table, hints: Hints, wanted: Sequence[str]) -> Table:
         keys = [find_column(table.headers, hints.label_column)]
     else:
         found = found if table is sheet else candidates(table)
+        read = {find_column(table.headers, name) for name in wanted if has_column(table.headers, name)}
+        found = [each for each in found if each.place not in read]
         others = {*clock.places, *(each.place for each in found)}
-        places = [place for place, column in enumerate(table.columns) if place not in others and has_readings(column)]
+        places = [place for place in range(len(table.columns)) if place not in others and _is_measured(table, place)]
         readings = [_values(table, place) for place in places if not _is_time(table, place)]
-        keys = [each.place for each in label_columns(table, clock, found, readings)]
+        labels = {each.place: each.column for each in label_columns(table, clock, found, readings)}
+        keys = list(labels)
+        if any(column is not table.columns[place] for place, column in labels.items()):
+            columns = [labels.get(place, column) for place, column in enumerate(table.columns)]
+            spread = _spread(replace(table, columns=columns), clock, keys, hints, wanted)
+            return replace(spread, parted=None) if spread else sheet  # rows could not pick such labels
     if not keys and lacking:  # an export of one sensor, which the protocol calls by its label
         keys = [place for place, header in enumerate(table.headers) if names_labels(header)]
         keys = [place for place in keys if table.cell(place, 0) in wanted and not codes_of(table.columns[place]).any()]
@@ -85,6 +92,13 @@ def _untimed(sheet: Table, table: Table, hints: Hints) -> Table:
     return sheet
 
 
+def _is_measured(table: Table, place: int) -> bool:
+    header = table.headers[place]
+    return names_values(header) or (
+        has_readings(table.columns[place]) and (bool(header.unit) or not names_labels(header))
+    )
+
+
 def _is_time(table: Table, place: int) -> bool:
     return bool(holds(table.columns[place])) or names_time(table.headers[place])
 
@@ -108,9 +122,9 @@ def _spread(table: Table, clock: Clock, keys: list[int], hints: Hints, wanted: S
         codes = combined(codes, codes_of(table.columns[place]))
     rest = [place for place, header in enumerate(table.headers) if header.text and place not in keys]
     shared = [place for place in rest if place in clock.places or _is_time(table, place)]
-    units = [place for place, header in enumerate(table.headers) if names_units(header)]
+    units = [place for place, header in enumerate(table.headers) if names_units(header) and keys != [place]]
     own = [place for place in rest if place not in shared and place not in units]
-    measured = [place for place in own if not names_labels(table.headers[place]) and has_readings(table.columns[place])]
+    measured = [place for place in own if _is_measured(table, place)]
     filled = {place: np.isfinite(_values(table, place)) & np.isfinite(clock.times.seconds) for place in measured}
     remarks = {place: codes_of(table.columns[place]) for place in own if place not in measured}
     series, labels, idle = list[Series](), list[str](), list[Rows]()
@@ -158,6 +172,8 @@ def _header(table: Table, place: int, label: str, rows: Rows, unit_place: int | 
         column = replace(column, likely_unit=None, likely_from="")
     if names_values(column) and alone:
         header = with_likely_units([parse_header(label)], frozenset([0]), [], [])[0]
+        if "/" in label and not header.unit:  # a topic such as lab/t, and no tonnes
+            header = Header(label, label)
         if column.spelled_unit and not header.spelled_unit:
             header = replace(column, text=f"{label} [{column.spelled_unit}]", name=label)
     else:

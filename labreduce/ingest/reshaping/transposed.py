@@ -19,7 +19,8 @@ from .grids import Grid
 from .labels import names_labels, names_units
 from .series import compact, shape_note
 
-_FEWEST_TIMES = 3
+_FEWEST_TIMES = _MOST_SETTINGS = 3
+_TOO_FEW = "they hold fewer than three readings"
 _NUMBER = r"(?P<number>\d+(?:[.,]\d+)?(?:e0)?)"
 _TIME_WORDS = {
     "day": "days?|d|tage?|jours?|j|d[ií]as?",
@@ -56,7 +57,9 @@ def transposed_blocks(grid: Grid) -> list[Block]:
     """One for each row of times; none unless every row of readings stands under one."""
     rows, axes = grid.rows, list[_Axis]()
     full = [place for place, row in enumerate(rows) if sum(map(is_value, row)) >= _FEWEST_TIMES]
-    for place in range(min(full, default=-1) + 1):
+    # A few rows of settings may stand above, but no other table.
+    above = [place for place in full[:_MOST_SETTINGS] if kind_of(next(filter(None, rows[place]))) == "text"]
+    for place in range(next((place for place in full if place not in above), max(full, default=-1)) + 1):
         if axis := _axis(rows, place):
             axes.append(axis)
             break
@@ -94,10 +97,16 @@ def _axis(rows: list[list[str]], place: int) -> _Axis | None:
     row = rows[place]
     above = rows[place - 1] if place and not any(map(is_value, rows[place - 1])) else []
     if len(stamps := [each for each, cell in enumerate(row) if kind_of(cell) == "stamp"]) >= _FEWEST_TIMES:
-        heading = " ".join([*above, *row[: stamps[0]]])
+        heading = " ".join([*above[: stamps[-1]], *row[: stamps[0]]])
         name = "Date" if any(re.search(r"\d[-/. ]\w+[-/. ]", row[each]) for each in stamps) else "Time"
         return _Axis(place, stamps, name, [row[each] for each in stamps], heading) if stamps[0] else None
     return _worded_axis(row, place, above) or _numbered_axis(row, place, above)
+
+
+def _rising(times: list[float]) -> int:
+    """How many rise before they start anew; 0 if they are too few, or out of order."""
+    count = next((place for place, pair in enumerate(pairwise(times), 1) if pair[1] <= pair[0]), len(times))
+    return count if count >= _FEWEST_TIMES and set(times[count : count + 1]) <= set(times[:2]) else 0
 
 
 def _worded_axis(row: Row, place: int, above: Row) -> _Axis | None:
@@ -115,9 +124,11 @@ def _worded_axis(row: Row, place: int, above: Row) -> _Axis | None:
     times = {each: _size(match["number"]) * scales[each] / scales[least] for each, match in kept.items()}
     if (first := min(times)) and times[first] and _START.fullmatch(row[first - 1]):
         times = {first - 1: 0.0} | times
-    if not min(times) or any(after <= before for before, after in pairwise(times.values())):
+    # The same days may follow again, over the gains.
+    times = dict(list(times.items())[: _rising(list(times.values()))])
+    if not times or not min(times):
         return None
-    heading = " ".join([kept[least]["before"], kept[least]["after"], *above, *row[: min(times)]])
+    heading = " ".join([kept[least]["before"], kept[least]["after"], *above[: max(times)], *row[: min(times)]])
     header = f"Time [{_time_unit(kept[least]['word'])}]"
     return _Axis(place, list(times), header, [f"{time:.12g}" for time in times.values()], heading)
 
@@ -125,18 +136,19 @@ def _worded_axis(row: Row, place: int, above: Row) -> _Axis | None:
 def _numbered_axis(row: Row, place: int, above: Row) -> _Axis | None:
     """Of rising numbers, which the words before or over them call times."""
     places = [each for each, cell in enumerate(row) if _is_plain(cell)]
-    if len(places) < _FEWEST_TIMES or not places[0] or not (np.diff([_size(row[each]) for each in places]) > 0).all():
+    places = places[: _rising([_size(row[each]) for each in places])]
+    if not places or not places[0]:
         return None
     corner = next(filter(None, reversed(row[: places[0]])), "")
     over = next(filter(None, above[places[0] :]), "") or next(filter(None, reversed(above)), "")
-    cells, heading = [row[each] for each in places], " ".join([*above, *row[: places[0]]])
+    cells, heading = [row[each] for each in places], " ".join([*above[: places[-1]], *row[: places[0]]])
     for text in (corner, over):
         if unit_of_time := _time_unit_in(text):
             return _Axis(place, places, f"Time [{unit_of_time}]", cells, heading)
     if (unit := parse_header(corner).unit) and unit.family in ("relative humidity", "fraction"):
         return _Axis(place, places, corner, cells, " ".join(above))  # an isotherm
     timed = any(names_time(parse_header(text)) for text in (corner, over))
-    counted = not _size(cells[0]) and (not corner or names_labels(parse_header(corner)))
+    counted = cells[0] in ("0", "1") and names_labels(parse_header(corner)) if corner else cells[0] == "0"
     return _Axis(place, places, "Time", cells, heading) if timed or counted else None
 
 
@@ -152,7 +164,8 @@ def _time_unit_in(text: str) -> str | None:
 def _has_labels(rows: list[list[str]], axis: _Axis, body: list[int]) -> bool:
     """And not times, as a log has whose channels are named by numbers."""
     left = [rows[place][: axis.places[0]] for place in body]
-    if not body or any(kind_of(row[0]) == "stamp" for row in left):
+    under = ([kind_of(cell) for each, cell in enumerate(rows[place]) if each in axis.places] for place in body)
+    if any(kind_of(row[0]) == "stamp" for row in left) or all(each.count("number") < _FEWEST_TIMES for each in under):
         return False
     names = [parse_header(cell) for row in rows[max(0, axis.row - 1) : axis.row + 1] for cell in row[: axis.places[0]]]
     if any(map(names_time, names)) and sum(any(map(is_value, row)) for row in left) > len(left) / 2:
@@ -184,7 +197,8 @@ def _block(grid: Grid, axis: _Axis, end: int, one_of_several: bool) -> Block:
                 "export numbers with decimal commas with semicolons between them."
             )
     summaries = [place for place, row in body.items() if any(map(is_summary_label, row[:first]))]
-    body = {place: row for place, row in body.items() if place not in summaries}
+    short = [place for place, row in body.items() if sum(is_value(row[each]) for each in axis.places) < _FEWEST_TIMES]
+    body = {place: row for place, row in body.items() if place not in (*summaries, *short)}
     if not body:
         raise LogError(f"line {axis.row + 1} has times across, and no readings below. Check that it was saved whole.")
     units = [place for place in range(first) if names_units(parse_header(tops[place]))]
@@ -214,11 +228,11 @@ def _block(grid: Grid, axis: _Axis, end: int, one_of_several: bool) -> Block:
     notes = [
         shape_note(
             f'Line {axis.row + 1} runs across as "{axis.header}", so each row below it is read as a column. '
-            "A line number is that of the sheet's column."
+            "A reading's line number is that of its column."
         ),
         *_left_out([f'"{tops[place]}"' if any(tops[place : place + 1]) else f"column {place + 1}" for place in spare]),
     ]
-    skipped = {SUMMARY: np.array(summaries) + 1} if summaries else {}
+    skipped = {reason: np.array(own) + 1 for reason, own in ((SUMMARY, summaries), (_TOO_FEW, short)) if own}
     lines = np.array(axis.places)[table.lines - 2] + 1
     table = replace(table, lines=lines, header_line=None, skipped=skipped).noting(*notes)
     titles = [_title(row) for row in preamble if one_of_several and _title(row)]

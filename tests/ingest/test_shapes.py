@@ -281,6 +281,7 @@ def test_a_cup_keeps_its_own_times(tmp_path):
 def test_a_restart_is_no_block(tmp_path):
     pages = f"Week 1\n{text(rows()[:4])}\nWeek 2\n{text(rows()[4:])}"
     assert_clean(read(tmp_path, pages))
+    assert_clean(read(tmp_path, pages.replace("Week 1\n", "").replace("Week 2", "Door open")))
     log = read(tmp_path, pages.replace("Week", "Cup"))
     assert log.series["mass"].values == pytest.approx(np.array(MASSES) / 1e3)
     assert "read as one log" in said(log, "shape-read-as")
@@ -299,6 +300,18 @@ def test_a_restart_is_no_block(tmp_path):
 def test_what_cannot_be_told_apart_is_refused(data, cause):
     with pytest.raises(LogError, match=cause):
         read_table(data, Hints())
+
+
+@pytest.mark.parametrize(
+    ("data", "told"),
+    [
+        (as_text([["Time (d)", *DAYS], *ACROSS]).replace(b",2,", b",,"), "Column 4 has readings, and no time"),
+        (text([[cup, *row] for row in rows() for cup in "AB"], ["Cup", *HEADER]).replace("B", "8", 1).encode(), '"8"'),
+    ],
+    ids=["time", "label"],
+)
+def test_a_weighing_that_a_slip_would_lose_is_named(data, told):
+    assert [note for note in read_table(data, Hints()).notes if note.level == "warning" and told in note.message]
 
 
 def test_a_workbook_offers_its_sheets_of_every_shape(tmp_path, capsys):

@@ -42,7 +42,7 @@ def stacked_blocks(grid: Grid) -> list[Block]:
         gaps, heads = [gap for gap, head in zip(gaps, heads, strict=True) if head], list(filter(None, heads))
     pairs = list(zip(gaps, heads, strict=True))
     titles = _titles([_over(rows, gap, head) for gap, head in pairs])
-    blocks, ends = [], [*(gap.start for gap in gaps[1:]), len(rows)]
+    blocks, ends = list[Block](), [*(gap.start for gap in gaps[1:]), len(rows)]
     for (gap, head), title, end in zip(pairs, titles, ends, strict=True):
         width = max(len(trimmed(rows[place])) for place in head or heads[0])
         if grid.separator == "," and any(map(is_value, rows[gap.stop][width:])):

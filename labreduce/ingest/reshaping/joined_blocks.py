@@ -18,7 +18,7 @@ from .blocks import Block
 from .labels import has_readings
 from .series import Clock, Series, read_clock, shape_note, side_by_side
 
-_CONTROLS = re.compile(r"dumm|blank|blind|control|kontroll|sealed|open", re.IGNORECASE)
+_CONTROLS = re.compile(r"dumm|blank|blind|control|kontroll|sealed|open\b", re.IGNORECASE)
 _GOES_ON = re.compile(
     r"week|woche|day|tag\b|month|part\b|teil|page|seite|cont|fortsetz|start|log|unit|einheit|°", re.IGNORECASE
 )
@@ -64,8 +64,8 @@ def _lines(blocks: list[Block]) -> str:
 
 def _told_apart(blocks: list[Block]) -> list[str]:
     titles = [block.title for block in blocks]
-    if len(set(map(folded, titles))) == len(titles) and (all(titles) or any(map(_CONTROLS.search, titles))):
-        return titles
+    if len(set(map(folded, titles))) == len(titles):
+        return [title or f"block {place}" for place, title in enumerate(titles, 1)]
     return [f"{title} block {place}".strip() for place, title in enumerate(titles, 1)]
 
 
@@ -80,7 +80,8 @@ def _are_apart(blocks: list[Block], clocks: list[Clock], headers: list[list[Head
     overlap = any(after[0] < before[1] for before, after in pairwise(sorted(spans)))
     titles = [block.title for block in blocks]
     telling = [len(title) <= _LONGEST_TITLE and not re.search(r"\d:\d\d|\d[-/.]\d+[-/.]\d", title) for title in titles]
-    titled = all(telling) and _told_apart(blocks) == titles
+    controls = overlap and any(map(_CONTROLS.search, titles))  # the specimens above them may have no title
+    titled = all(telling) and len(set(map(folded, titles))) == len(titles) and (all(titles) or controls)
     if all(any(counts[folded(header.name)] == 1 for header in each) for each in headers):
         return overlap or titled or max(counts.values()) == 1
     headed = len({block.table.header_line for block in blocks}) > 1

@@ -14,7 +14,7 @@ from ..hints import Hints
 from ..numbers import read_numbers
 from ..preamble import with_likely_units
 from ..stamps import holds
-from ..table import WORDS, Table
+from ..table import WORDS, Note, Table, listed_lines
 from ..time_names import names_time
 from .labels import (
     candidates,
@@ -30,6 +30,7 @@ from .labels import (
 )
 from .series import Clock, Series, compact, picked, read_clock, shape_note, side_by_side
 
+_FEWEST_ROWS = 3
 _OF_THE_QUERY = ("", "result", "table", "_start", "_stop")  # InfluxDB's columns that hold no reading
 
 
@@ -150,6 +151,8 @@ def _spread(table: Table, clock: Clock, keys: list[int], hints: Hints, wanted: S
     named = listed([f'"{name}"' for name in by])
     _require_own_names(table, [header for each in series for header in each.headers], shared, named, wanted)
     spread = side_by_side(table, clock, shared, series, hints, wanted)
+    if not any(map(names_values, table.headers)):
+        spread = spread.noting(*_rare_labels(table, series, labels))
     if idle:
         lines = [spread.skipped.get(WORDS, table.lines[:0]), table.lines[np.concatenate(idle)]]
         spread = replace(spread, skipped=spread.skipped | {WORDS: np.concatenate(lines)})
@@ -158,6 +161,16 @@ def _spread(table: Table, clock: Clock, keys: list[int], hints: Hints, wanted: S
         "A line number is that of the first reading at a time. With reshape = false it is read as it stands."
     )
     return replace(spread, notes=(shape_note(message), *spread.notes), parted=None if wanted else (table, by))
+
+
+def _rare_labels(table: Table, series: list[Series], labels: list[str]) -> list[Note]:
+    """A label that was mistyped takes its reading from the others."""
+    rare = [place for place, each in enumerate(series) if len(each.rows) < _FEWEST_ROWS]
+    if not 0 < len(rare) < len(series):
+        return []
+    lines = listed_lines(table.lines[np.concatenate([series[place].rows for place in rare])])
+    message = f"Few rows have {listed([labels[place] for place in rare])} ({lines}). If that is a slip, correct it."
+    return [Note("warning", "rows-skipped", message)]
 
 
 def _unit_place(place: int, measured: list[int], units: list[int]) -> int | None:

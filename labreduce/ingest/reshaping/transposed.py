@@ -21,7 +21,7 @@ from .series import compact, shape_note
 
 _FEWEST_TIMES = _MOST_SETTINGS = 3
 _TOO_FEW = "they hold fewer than three readings"
-_NUMBER = r"(?P<number>\d+(?:[.,]\d+)?(?:e0)?)"
+_NUMBER = r"(?P<number>\d+(?:[.,]\d+)?(?:[eE][-+]?\d\d?)?)"
 _TIME_WORDS = {
     "day": "days?|d|tage?|jours?|j|d[ií]as?",
     "h": "hours?|hrs?|h|stunden?|std|heures?|horas?",
@@ -95,7 +95,8 @@ def _time_unit(word: str) -> str:
 
 def _axis(rows: list[list[str]], place: int) -> _Axis | None:
     row = rows[place]
-    above = rows[place - 1] if place and not any(map(is_value, rows[place - 1])) else []
+    above = next(filter(any, reversed(rows[max(0, place - 2) : place])), [])
+    above = [] if any(map(is_value, above)) else above
     if len(stamps := [each for each, cell in enumerate(row) if kind_of(cell) == "stamp"]) >= _FEWEST_TIMES:
         heading = " ".join([*above[: stamps[-1]], *row[: stamps[0]]])
         name = "Date" if any(re.search(r"\d[-/. ]\w+[-/. ]", row[each]) for each in stamps) else "Time"
@@ -232,6 +233,10 @@ def _block(grid: Grid, axis: _Axis, end: int, one_of_several: bool) -> Block:
         ),
         *_left_out([f'"{tops[place]}"' if any(tops[place : place + 1]) else f"column {place + 1}" for place in spare]),
     ]
+    # Among the times, such a column is a weighing that is lost.
+    if lost := [each for each in spare if first < each < axis.places[-1] and not kind_of(rows[axis.row][each])]:
+        message = f"Column {lost[0] + 1} has readings, and no time in line {axis.row + 1}. Fill it in."
+        notes.append(Note("warning", "rows-skipped", message))
     skipped = {reason: np.array(own) + 1 for reason, own in ((SUMMARY, summaries), (_TOO_FEW, short)) if own}
     lines = np.array(axis.places)[table.lines - 2] + 1
     table = replace(table, lines=lines, header_line=None, skipped=skipped).noting(*notes)

@@ -30,7 +30,7 @@ class Block:
 def stacked_blocks(grid: Grid) -> list[Block]:
     """Each stretch of readings that has a header or a title over it. They may yet be parts of one log."""
     rows = grid.rows
-    body = [place for place, row in enumerate(rows) if _holds_readings(row)]
+    body = [place for place, row in enumerate(rows) if _holds_readings(row) and not _numbers_columns(rows, place)]
     gaps = [range(before + 1, after) for before, after in pairwise([-1, *body]) if after > before + 1]
     gaps = [gap for gap in gaps if any(any(rows[place]) for place in gap)]
     heads = [_head(rows, gap) for gap in gaps]
@@ -74,6 +74,16 @@ def _holds_readings(row: Row) -> bool:
     if is_value(opening) or _DAY.fullmatch(opening):
         return any(map(is_value, row))
     return sum(map(is_value, row)) > 1 and not names_time(parse_header(opening))
+
+
+def _numbers_columns(rows: list[list[str]], place: int) -> bool:
+    """A header's second row, with the numbers of the specimens and nothing under the time."""
+    cells = [cell for cell in rows[place] if cell]
+    if not place or not all(map(str.isdigit, cells)) or any(map(is_value, rows[place - 1])):
+        return False
+    return any(
+        not own and names_time(parse_header(over)) for own, over in zip(rows[place], rows[place - 1], strict=False)
+    )
 
 
 def _head(rows: list[list[str]], gap: range) -> range:

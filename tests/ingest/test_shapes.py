@@ -278,6 +278,11 @@ def test_a_cup_keeps_its_own_times(tmp_path):
     assert_clean(read(tmp_path, text(body, ["Cup", *HEADER]), protocol=protocol))
 
 
+def test_blocks_may_count_their_time_under_a_name_that_is_a_unit():
+    data = as_text([*block("PE", A), *block("PU", B)]).replace(b"Time (d)", b"Day")
+    assert [header.name for header in read_table(data, Hints()).headers] == ["Day", "PE Mass", "PU Mass"]
+
+
 def test_a_restart_is_no_block(tmp_path):
     pages = f"Week 1\n{text(rows()[:4])}\nWeek 2\n{text(rows()[4:])}"
     assert_clean(read(tmp_path, pages))

@@ -7,8 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from ...errors import LogError
+from ...units import parse_unit
 from ..cells import is_summary_label, is_value, kind_of
-from ..header_rows import Row, is_units, trimmed
+from ..header_rows import Row, is_units, trimmed, unit_text
 from ..headers import parse_header
 from ..table import BLANK, Table
 from ..time_names import names_time
@@ -91,7 +92,8 @@ def _head(rows: list[list[str]], gap: range) -> range:
     for place in reversed(gap[-_HEADER_ROWS:]):
         cells = [cell for cell in rows[place] if cell]
         timed = any(names_time(parse_header(cell)) and not is_value(cell) for cell in cells)
-        if timed and len(cells) > 1 and not is_units(cells) and "stamp" not in map(kind_of, cells):
+        units = all(parse_unit(unit_text(cell)) for cell in cells)
+        if timed and len(cells) > 1 and not units and "stamp" not in map(kind_of, cells):
             above = rows[place - 1] if place > gap.start else [""]
             titled = place < gap[-1] and sum(map(bool, rows[gap[-1]])) == 1 and not is_units(rows[gap[-1]])
             return range(place - (not above[0] and sum(map(bool, above)) > 1), gap.stop - titled)

@@ -138,6 +138,7 @@ _TRADE_UNITS = {
 }
 _ZEROS = {"degC": 273.15, "degF": 459.67 * 5 / 9}
 _WATER_COLUMN = re.compile(r"(in(?:ch)?|mm)\.? ?(?:h2o|w\.? ?[cgs]\.?)", re.IGNORECASE)
+_LARGEST_UNIT = 1.1e12  # in SI
 _MILLIMETRE_OF_WATER = 9.80665  # Pa
 _RELATIVE_HUMIDITY = re.compile(r"% ?(?:r\.? ?[hf]\.?|hr?|p/p[o0])|rh ?%", re.IGNORECASE)
 _MORE_CELLS = re.compile(r"[0-9]{2}|[:;]")  # the search for a log's separator asks about the rest of a line
@@ -243,7 +244,8 @@ def _through_pint(text: str, spelled: str, standard: bool) -> Unit | None:
     else:
         family = next((name for name, si in SI_UNITS.items() if si != "1" and one.check(si)), None)
     scale = float(one.magnitude - zero.magnitude)
-    if family is None or not 1e-30 <= scale <= 1e30:  # powers of prefixes can run to zero or infinity
+    # Powers of prefixes can run to zero, and to pint the polymers PP and EVA are petapoise and exavolt-amperes.
+    if family is None or not 1e-30 <= scale <= _LARGEST_UNIT:
         return None
     if zero.magnitude and family != "temperature":  # a logarithmic one, such as dBm
         return None

@@ -1,6 +1,9 @@
 import json
+import runpy
 import subprocess
 import sys
+
+import pytest
 
 from labreduce.cli import main
 from tests.support import shared
@@ -33,3 +36,21 @@ def test_the_real_set_points(tmp_path):
     assert 8 <= len(points) <= 11
     # The outlets creep for half an hour after the room's humidity falls, and not after it returns.
     assert [points[f"runs.0706_V3.{number}"]["grade"] for number in (2, 3)] == ["settling", "steady"]
+
+
+@pytest.mark.parametrize("kind", ["logs/", "sheets/", "runs/"])
+def test_the_shared_cases(kind, monkeypatch, capsys):
+    """By their own check.py. Its commands run in this process, which saves a start of Python for each."""
+    folder = shared("cases")
+
+    def in_process(command, **_):
+        printed = capsys.readouterr().out
+        status, said = main(command[1:]), capsys.readouterr()
+        print(printed, end="")
+        return subprocess.CompletedProcess(command, status, said.out, said.err)
+
+    monkeypatch.setattr(subprocess, "run", in_process)
+    monkeypatch.setattr(sys, "argv", ["check.py", "--only", kind])
+    with pytest.raises(SystemExit) as ended:
+        runpy.run_path(str(folder / "check.py"), run_name="__main__")
+    assert ended.value.code == 0, capsys.readouterr().out

@@ -71,7 +71,7 @@ def read_timebase(table: Table, source: TimeSource, hints: Hints) -> Timebase:
             raise LogError('it has no column of time. Name one, or write time = { interval = "10 s" } for even steps.')
         places = [found]
         table = table.noting(remark(f'The time is taken from "{table.headers[found].text}".'))
-    places, times = _times(table, places, source, hints)
+    places, times = times_in(table, places, source, hints)
     timed = np.isfinite(times.seconds)
     # Beside a longer table, a column may end early.
     rows = len(timed) - int(np.argmax(timed[::-1])) if not table.cell(places[-1], len(timed) - 1) else len(timed)
@@ -115,7 +115,7 @@ def _at_intervals(table: Table, interval: float) -> Timebase:
     return Timebase(table, Timeline(interval * rows), form=f"one row every {interval:g} s")
 
 
-def _times(table: Table, places: list[int], source: TimeSource, hints: Hints) -> tuple[list[int], Times]:
+def times_in(table: Table, places: list[int], source: TimeSource, hints: Hints) -> tuple[list[int], Times]:
     notes: list[Note] = []
     if time_format := hints.time_format:
         if "%d" in time_format and "%M" in time_format:

@@ -155,6 +155,7 @@ class EqualFlows(Table):
     @model_validator(mode="before")
     @classmethod
     def _from_true(cls, raw: object) -> object:
+        raw = True if raw == "true" else raw  # as it stands between the quotes of a draft
         if raw is not True and not isinstance(raw, dict):
             raise ValueError('Write true, or a table like { by = "volume", ratio = "1 ± 0.02" }. Otherwise remove it.')
         return {} if raw is True else raw

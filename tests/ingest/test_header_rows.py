@@ -13,6 +13,7 @@ HEADERS = {
     "Day,Cup mass (g),\nDay,Film A,Film B": ["Film A", "Film B"],
     "Wet cups\n\nTime (d),Mass [g],,\n,A,B,C": ["A", "B", "C"],
     "Time (d),Mass (g),\n,PE,PU": ["Mass PE", "Mass PU"],
+    "Time (d),Mass (g),\n,PP,EVA": ["Mass PP", "Mass EVA"],
     "Time,Mass (g),\n(d),PE,PU": ["PE", "PU"],
     "Day,Mass (g),Mass (g)\n,PE,PU": ["Mass PE", "Mass PU"],
     "Day,Mass (g),,\n,1,2,3": ["Mass 1", "Mass 2", "Mass 3"],

@@ -43,9 +43,9 @@ def is_workbook(data: bytes) -> bool:
 
 def read_workbook(data: bytes, hints: Hints, wanted: Sequence[str]) -> Table:
     """Without `hints.sheet`, the one sheet that has the `wanted` columns."""
-    sheets, strays = _sheets(data, hints.sheet)
+    sheets, strays = sheets_in(data, hints.sheet)
     found, refusals = dict[str, Layout | Table](), []
-    others = _sheets(data, None)[0] if "torr" in (hints.sheet or "").lower() else sheets
+    others = sheets_in(data, None)[0] if "torr" in (hints.sheet or "").lower() else sheets
     saturation = next(filter(None, map(vapour_pressure, others.values())), None)
     for name, rows in sheets.items():
         try:
@@ -62,7 +62,7 @@ def read_workbook(data: bytes, hints: Hints, wanted: Sequence[str]) -> Table:
     return replace(table, sheet=name, other_sheets=tuple(other for other in found if other != name))
 
 
-def _sheets(data: bytes, sheet: str | None) -> tuple[dict[str, list[list[Any]]], dict[str, Note]]:
+def sheets_in(data: bytes, sheet: str | None) -> tuple[dict[str, list[list[Any]]], dict[str, Note]]:
     """The rows of each, and what is left out of any."""
     try:
         if data.startswith(ZIP):
@@ -83,18 +83,18 @@ def _sheets(data: bytes, sheet: str | None) -> tuple[dict[str, list[list[Any]]],
 
 def _examined(name: str, rows: list[list[Any]], hints: Hints, saturation: float | None) -> Layout | Table:
     """The sheet's layout or, where it is no plain table, the table that it holds."""
-    head = [[_plain(cell) for cell in row] for row in rows[: HEAD_LINES + (hints.header_line or 0)]]
+    head = [[plain_cell(cell) for cell in row] for row in rows[: HEAD_LINES + (hints.header_line or 0)]]
     if isotherm := isotherm_table(name, head, saturation):
         return isotherm
     if hints.header_line is None and is_epw([f"{row[0]}," for row in head if any(row[1:])]):
-        cells = [[_text(_plain(cell)) for cell in row] for row in rows]
+        cells = [[cell_text(plain_cell(cell)) for cell in row] for row in rows]
         return weather_table(cells, f'EPW weather, sheet "{name}"')
     if _is_unparted(head):
-        lines = "".join(f"{_plain(row[0])}\n".replace("\r", " ") for row in rows)
+        lines = "".join(f"{plain_cell(row[0])}\n".replace("\r", " ") for row in rows)
         text = Text(lines.encode(errors="replace"), "utf-8")
         table = read_epw(text) if hints.header_line is None and is_epw(text.head) else read_delimited(text, hints)
         return replace(table, description=f'workbook, text in the first column of sheet "{name}"')
-    return find_layout([list(map(_text, row)) for row in head], hints.header_line)
+    return find_layout([list(map(cell_text, row)) for row in head], hints.header_line)
 
 
 def _is_unparted(head: list[list[Cell]]) -> bool:
@@ -111,16 +111,16 @@ def _body(rows: list[list[Any]], layout: Layout) -> tuple[dict[int, list[Cell]],
         if row[0] == "" and row.count("") == len(row):
             skipped[BLANK].append(line)
             continue
-        body[line] = [cell if type(cell) is float else _plain(cell) for cell in row[:width]]
+        body[line] = [cell if type(cell) is float else plain_cell(cell) for cell in row[:width]]
         if any(isinstance(cell, float) for cell in body[line]):
             continue
-        texts = [_text(_plain(cell)) for cell in row]
+        texts = [cell_text(plain_cell(cell)) for cell in row]
         if not any(texts[:width]):
             skipped[BLANK].append(line)
             del body[line]
         elif headers.includes(texts, line):
             above = filter(body.__contains__, headers.preamble_above(line))
-            for again in (*(each for each in above if headers.opens_like_preamble(_text(body[each][0]))), line):
+            for again in (*(each for each in above if headers.opens_like_preamble(cell_text(body[each][0]))), line):
                 skipped[HEADER_AGAIN].append(again)
                 del body[again]
     return body, skipped
@@ -146,11 +146,11 @@ def _table(data: bytes, name: str, rows: list[list[Any]], layout: Layout, hints:
     return replace(table, skipped=skipped_lines(skipped, lines), header_line=layout.header_line)
 
 
-def _text(cell: Cell) -> str:
+def cell_text(cell: Cell) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else " ".join(tidy(cell).split())
 
 
-def _plain(cell: object) -> Cell:
+def plain_cell(cell: object) -> Cell:
     """A float, or the text that a CSV file would hold."""
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return float(cell)

@@ -4,20 +4,24 @@ import csv
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ...decoding import detect_encoding
 from ...errors import LogError
 from ..decimals import detect_decimal
 from ..formats.delimited import read_delimited
+from ..formats.elapsed_cells import restore_elapsed
+from ..formats.hidden_rows import hidden_row_notes
 from ..formats.lvm import is_lvm
 from ..formats.percents import percent_columns
 from ..formats.separators import NAMES, cells_of, detect_separator, is_quoted_whole, spaces_to_tabs, unquoted
 from ..formats.text import Text
-from ..formats.workbook import _plain, _sheets, _text, is_workbook
+from ..formats.workbook import cell_text, is_workbook, plain_cell, sheets_in
 from ..header_rows import Row, trimmed
 from ..hints import Hints
 from ..limits import HEAD_LINES
 from ..summaries import without_summary
-from ..table import Table
+from ..table import Note, Table
 
 _LARGEST_TEXT, _LARGEST_WORKBOOK = 500_000, 300_000  # bytes
 
@@ -31,6 +35,13 @@ class Grid:
     encoding: str | None = None
     sheet: str | None = None
     workbook: bytes = b""
+    stray: Note | None = None
+
+    def notes(self) -> list[Note]:
+        """What the workbook's own reader says of a sheet."""
+        lines = np.flatnonzero(list(map(any, self.rows))) + 1
+        hidden = hidden_row_notes(self.workbook, self.sheet, lines) if self.workbook and self.sheet else []
+        return [*filter(None, [self.stray]), *hidden]
 
     def table(self, rows: Sequence[Row], header_line: int | None = None) -> Table:
         """Of some of its cells, read as a file of them alone would be."""
@@ -50,9 +61,10 @@ def grids_of(data: bytes, hints: Hints) -> tuple[list[Grid], list[str]]:
     """The short sheets, and the names of all. What is wrong with a file is left for its reader to say."""
     try:
         if is_workbook(data):
-            sheets = _sheets(data, hints.sheet) if len(data) <= _LARGEST_WORKBOOK else {}
+            sheets, strays = sheets_in(data, hints.sheet) if len(data) <= _LARGEST_WORKBOOK else ({}, {})
             short = {name: rows for name, rows in sheets.items() if 0 < len(rows) < HEAD_LINES}
-            return [_of_sheet(data, name, rows, hints) for name, rows in short.items()], list(sheets)
+            grids = [_of_sheet(data, name, rows, hints) for name, rows in short.items()]
+            return [replace(grid, stray=strays.get(grid.sheet or "")) for grid in grids], list(sheets)
         if len(data) <= _LARGEST_TEXT:
             text = Text(data, hints.encoding or detect_encoding(data))
             if 0 < len(text.head) < HEAD_LINES and not is_lvm(text):
@@ -75,15 +87,17 @@ def _of_lines(lines: list[str], hints: Hints, kind: str) -> Grid:
 
 
 def _of_sheet(data: bytes, name: str, sheet: list[list[object]], hints: Hints) -> Grid:
-    cells, kind = [[_plain(cell) for cell in row] for row in sheet], f'workbook, sheet "{name}"'
+    restore_elapsed(data, name, sheet)
+    cells, kind = [[plain_cell(cell) for cell in row] for row in sheet], f'workbook, sheet "{name}"'
     if all(set(row[1:]) <= {""} for row in cells):  # a text file that was opened with the wrong separator
         return replace(_of_lines([" ".join(str(row[0]).splitlines()) for row in cells], hints, kind), sheet=name)
-    decimal = hints.decimal or detect_decimal(_text(cell) for row in cells for cell in row if isinstance(cell, str))
+    decimal = hints.decimal or detect_decimal(cell_text(cell) for row in cells for cell in row if isinstance(cell, str))
     mark = decimal or "."
     # With an exponent, 60.125 cannot be taken for thousands.
     exact = "" if decimal else "e0"
     rows = [
-        [_text(cell) if isinstance(cell, str) else _number(_text(cell), mark, exact) for cell in row] for row in cells
+        [cell_text(cell) if isinstance(cell, str) else _number(cell_text(cell), mark, exact) for cell in row]
+        for row in cells
     ]
     return Grid(rows, kind, decimal, sheet=name, workbook=data)
 

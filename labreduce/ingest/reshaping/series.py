@@ -16,7 +16,7 @@ from ..stamps import holds
 from ..table import Note, Table
 from ..time_columns import find_time
 from ..time_names import names_time
-from ..timebase import TimeSource, _times, read_timebase
+from ..timebase import TimeSource, read_timebase, times_in
 from ..times import Times
 
 _LONGEST_SWEEP = 60.0  # s by which a reading may be moved, to share a row with others
@@ -53,7 +53,7 @@ def read_clock(table: Table, hints: Hints) -> Clock | None:
         place = next((place for place in counted if names_time(table.headers[place])), None)
     for source in (TimeSource(), TimeSource(unit=parse_unit("s"))) if place is not None else ():
         try:
-            return Clock(*_times(table, [place or 0], source, hints), source)
+            return Clock(*times_in(table, [place or 0], source, hints), source)
         except MissingUnitError:
             continue
         except LogError:

@@ -80,6 +80,7 @@ def _rearranged(data: bytes, grid: Grid, hints: Hints, wanted: Sequence[str]) ->
     else:
         blocks = stacked_blocks(grid)
         table = joined_blocks(blocks, hints, wanted, certain=False) if blocks else None
+    table = table and table.noting(*grid.notes())
     if not table or all(has_column(table.headers, name) for name in wanted):
         return table
     # The protocol may name the columns as they stand.

@@ -49,6 +49,7 @@ def _stored(core: CoreView, campaign: Campaign) -> StoredCore:
             "protocol": made.protocol,
             "fingerprint": fingerprint(made.protocol, made.logs, __version__, made.ideal),
             "described": described(core.name, campaign.protocol),
+            "wall_resistance": calibration.wall_resistance,
             "flow": calibration.flow,
             "flows": calibration.flows,
             "temperatures": calibration.temperatures,

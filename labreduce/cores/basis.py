@@ -53,7 +53,7 @@ def basis(model: CoreModel) -> list[str]:
         lines.append(f"The Lewis factor is {LEWIS_FACTORS[lewis]:.3f}, which is {_LEWIS[lewis]}.")
     if len(settings.arrangement) > 1:
         lines.append("Each model's result is the mean over the arrangements, by their shares of the area.")
-    if not (membrane.thickness and membrane.conductivity):
+    if not np.any(core.wall_resistance):
         lines.append("The membrane's resistance to heat is left out, for want of its thickness or conductivity.")
     if not settings.has_passages:
         lines.append("With no length and width, there is no pressure drop, and no check that the flow is laminar.")

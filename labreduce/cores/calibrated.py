@@ -18,6 +18,7 @@ from ..uncertainty.model import Array, Draw, Input, Source
 LAW = ("humidity_slope", "curvature", "activation_energy")
 ROOM_HEAT = ("steady_heat", "room_conductance")
 _OF_THE_MEMBRANE = ("thickness", "conductivity", "D_wm", "resistance", "permeance", "permeability")
+_ITS_MEMBRANE = "the membrane's"
 _NOT_OF_THE_MODEL = ("fit_flow",)
 
 
@@ -28,6 +29,7 @@ class Calibration:
     core: str
     origin: str
     constants: Mapping[str, Source]
+    wall_resistance: float
     flow: float
     flows: tuple[float, float]
     temperatures: tuple[float, float]  # outdoors
@@ -43,7 +45,8 @@ class Calibration:
         def trend(factor: str, exponent: str) -> FlowTrend:
             return FlowTrend(np.exp(draw(self.constants[factor])), draw(self.constants[exponent]), self.flow)
 
-        core = replace(core, nusselt_trend=trend("log_nusselt_factor", "nusselt_exponent"))
+        wall = np.full(draw.trials, self.wall_resistance)
+        core = replace(core, wall_resistance=wall, nusselt_trend=trend("log_nusselt_factor", "nusselt_exponent"))
         for stream in STREAMS if self.has_drops else ():
             passage = replace(getattr(core, stream), drop_trend=trend(f"log_{stream}_drop_factor", "drop_exponent"))
             core = replace(core, **{stream: passage})
@@ -81,7 +84,7 @@ def described(name: str, protocol: Protocol) -> dict[str, float | str]:
     settings = protocol.cores[name]
     membrane = protocol.membranes[settings.membrane]
     numbers = {key: typed.value for key, typed in typed_values(settings) if key not in _NOT_OF_THE_MODEL}
-    numbers |= {f"the membrane's {key}": typed.value for key in _OF_THE_MEMBRANE if (typed := getattr(membrane, key))}
+    numbers |= {f"{_ITS_MEMBRANE} {key}": typed.value for key in _OF_THE_MEMBRANE if (typed := getattr(membrane, key))}
     numbers |= {f"arrangement.{key}": share for key, share in settings.arrangement.items()}
     numbers |= {"channels": float(settings.channels)} if settings.channels else {}
     names = {key: getattr(settings, key) for key in ("duct", "nusselt", "lewis_factor")}
@@ -89,14 +92,17 @@ def described(name: str, protocol: Protocol) -> dict[str, float | str]:
 
 
 def differences(name: str, protocol: Protocol, stored: StoredCore) -> list[str]:
-    """The keys that have changed since. A stack of more or fewer of the same sheets is the same core."""
+    """The keys that have changed since. A stack of more or fewer of the same sheets is the same core.
+
+    The calibration holds all that the models need of the membrane, so that need not be typed again.
+    """
     now, then, settings = described(name, protocol), stored.described, protocol.cores[name]
 
     def same(key: str) -> bool:
         one, other = now.get(key), then.get(key)
         if isinstance(one, float | int) and isinstance(other, float | int):
             return bool(np.isclose(one, other, rtol=1e-6, atol=0) or (key == "channels" and not settings.area))
-        return one == other
+        return one == other or (one is None and key.startswith(_ITS_MEMBRANE))
 
     return [key for key in {**now, **then} if not same(key)]
 
@@ -109,5 +115,13 @@ def stored_calibration(name: str, stored: StoredCore) -> Calibration:
     misfit = {str(key): each for key, each in stored.misfit.items()}
     origin = f'{file}, from the campaign "{stored.campaign}"'
     return Calibration(
-        name, origin, constants, stored.flow, stored.flows, stored.temperatures, misfit, tuple(stored.fitted_to)
+        name,
+        origin,
+        constants,
+        stored.wall_resistance,
+        stored.flow,
+        stored.flows,
+        stored.temperatures,
+        misfit,
+        tuple(stored.fitted_to),
     )

@@ -14,7 +14,7 @@ from ..protocol.values import Typed
 from ..reducers.inputs import Inputs
 from ..reducers.membranes import LawModel, Properties
 from ..uncertainty.first_order import value_of
-from ..uncertainty.model import Draw, Source
+from ..uncertainty.model import Draw
 from .calibrated import Calibration
 from .geometry import USUAL_PITCH
 
@@ -71,7 +71,7 @@ class CoreModel:
 
         supply, fin = passage(length, width), settings.fin
         crosses = settings.arrangement.keys() == {"cross"} and settings.has_passages
-        conducts = membrane.thickness and membrane.conductivity
+        conducts = membrane.thickness and membrane.conductivity and not self.calibration
         nusselt, lewis = settings.correlation, settings.lewis_factor
         core = Core(
             settings.flow_arrangement,
@@ -89,22 +89,18 @@ class CoreModel:
         return self.calibration.applied_to(draw, core) if self.calibration else core
 
     def _typed(self, draw: Draw, typed: Typed | None, otherwise: Real = np.nan) -> Real:
-        return self._size(draw, self.inputs.typed(typed)) if typed else otherwise
-
-    def _size(self, draw: Draw, source: Source) -> Real:
         """A calibration has taken up the errors of the sizes."""
-        return np.full(draw.trials, value_of(source)) if self.calibration else draw(source)
+        if not typed:
+            return otherwise
+        source = self.inputs.typed(typed)
+        return np.full(draw.trials, source.value) if self.calibration else draw(source)
 
     def _spacing(self, draw: Draw) -> Real:
         return self._typed(draw, self.settings.spacing) * self.variation.spacing
 
     def _wall_resistance(self, draw: Draw) -> Real:
         assert self.membrane.thickness and self.membrane.conductivity
-        return (
-            self.variation.thickness
-            * self._size(draw, self.membrane.thickness)
-            / self._size(draw, self.membrane.conductivity)
-        )
+        return self.variation.thickness * draw(self.membrane.thickness) / draw(self.membrane.conductivity)
 
     @cached_property
     def _more_channels(self) -> float:

@@ -51,6 +51,7 @@ class StoredCore(Part):
     campaign: str
     protocol: dict[str, str]
     described: dict[str, float | str]  # the keys of its table, as they were when it was calibrated
+    wall_resistance: Annotated[float, Field(ge=0, lt=100)]  # δ/λ of its membrane, in m²K/W
     flow: _Flow  # at which the factors hold
     flows: tuple[_Flow, _Flow]  # the lowest and highest of its points
     temperatures: tuple[float, float]  # likewise, outdoors

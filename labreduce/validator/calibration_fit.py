@@ -138,6 +138,7 @@ def _calibration(core: CoreModel, points: list[ReducedPoint], constants: Mapping
         core.name,
         f"the rig's points of {runs}",
         constants,
+        float(np.squeeze(nominal(core.core).wall_resistance)),
         float(np.exp(np.log(flows).mean())),
         (float(flows.min()), float(flows.max())),
         (float(outdoors.min()), float(outdoors.max())),

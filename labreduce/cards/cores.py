@@ -12,7 +12,7 @@ from ..protocol.stored_core import CORE_FORMAT, StoredCore
 from ..uncertainty.estimate import correlation
 from ..uncertainty.first_order import propagate_one
 from ..uncertainty.scatter import excess_scatter
-from ..validator.validation import CoreView
+from ..validator.core_validation import CoreView
 from ..version import __version__
 
 

@@ -10,7 +10,7 @@ from ...findings import point_name
 from ...ledger import Ledger
 from ...physics.exchanger import POTENTIALS
 from ...quantities import GLOSSARY
-from ...validator.validation import CoreView
+from ...validator.core_validation import CoreView
 from ...validator.verdicts import MODELS
 from ..figures.drawing import COLOURS, GREY, axis_label, new_figure, shortened
 from ..figures.marks import Marks, draw_curve, draw_marks, marks

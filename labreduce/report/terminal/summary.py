@@ -10,7 +10,7 @@ from ...findings import Finding, point_name
 from ...ledger import Ledger
 from ...physics.exchanger import POTENTIALS
 from ...reducers.combined.view import CombinedView
-from ...validator.validation import CoreView
+from ...validator.core_validation import CoreView
 from ...validator.verdicts import MODELS
 from ..conditions import state_in_words
 from ..headlines import COMBINED, IDEAL, Headline, membrane_headlines

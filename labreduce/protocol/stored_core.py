@@ -1,7 +1,7 @@
 """A calibrated core, as it is written and read. docs/calibrating.md describes it."""
 
 from hashlib import sha256
-from typing import Annotated, Any, Literal, Self, TypeAlias
+from typing import Annotated, Any, Literal, Self, TypeAlias, get_args
 
 from pydantic import Field, PrivateAttr, ValidationError, ValidationInfo, model_validator
 
@@ -25,16 +25,9 @@ ConstantName: TypeAlias = Literal[
     "steady_heat",
     "room_conductance",
 ]
-_NEEDED = {
-    "log_nusselt_factor",
-    "nusselt_exponent",
-    "log_resistance",
-    "humidity_slope",
-    "curvature",
-    "activation_energy",
-}
 _OF_DROPS = {"log_supply_drop_factor", "log_exhaust_drop_factor", "drop_exponent"}
 _OF_THE_RIG = {"steady_heat", "room_conductance"}
+_NEEDED = set(get_args(ConstantName)) - _OF_DROPS - _OF_THE_RIG
 _LARGEST = 1_000_000  # bytes
 _LARGEST_CONSTANT = 30.0  # of those that have no unit
 _FEWEST_DOF = 0.1

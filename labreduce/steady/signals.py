@@ -17,6 +17,7 @@ from .selection import Rows
 _LEAST_TEMPERATURE = 0.15  # K
 _LEAST_HUMIDITY = 1.5e-4  # kg/kg
 _ROWS_AT_ONCE = 50_000  # the formulas of moist air make many temporary arrays
+_ROWS_SAMPLED = 1000
 _NUDGE = 1e-5  # of a humidity in SI, whatever its measure
 _INLETS = ("supply_in", "exhaust_in")
 
@@ -44,14 +45,21 @@ class Signal:
         """
         values = self.values[rows]
         if self.between:
-            near, far = (_filled(each[rows].astype(float)) for each in self.between)
+            near, far = (_filled(each[rows]) for each in self.between)
             late = slice(2 * len(values) // 3, None)
             with np.errstate(all="ignore"):
                 shares = (values[late] - near[late]) / (far[late] - near[late])
             shares = shares[np.isfinite(shares)]
             followed = near + (np.clip(np.median(shares), 0, 1) if shares.size else 0.5) * (far - near)
             values = values - np.nan_to_num(followed - followed[-1])
-        return Signal(self.name, values, self.tolerance[rows], self.usual[rows], self.is_outlet)
+        if isinstance(rows, slice):
+            return Signal(self.name, values, self.tolerance[rows], self.usual[rows], self.is_outlet)
+        # Within one point the tolerances hardly change, and copies of them would double a long log's memory.
+        some = rows[:: len(rows) // _ROWS_SAMPLED + 1]
+        own, usual = (
+            np.broadcast_to(np.median(_filled(each[some])), len(rows)) for each in (self.tolerance, self.usual)
+        )
+        return Signal(self.name, values, own, usual, self.is_outlet)
 
 
 def _signal(name: str, values: Values, tolerances: list[Any], least: Values | float) -> Signal:

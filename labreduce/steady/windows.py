@@ -52,22 +52,22 @@ def _window(
         own = (signal.values - _median(signal.values[edges[len(edges) // 2 - 1] :])) / band
         spread = _spread(own[edges[:-1]])
         noise = min(white_noise(own), 3 * log_noise / band)  # noise may grow with the reading
-        if spread > max(_WIDEST_SWING * _tolerance(signal) / band, 3 * noise):
+        if spread > max(_WIDEST_SWING * signal.tolerance[0] / band, 3 * noise):
             return None
         sound &= ~_glitches(own, max(1.0, _OUTLIER * noise, 3 * spread))
     share = float(np.mean(np.add.reduceat(sound, edges[:-1], dtype=int) / np.diff(edges)))
     if sound.sum() < FEWEST_CELLS or share < _LEAST_SOUND or share * (times[-1] - times[0]) < 0.9 * duration:
         return None
-    rows, times, signals = rows[sound], times[sound], [each.within(np.flatnonzero(sound)) for each in signals]
+    rows, times = rows[sound], times[sound]
     edges = cell_edges(times, duration)
-    cells = [cell_medians(each.values, edges) for each in signals]
+    cells = [cell_medians(each.values[sound], edges) for each in signals]
     settled = max(_settling((each - _median(each)) / band) for each, band in zip(cells, bands, strict=True))
     first = min(int(edges[settled]), max(int(np.searchsorted(times, times[-1] - duration, "right")) - 1, 0))
     first = min(first, len(rows) - FEWEST_CELLS)
     # The first quarter still holds the quick part of the settling, which would hide a slow part.
     record = slice(min(len(edges) // 4, int(np.searchsorted(edges, first, "right")) - 1), None)
     remainders = _remainders(signals, times[edges[:-1]][record], [each[record] for each in cells], times[first])
-    limits = [max(_tolerance(each), 4 * white_noise(own)) for each, own in zip(signals, cells, strict=True)]
+    limits = [max(each.tolerance[0], 4 * white_noise(own)) for each, own in zip(signals, cells, strict=True)]
     if any(abs(each.to_come) > _RAMP * limit for each, limit in zip(remainders, limits, strict=True)):
         return None
     return rows[first:], _grade(signals, remainders)
@@ -92,18 +92,14 @@ def _remainders(signals: list[Signal], times: Values, cells: list[Values], start
 def _grade(signals: list[Signal], remainders: list[Remainder]) -> Grade:
     pairs = [(signal, each.of_mean) for signal, each in zip(signals, remainders, strict=True) if each.of_mean]
     return Grade(
-        {signal.name: drift for signal, drift in pairs if abs(drift) > _WORTH_COUNTING * _median(signal.usual)},
-        [signal.name for signal, drift in pairs if abs(drift) > _SETTLING * _tolerance(signal)],
+        {signal.name: drift for signal, drift in pairs if abs(drift) > _WORTH_COUNTING * signal.usual[0]},
+        [signal.name for signal, drift in pairs if abs(drift) > _SETTLING * signal.tolerance[0]],
     )
 
 
 def _median(values: Values) -> float:
     known = values[np.isfinite(values)]
     return float(np.median(known)) if known.size else np.nan
-
-
-def _tolerance(signal: Signal) -> float:
-    return _median(signal.tolerance[:: len(signal.tolerance) // 1000 + 1])
 
 
 def _spread(departures: Values) -> float:

@@ -39,8 +39,10 @@ def completed_names(
         if 1 < len(lower) < len(upper) == width and not any(upper[1 : len(lower)]) and not is_units(rows[other]):
             names = lower + upper[len(lower) :]
             break
-    if names and not names[0]:
-        names[0] = _first_name_above(rows, names_row)
+    for place in range(len(names)):
+        if names[place] or not (name := time_name_above(rows, names_row, place)):
+            break
+        names[place] = name
     counts = Counter(names)
     unclear = [place for place, name in enumerate(names) if place in valued and (counts[name] > 1 or not name)]
     for other in (names_row - 1, names_row + 1):
@@ -58,10 +60,10 @@ def completed_names(
     return trimmed(names), names_row
 
 
-def _first_name_above(rows: Sequence[Row], names_row: int) -> str:
+def time_name_above(rows: Sequence[Row], names_row: int, place: int) -> str:
     """The time's name may stand in the top row of three, and its unit in the second."""
     band = rows[max(0, names_row - 2) : names_row]
-    name = " ".join(row[0] for row in band if row and any(row[1:]) and not any(map(is_value, row))).strip()
+    name = " ".join(row[place] for row in band if any(row[place + 1 :]) and not any(map(is_value, row))).strip()
     return name if names_time(header := parse_header(name)) or span_named(header) else ""
 
 

@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from ..errors import LogError
 from .cells import is_value, kind_of
-from .header_rows import Row, completed_names, header_of, is_units, trimmed, unit_text
+from .header_rows import Row, completed_names, header_of, is_units, time_name_above, trimmed, unit_text
 from .headers import Header, numbered, parse_header, with_units
 from .headings import with_headings, without_first_name
 from .limits import HEAD_LINES, require_few_columns
@@ -84,12 +85,14 @@ def find_layout(rows: Sequence[Row], header_line: int | None = None) -> Layout:
 
 
 def _numbers_specimens(rows: Sequence[Row], first: int, valued: frozenset[int]) -> bool:
-    """A row of 1, 2, 3 under a heading that spans them, beside the name of the time."""
+    """A row of 1, 2, 3 under each heading that spans them, beside the name of the time."""
     if first < 2 or not (upper := trimmed(rows[first - 2])) or any(map(is_value, upper)) or any(rows[first - 1][:1]):
         return False
     numbers = [cell for cell in rows[first - 1] if is_value(cell)]
-    counted = len(numbers) > 1 and numbers == [str(number + 1) for number in range(len(numbers))]
-    time = parse_header(upper[0])
+    counted = "2" in numbers and all(
+        cell == "1" or (before.isdigit() and cell == str(int(before) + 1)) for before, cell in pairwise(["", *numbers])
+    )
+    time = parse_header(upper[0] or time_name_above(rows, first - 2, 0))
     return counted and sum(map(bool, upper)) < len(valued) and bool(names_time(time) or span_named(time))
 
 

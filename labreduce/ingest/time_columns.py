@@ -17,9 +17,11 @@ from .time_parts import find_parts, has_clock
 from .worded_times import is_worded, worded_seconds
 
 _COLUMNS_SEARCHED, _ROWS_SEARCHED = 50, 200
-_DATES = re.compile(r"date|datum|fecha", re.IGNORECASE)
+_DATES = re.compile(r"date|datum|fecha|(?:week)?day|(?:wochen)?tag|jour", re.IGNORECASE)
 _CLOCKS = re.compile(r"time(?: of day)?|clock|(?:uhr)?zeit|heure|hora|ora|tijd", re.IGNORECASE)
 _DAYS = re.compile(r"(?:test )?(?:days?|tage?|date|datum|jour|doy)(?: no\.?)?", re.IGNORECASE)
+_STEPS = re.compile(r"interval|since (?:the )?(?:last|prev)|between|time ?step", re.IGNORECASE)
+_DIFFERENCES = re.compile(r"[Δ∆]|delta|diff|^dt$", re.IGNORECASE)
 # These name a time only over numbers that are Unix times; Ts is also a surface's temperature.
 _EPOCH_NAMES = re.compile(rf"{numbered(0)}|ts|utc|unix.*|.*_(?:ts|at)", re.IGNORECASE)
 
@@ -41,7 +43,31 @@ def find_time(table: Table) -> int | None:
     with_unit = [place for place in rising if table.headers[place].unit or table.headers[place].likely_unit]
     clocks, dates = ([place for place, kinds in enumerate(held) if kind in kinds] for kind in ("clock", "date"))
     counting = (place for place in range(len(held)) if not held[place] and _counts_spans(table, place))
-    return next(chain(clocks, with_unit, dates, sorted(parts.values()), rising, counting), None)
+    # A bare clock loses the whole days between weighings, and a count of days the hours.
+    with_unit.sort(key=lambda place: _in_whole_days(table, place))
+    sparse = (place for place in (chain(with_unit, counting) if clocks else ()) if _skips_days(table, place))
+    return next(chain(sparse, clocks, with_unit, dates, sorted(parts.values()), rising, counting), None)
+
+
+def _elapsed(table: Table, place: int) -> Values:
+    """In seconds; empty unless the column counts time in a known unit."""
+    header, numbers = table.headers[place], table.columns[place].numbers
+    unit = header.unit or header.likely_unit
+    scale = unit.scale if unit and unit.family == "time" else span_named(header)
+    if is_worded(table, place):
+        seconds = worded_seconds(table, place)[0]
+    else:
+        seconds = numbers * scale if numbers is not None and scale else np.empty(0)
+    return seconds[np.isfinite(seconds)]
+
+
+def _in_whole_days(table: Table, place: int) -> bool:
+    unit = table.headers[place].unit or table.headers[place].likely_unit
+    return bool(unit and unit.scale == DAY and (seconds := _elapsed(table, place)).size and not (seconds % DAY).any())
+
+
+def _skips_days(table: Table, place: int) -> bool:
+    return bool((np.abs(np.diff(_elapsed(table, place))) > DAY / 2).any())
 
 
 def _changes(table: Table, place: int) -> bool:
@@ -67,6 +93,8 @@ def _runs_one_way(steps: Values) -> bool:
 
 def _counts_time(table: Table, place: int) -> bool:
     numbers, header = table.columns[place].numbers, table.headers[place]
+    if _STEPS.search(header.name):
+        return False
     if not names_time(header) and not (
         _EPOCH_NAMES.fullmatch(header.text) and numbers is not None and numbers[0] > 9e8
     ):
@@ -76,6 +104,8 @@ def _counts_time(table: Table, place: int) -> bool:
     except LogError:
         return True  # reading it as the time says what is wrong
     steps = np.diff(values[np.isfinite(values)])
+    if _DIFFERENCES.search(header.name) and 2 * (steps > 0).sum() <= steps.size:
+        return False  # since the row before, and not since the start
     return _runs_one_way(steps) if steps.size else len(values) == 1
 
 
@@ -113,7 +143,8 @@ def unread_partner(table: Table, place: int) -> int | None:
         if not 0 <= other < len(table.columns):
             continue
         header, column = table.headers[other], table.columns[other]
-        if names.fullmatch(header.name) and not header.unit and not holds(column) and _varies(column):
+        elapsed = held == {"clock"} and (_elapsed(table, other) % DAY).any()  # which agrees with the clock
+        if names.fullmatch(header.name) and not (header.unit or holds(column) or elapsed) and _varies(column):
             return other
     return None
 
@@ -141,7 +172,7 @@ def _completes(table: Table, other: int, held: set[str], beside: bool) -> bool:
         return beside or len({cell for alike in column.alike() for cell in np.unique(alike.cells)}) > 1
     if is_worded(table, other):
         days = worded_seconds(table.chosen_from or table, other)[0] / DAY
-    elif _DAYS.fullmatch(header.name) and column.numbers is not None:
+    elif column.numbers is not None and (_DAYS.fullmatch(header.name) or _in_whole_days(table, other)):
         days = column.numbers
     else:
         return False

@@ -17,6 +17,7 @@ _WORD_FIRST = re.compile(rf"(?P<word>{_WORD})[ ._#-]{{0,2}}(?P<number>{_NUMBER})
 _NUMBER_FIRST = re.compile(rf"(?P<number>{_NUMBER})(?:st|nd|rd|th|\.)? ?(?P<word>{_WORD})\.?")
 _CLOCK = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?")
 _LEAD = re.compile(r"(?:after|nach|t ?=) ?", re.IGNORECASE)
+_START = re.compile(r"initial|start|anfang|beginn?", re.IGNORECASE)
 _CELLS_WEIGHED = 200
 
 
@@ -69,6 +70,9 @@ def worded_seconds(table: Table, place: int) -> tuple[Seconds, set[float]]:
     steps = {span.step for span in spans if span}
     seconds = np.array([span.seconds if span else np.nan for span in spans])[which]
     bare = np.array([float(text.replace(",", ".")) if re.fullmatch(_NUMBER, text) else np.nan for text in texts])[which]
+    # "Initial" is time zero only if the count starts after it.
+    if len(which) and _START.fullmatch(texts[which[0]]) and not (seconds == 0).any():
+        bare[0] = 0.0
     if column.numbers is not None:
         bare = np.fmax(bare, table.in_use(column.numbers))
     # A bare number is in the unit of the others, if they have but one.

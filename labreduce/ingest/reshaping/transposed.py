@@ -35,10 +35,12 @@ _TIMES = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
         rf"(?P<before>\D*?)(?<![^\W_]){_WORD}[ _.]*{_NUMBER}(?P<after>\D*)",
-        rf"(?P<before>\D*?){_NUMBER}[ _]*{_WORD}(?![^\W_])(?P<after>\D*)",
+        rf"(?P<before>\D*?){_NUMBER}(?:st|nd|rd|th|\.)?[ _]*{_WORD}(?![^\W_])(?P<after>\D*)",
     )
 ]
-_START = re.compile(r"(?:initial|start|anfang|[tmw] ?=? ?0)\b\D*", re.IGNORECASE)
+_START = re.compile(r"(?:initial|start|anfang|(?:[tmw] ?=? ?)?0(?![.,]))\b\D*", re.IGNORECASE)
+_INDEXED = re.compile(r"(?:[tmw]|weight|mass)[ _]?(\d+)(\D*)", re.IGNORECASE)
+_WIDEST_JUMP = 20  # from the initial reading to the next, in changes at the later rate
 _OF_AIR = re.compile(_ALONE.format(r"(?:t|temp\w*|rh|humid\w*|\w*feuchte|pressure|time|date)"), re.IGNORECASE)
 
 
@@ -101,7 +103,7 @@ def _axis(rows: list[list[str]], place: int) -> _Axis | None:
         heading = " ".join([*above[: stamps[-1]], *row[: stamps[0]]])
         name = "Date" if any(re.search(r"\d[-/. ]\w+[-/. ]", row[each]) for each in stamps) else "Time"
         return _Axis(place, stamps, name, [row[each] for each in stamps], heading) if stamps[0] else None
-    return _worded_axis(row, place, above) or _numbered_axis(row, place, above)
+    return _worded_axis(rows, place, above) or _indexed_axis(row, place, above) or _numbered_axis(row, place, above)
 
 
 def _rising(times: list[float]) -> int:
@@ -110,8 +112,9 @@ def _rising(times: list[float]) -> int:
     return count if count >= _FEWEST_TIMES and set(times[count : count + 1]) <= set(times[:2]) else 0
 
 
-def _worded_axis(row: Row, place: int, above: Row) -> _Axis | None:
+def _worded_axis(rows: list[list[str]], place: int, above: Row) -> _Axis | None:
     """Of cells like "Day 3" or "Mass after 24 h (g)"."""
+    row = rows[place]
     matches = {each: match for each, cell in enumerate(row) for form in _TIMES if (match := form.fullmatch(cell))}
     wordings = Counter((match["before"].casefold(), match["after"].casefold()) for match in matches.values())
     if not matches or (usual := wordings.most_common(1)[0])[1] < _FEWEST_TIMES:
@@ -123,7 +126,8 @@ def _worded_axis(row: Row, place: int, above: Row) -> _Axis | None:
     scales = {each: unit.scale if unit else 1.0 for each, unit in units.items()}
     least = min(scales, key=scales.__getitem__)
     times = {each: _size(match["number"]) * scales[each] / scales[least] for each, match in kept.items()}
-    if (first := min(times)) and times[first] and _START.fullmatch(row[first - 1]):
+    first = min(times)
+    if first and times[first] and _START.fullmatch(row[first - 1]) and _leads_into(rows[place + 1 :], times):
         times = {first - 1: 0.0} | times
     # The same days may follow again, over the gains.
     times = dict(list(times.items())[: _rising(list(times.values()))])
@@ -132,6 +136,27 @@ def _worded_axis(row: Row, place: int, above: Row) -> _Axis | None:
     heading = " ".join([kept[least]["before"], kept[least]["after"], *above[: max(times)], *row[: min(times)]])
     header = f"Time [{_time_unit(kept[least]['word'])}]"
     return _Axis(place, list(times), header, [f"{time:.12g}" for time in times.values()], heading)
+
+
+def _leads_into(body: list[list[str]], times: dict[int, float]) -> bool:
+    """The column before the times holds the same quantity, unlike an initial weight before the gains."""
+    first, votes = min(times), 0
+    for row in body:
+        later = {times[each]: _size(cell) for each, cell in enumerate(row) if each in times and _is_plain(cell)}
+        if len(later) > 1 and _is_plain(row[first - 1]) and (change := np.ptp(list(later.values()))):
+            expected = change * max(1.0, min(later) / (max(later) - min(later)))
+            votes += 1 if abs(later[min(later)] - _size(row[first - 1])) <= _WIDEST_JUMP * expected else -1
+    return votes >= 0
+
+
+def _indexed_axis(row: Row, place: int, above: Row) -> _Axis | None:
+    """Of cells like W0, W24 and W48, whose unit of time the protocol has to give. W0, W1 and W2 only count."""
+    matches = {each: match for each, cell in enumerate(row) if (match := _INDEXED.fullmatch(cell))}
+    times = [float(match[1]) for match in matches.values()]
+    if not times or _rising(times) < len(times) or times[0] or times[-1] < len(times) or not min(matches):
+        return None
+    heading = " ".join([matches[min(matches)][2], *above[: max(matches)], *row[: min(matches)]])
+    return _Axis(place, list(matches), "Time", [match[1] for match in matches.values()], heading)
 
 
 def _numbered_axis(row: Row, place: int, above: Row) -> _Axis | None:
@@ -205,7 +230,10 @@ def _block(grid: Grid, axis: _Axis, end: int, one_of_several: bool) -> Block:
     units = [place for place in range(first) if names_units(parse_header(tops[place]))]
     names, labelled = _names(rows, body, [place for place in range(first) if place not in units], axis.row)
     preamble = [row for row in rows[max(0, axis.row - 3) : axis.row] if not any(map(is_value, row))]
-    unit = _unit_in(axis.heading) or _unit_in(" ".join(cell for row in preamble for cell in row))
+    # The unit of a thickness or of a film's own weight is not that of the readings.
+    others = [tops[place] for place in range(first) if place not in (*labelled, *units)]
+    headings = (axis.heading, " ".join(cell for row in preamble for cell in row))
+    unit = next(filter(None, (_unit_in(_without(heading, others)) for heading in headings)), None)
     small = any(re.fullmatch(r"0[.,]\d+(?:e0)?", row[first]) for row in body.values())
     in_percent = small and bool(grid.shown_in_percent(axis.row + 1, [first]))
     columns = [[axis.header, *axis.cells]]
@@ -218,6 +246,8 @@ def _block(grid: Grid, axis: _Axis, end: int, one_of_several: bool) -> Block:
         if in_percent and re.search("%|RH", name):
             cells = [f"{100 * _size(cell):.12g} %" if _is_plain(cell) and _size(cell) <= 5 else cell for cell in cells]
         columns.append([name, *cells])
+    if axis.header == "Time [day]" and any(map(_is_time, columns[1:])):
+        columns[0][0] = "Day"  # which gives way to exact times, and completes a clock
     if grid.decimal == ",":
         columns[0] = [cell.replace(".", ",") if _is_plain(cell) else cell for cell in columns[0]]
     table = compact(grid.table(list(zip(*columns, strict=True)), header_line=1))
@@ -242,6 +272,16 @@ def _block(grid: Grid, axis: _Axis, end: int, one_of_several: bool) -> Block:
     table = replace(table, lines=lines, header_line=None, skipped=skipped).noting(*notes)
     titles = [_title(row) for row in preamble if one_of_several and _title(row)]
     return Block(titles[-1] if titles else "", table, axis.row + 1)
+
+
+def _without(heading: str, names: list[str]) -> str:
+    for name in names:
+        heading = heading.replace(name, "", 1) if parse_header(name).unit or _unit_in(name) else heading
+    return heading
+
+
+def _is_time(column: list[str]) -> bool:
+    return names_time(parse_header(column[0])) or "stamp" in map(kind_of, column[1:])
 
 
 def _left_out(names: list[str]) -> list[Note]:

@@ -20,8 +20,9 @@ _COLUMNS_SEARCHED, _ROWS_SEARCHED = 50, 200
 _DATES = re.compile(r"date|datum|fecha|(?:week)?day|(?:wochen)?tag|jour", re.IGNORECASE)
 _CLOCKS = re.compile(r"time(?: of day)?|clock|(?:uhr)?zeit|heure|hora|ora|tijd", re.IGNORECASE)
 _DAYS = re.compile(r"(?:test )?(?:days?|tage?|date|datum|jour|doy)(?: no\.?)?", re.IGNORECASE)
-_STEPS = re.compile(r"interval|since (?:the )?(?:last|prev)|between|time ?step", re.IGNORECASE)
-_DIFFERENCES = re.compile(r"[Δ∆]|delta|diff|^dt$", re.IGNORECASE)
+_ACTUAL = re.compile(r"actual|exact|tatsächlich", re.IGNORECASE)  # beside the times that were planned
+_STEPS = re.compile(r"since (?:the )?(?:last|prev)|between", re.IGNORECASE)
+_DIFFERENCES = re.compile(r"interval|step|[Δ∆]|delta|diff|^dt$", re.IGNORECASE)
 # These name a time only over numbers that are Unix times; Ts is also a surface's temperature.
 _EPOCH_NAMES = re.compile(rf"{numbered(0)}|ts|utc|unix.*|.*_(?:ts|at)", re.IGNORECASE)
 
@@ -44,7 +45,7 @@ def find_time(table: Table) -> int | None:
     clocks, dates = ([place for place, kinds in enumerate(held) if kind in kinds] for kind in ("clock", "date"))
     counting = (place for place in range(len(held)) if not held[place] and _counts_spans(table, place))
     # A bare clock loses the whole days between weighings, and a count of days the hours.
-    with_unit.sort(key=lambda place: _in_whole_days(table, place))
+    with_unit.sort(key=lambda place: (_in_whole_days(table, place), not _ACTUAL.search(table.headers[place].name)))
     sparse = (place for place in (chain(with_unit, counting) if clocks else ()) if _skips_days(table, place))
     return next(chain(sparse, clocks, with_unit, dates, sorted(parts.values()), rising, counting), None)
 
@@ -104,7 +105,7 @@ def _counts_time(table: Table, place: int) -> bool:
     except LogError:
         return True  # reading it as the time says what is wrong
     steps = np.diff(values[np.isfinite(values)])
-    if _DIFFERENCES.search(header.name) and 2 * (steps > 0).sum() <= steps.size:
+    if _DIFFERENCES.search(header.name) and (steps > 0).sum() < 0.9 * steps.size:
         return False  # since the row before, and not since the start
     return _runs_one_way(steps) if steps.size else len(values) == 1
 

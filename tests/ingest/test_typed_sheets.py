@@ -2,6 +2,7 @@
 
 import pytest
 
+from labreduce.errors import LogError
 from tests.ingest.looking import as_cells, columns, hours, looked_at, notes
 from tests.ingest.support import workbook
 
@@ -26,6 +27,9 @@ def turned(sheet):
         ("Sample,0 h,2 h,24 h,48 h\nClock,08:00,10:00,10:10,10:15", [0, 2, 24, 48]),
         ("Date,2026-01-08,2026-01-09,2026-01-10,2026-01-11\nInterval (h),0,24,24,24", [0, 24, 48, 72]),
         ("Date,2026-01-08,2026-01-09,2026-01-10,2026-01-11\nΔt (h),0,24,24,24", [0, 24, 48, 72]),
+        ("Time (h),0,1,2,3\nActual time (min),0,75,120,210", [0, 1.25, 2, 3.5]),
+        ("Time,Day 0 08:00,Day 1 16:00,Day 2 09:00,Day 3 12:00", [0, 32, 49, 76]),
+        ("Time interval (h),0,24,48,96", [0, 24, 48, 96]),
         ("Time,Initial,30 min,1 h,2 h", [0, 0.5, 1, 2]),
         ("Time,0,30 min,1 h,2 h", [0, 0.5, 1, 2]),
         ("Time,Initial,1st day,2nd day,3rd day", [0, 24, 48, 72]),
@@ -37,9 +41,22 @@ def test_the_time_is_the_same_down_and_across(tmp_path, saved, times, expected):
     assert columns(found)["PP"] == ("g", MASSES)
 
 
-def test_a_clock_beside_weekdays_gets_a_warning(tmp_path):
-    found = looked_at(tmp_path, turned(f"Day,Mon,Tue,Wed,Thu\nTime,08:00,09:00,10:00,12:00\n{WEIGHED}"))
+@pytest.mark.parametrize("saved", [str, turned])
+def test_a_clock_beside_weekdays_gets_a_warning(tmp_path, saved):
+    found = looked_at(tmp_path, saved(f"Day,Mon,Tue,Wed,Thu\nTime,08:00,09:00,10:00,12:00\n{WEIGHED}"))
     assert '"Day" is not understood' in notes(found)
+
+
+@pytest.mark.parametrize("title", ["Day {}", "Date:,2026-01-0{}"])
+def test_a_clock_under_days_as_titles_gets_a_warning(tmp_path, title):
+    block = "{}\nCup,Time,Mass (g)\nPP,1{day}:00,60.{day}\nPA,1{day}:05,61.{day}\n\n"
+    sheet = "".join(block.format(title.format(day), day=day) for day in range(1, 5))
+    assert "The days in lines 1, 6, 11, 16 are not read" in notes(looked_at(tmp_path, sheet))
+
+
+def test_a_thousands_mark_in_the_times_is_refused(tmp_path):
+    with pytest.raises(LogError, match="two ways"):
+        looked_at(tmp_path, f'Cup,0 min,"1,440 min","2,880 min","4,320 min"\n{WEIGHED}')
 
 
 def test_an_initial_weight_is_not_the_first_of_the_gains(tmp_path):

@@ -13,6 +13,7 @@ from ..hints import Hints
 from ..summaries import without_summary
 from ..table import NO_ROWS, Table
 from .blocks import stacked_blocks
+from .day_titles import with_day_titles_noted
 from .grids import Grid, grids_of
 from .joined_blocks import joined_blocks, one_log_warning
 from .labels import names_values
@@ -27,11 +28,16 @@ def in_columns(data: bytes, hints: Hints, wanted: Sequence[str]) -> Table:
     try:
         table = _as_it_stands(data, hints, wanted)
     except LogError:
-        if rearranged := _of_sheets(data, hints, wanted):
+        if rearranged := _of_sheets(data, *_typed_sheets(data, hints), hints, wanted):
             return rearranged
         raise
-    rearranged = _of_sheets(data, hints, wanted) if table.description.startswith(_TYPED) else None
-    return rearranged or by_sensor(table, hints, wanted)
+    grids, sheets = _typed_sheets(data, hints) if table.description.startswith(_TYPED) else ([], [])
+    rearranged = _of_sheets(data, grids, sheets, hints, wanted)
+    return rearranged or by_sensor(with_day_titles_noted(table, grids), hints, wanted)
+
+
+def _typed_sheets(data: bytes, hints: Hints) -> tuple[list[Grid], list[str]]:
+    return ([], []) if hints.reshape is False or hints.header_line is not None else grids_of(data, hints)
 
 
 def _as_it_stands(data: bytes, hints: Hints, wanted: Sequence[str]) -> Table:
@@ -47,11 +53,8 @@ def _as_it_stands(data: bytes, hints: Hints, wanted: Sequence[str]) -> Table:
     return table
 
 
-def _of_sheets(data: bytes, hints: Hints, wanted: Sequence[str]) -> Table | None:
+def _of_sheets(data: bytes, grids: list[Grid], sheets: list[str], hints: Hints, wanted: Sequence[str]) -> Table | None:
     """None where no sheet is transposed or in blocks."""
-    if hints.reshape is False or hints.header_line is not None:
-        return None
-    grids, sheets = grids_of(data, hints)
     found, refusals = dict[str | None, Table](), dict[str | None, LogError]()
     for grid in grids:
         try:

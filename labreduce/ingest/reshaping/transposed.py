@@ -14,6 +14,7 @@ from ..header_rows import Row, trimmed, unit_text
 from ..headers import parse_header
 from ..table import SUMMARY, Note
 from ..time_names import names_time
+from ..worded_times import is_span
 from .blocks import Block
 from .grids import Grid
 from .labels import names_labels, names_units
@@ -40,6 +41,11 @@ _TIMES = [
 ]
 _START = re.compile(r"(?:initial|start|anfang|(?:[tmw] ?=? ?)?0(?![.,]))\b\D*", re.IGNORECASE)
 _INDEXED = re.compile(r"(?:[tmw]|weight|mass)[ _]?(\d+)(\D*)", re.IGNORECASE)
+_UNREAD_DAY = re.compile(
+    r"(?:mon|tue|wed|thu|fri|sat|sun)(?:[a-z]*day)?\b|(?:mo|di|mi|do|fr|sa|so)(?:[a-z]*tag|ttwoch)?\b"
+    r"|\d\d?[-/. ](?:\d\d?\.?|[^\W\d]{3,})$",
+    re.IGNORECASE,
+)
 _WIDEST_JUMP = 20  # from the initial reading to the next, in changes at the later rate
 _OF_AIR = re.compile(_ALONE.format(r"(?:t|temp\w*|rh|humid\w*|\w*feuchte|pressure|time|date)"), re.IGNORECASE)
 
@@ -103,7 +109,8 @@ def _axis(rows: list[list[str]], place: int) -> _Axis | None:
         heading = " ".join([*above[: stamps[-1]], *row[: stamps[0]]])
         name = "Date" if any(re.search(r"\d[-/. ]\w+[-/. ]", row[each]) for each in stamps) else "Time"
         return _Axis(place, stamps, name, [row[each] for each in stamps], heading) if stamps[0] else None
-    return _worded_axis(rows, place, above) or _indexed_axis(row, place, above) or _numbered_axis(row, place, above)
+    plain = (form(row, place, above) for form in (_compound_axis, _indexed_axis, _numbered_axis))
+    return _worded_axis(rows, place, above) or next(filter(None, plain), None)
 
 
 def _rising(times: list[float]) -> int:
@@ -122,6 +129,9 @@ def _worded_axis(rows: list[list[str]], place: int, above: Row) -> _Axis | None:
     kept = {each: m for each, m in matches.items() if (m["before"].casefold(), m["after"].casefold()) == usual[0]}
     if len(kept) < len(matches) - 1:  # several quantities for each day
         return None
+    for each, match in kept.items():
+        if _time_unit(match["word"]) in ("min", "h") and re.fullmatch(r"[1-9]\d?[.,]\d{3}", match["number"]):
+            raise LogError(f'"{row[each]}" in line {place + 1} can be read two ways. Write it with no thousands mark.')
     units = {each: parse_unit(_time_unit(match["word"])) for each, match in kept.items()}
     scales = {each: unit.scale if unit else 1.0 for each, unit in units.items()}
     least = min(scales, key=scales.__getitem__)
@@ -149,6 +159,16 @@ def _leads_into(body: list[list[str]], times: dict[int, float]) -> bool:
     return votes >= 0
 
 
+def _compound_axis(row: Row, place: int, above: Row) -> _Axis | None:
+    """Of cells like "1 d 4 h" or "Day 3 09:30"."""
+    places = [each for each, cell in enumerate(row) if is_span(cell)]
+    cells = [row[each] for each in places]
+    compound = any(re.search(r"\d\D*[ :]\d", cell) for cell in cells)
+    if not compound or len(set(cells)) < max(len(cells), _FEWEST_TIMES) or not places[0]:
+        return None
+    return _Axis(place, places, "Time", cells, " ".join([*above[: places[-1]], *row[: places[0]]]))
+
+
 def _indexed_axis(row: Row, place: int, above: Row) -> _Axis | None:
     """Of cells like W0, W24 and W48, whose unit of time the protocol has to give. W0, W1 and W2 only count."""
     matches = {each: match for each, cell in enumerate(row) if (match := _INDEXED.fullmatch(cell))}
@@ -167,6 +187,8 @@ def _numbered_axis(row: Row, place: int, above: Row) -> _Axis | None:
         return None
     corner = next(filter(None, reversed(row[: places[0]])), "")
     over = next(filter(None, above[places[0] :]), "") or next(filter(None, reversed(above)), "")
+    if sum(bool(re.search(r"\d", cell) and _time_unit_in(cell)) for cell in above) > 1:
+        return None  # the times stand above, in a form that is not known, and these are readings
     cells, heading = [row[each] for each in places], " ".join([*above[: places[-1]], *row[: places[0]]])
     for text in (corner, over):
         if unit_of_time := _time_unit_in(text):
@@ -246,6 +268,9 @@ def _block(grid: Grid, axis: _Axis, end: int, one_of_several: bool) -> Block:
         if in_percent and re.search("%|RH", name):
             cells = [f"{100 * _size(cell):.12g} %" if _is_plain(cell) and _size(cell) <= 5 else cell for cell in cells]
         columns.append([name, *cells])
+    days = [over[place] for place in axis.places]
+    if axis.header == "Time" and len(set(filter(_UNREAD_DAY.match, days))) > 1:
+        columns.insert(0, ["Day", *days])  # so that the clock is not taken alone in silence
     if axis.header == "Time [day]" and any(map(_is_time, columns[1:])):
         columns[0][0] = "Day"  # which gives way to exact times, and completes a clock
     if grid.decimal == ",":

@@ -10,6 +10,7 @@ _FEWEST_CELLS, _MOST_CELLS = 8, 240
 _SLOWEST = 3600.0  # s, of a time constant
 _SLOWEST_SEEN = 4.0  # likewise, in durations of the record
 _CLEAR = 4.0  # standard uncertainties; many channels and curves are tried
+_UNSURE = 0.2
 _LAG = 300.0  # s, by which an outlet trails an inlet that drifts; our own estimate
 
 
@@ -19,6 +20,7 @@ class Remainder:
 
     of_mean: float = 0.0  # from the point's mean to where the signal will end
     to_come: float = 0.0  # from its last reading
+    surely: float = 0.0  # the size that `of_mean` exceeds in four fifths of the curves, by their weights
 
 
 def remainder_of_outlet(times: Values, values: Values, point_start: float) -> Remainder:
@@ -50,7 +52,9 @@ def remainder_of_outlet(times: Values, values: Values, point_start: float) -> Re
         return float(-np.sign(sizes[best]) * np.sqrt(weights @ (sizes_squared * left**2) / weights.sum()))
 
     in_point = times >= min(point_start, times[-1])
-    return Remainder(averaged(decays[:, in_point].mean(axis=1)), averaged(decays[:, -1]))
+    left = decays[:, in_point].mean(axis=1)
+    surely = np.quantile(np.abs(sizes * left), _UNSURE, weights=weights, method="inverted_cdf")
+    return Remainder(averaged(left), averaged(decays[:, -1]), float(surely))
 
 
 def remainder_of_condition(times: Values, values: Values) -> Remainder:
@@ -59,7 +63,8 @@ def remainder_of_condition(times: Values, values: Values) -> Remainder:
     if len(times) < _FEWEST_CELLS or not np.ptp(values) or not np.ptp(times):
         return Remainder()
     slope = slope_of_readings(times, values)
-    return Remainder(-slope.value * _LAG) if abs(slope.value) > _CLEAR * slope.u else Remainder()
+    behind = -slope.value * _LAG
+    return Remainder(behind, 0.0, abs(behind)) if abs(slope.value) > _CLEAR * slope.u else Remainder()
 
 
 def _in_blocks(times: Values, values: Values) -> tuple[Values, Values]:

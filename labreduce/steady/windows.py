@@ -90,10 +90,10 @@ def _remainders(signals: list[Signal], times: Values, cells: list[Values], start
 
 
 def _grade(signals: list[Signal], remainders: list[Remainder]) -> Grade:
-    pairs = [(signal, each.of_mean) for signal, each in zip(signals, remainders, strict=True) if each.of_mean]
+    pairs = list(zip(signals, remainders, strict=True))
     return Grade(
-        {signal.name: drift for signal, drift in pairs if abs(drift) > _WORTH_COUNTING * signal.usual[0]},
-        [signal.name for signal, drift in pairs if abs(drift) > _SETTLING * signal.tolerance[0]],
+        {signal.name: each.of_mean for signal, each in pairs if abs(each.of_mean) > _WORTH_COUNTING * signal.usual[0]},
+        [signal.name for signal, each in pairs if each.surely > _SETTLING * signal.tolerance[0]],
     )
 
 

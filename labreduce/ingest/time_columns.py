@@ -50,6 +50,7 @@ def find_time(table: Table) -> int | None:
     return next(chain(sparse, clocks, with_unit, dates, sorted(parts.values()), rising, counting), None)
 
 
+@np.errstate(over="ignore")  # a number too large for a time is left out below
 def _elapsed(table: Table, place: int) -> Values:
     """In seconds; empty unless the column counts time in a known unit."""
     header, numbers = table.headers[place], table.columns[place].numbers
@@ -67,6 +68,7 @@ def _in_whole_days(table: Table, place: int) -> bool:
     return bool(unit and unit.scale == DAY and (seconds := _elapsed(table, place)).size and not (seconds % DAY).any())
 
 
+@np.errstate(over="ignore")
 def _skips_days(table: Table, place: int) -> bool:
     return bool((np.abs(np.diff(_elapsed(table, place))) > DAY / 2).any())
 

@@ -111,3 +111,11 @@ def is_value(text: str) -> bool:
 
 def is_summary_label(text: str) -> bool:
     return bool(_SUMMARY.fullmatch(text))
+
+
+def number_or_nan(cell: str) -> float:
+    """A bare number, in which a comma can only be the decimal mark."""
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return float("nan")

@@ -5,7 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from .cells import is_value, kind_of
+from .cells import is_value, kind_of, number_or_nan
 from .column import Column
 from .table import Table
 from .time_names import names_time
@@ -54,13 +54,6 @@ def _count(cells: list[str]) -> int:
     return sum(kind_of(cell) == "number" for cell in cells)
 
 
-def _number(cell: str) -> float:
-    try:
-        return float(cell.replace(",", "."))
-    except ValueError:
-        return np.nan
-
-
 def _footers(table: Table, worded: Marks) -> Marks:
     """Runs of rows that open with words and have few numbers. A point that is labelled "dry" has all of its own."""
     footers, rows = np.zeros_like(worded), np.flatnonzero(worded)
@@ -91,7 +84,7 @@ def _closing_zeros(table: Table, zero: Marks, numeric: Marks) -> Marks:
 
 def _cannot_be_zero(table: Table, place: int, row: int) -> bool:
     """A running number, a time, or a reading that is nearly constant from the first row on."""
-    first, before, last = (_number(table.cell(place, each)) for each in (0, row - 2, row - 1))
+    first, before, last = (number_or_nan(table.cell(place, each)) for each in (0, row - 2, row - 1))
     counts = last - before == 1 and last == round(last) and not table.headers[place].unit
     steady = first != 0 and max(abs(before - first), abs(last - first)) < abs(first) / 10
     return counts or steady or (names_time(table.headers[place]) and last > before)

@@ -117,9 +117,6 @@ class Instrument(Table):
     def repeatability_u(self, reading: float) -> float:
         return self._at(self.repeatability, reading)
 
-    def resolution_u(self, reading: float) -> float:
-        return self.step(reading) / math.sqrt(12)
-
     def step(self, reading: float) -> float:
         return self._at(self.resolution, reading)
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import LogError
+from ..cells import number_or_nan
 from ..column import Column, column_of
 from ..header_rows import trimmed
 from ..headers import Header, parse_header
@@ -100,13 +101,6 @@ def _header(field: _Field) -> Header:
     return parse_header(text) if field.place < _AIR_FIELDS else Header(text, field.name, None, field.unit or "-")
 
 
-def _number(cell: str) -> float:
-    try:
-        return float(cell.replace(",", "."))
-    except ValueError:
-        return np.nan
-
-
 def _records(rows: Sequence[Sequence[str]], first: int) -> tuple[Whole, NDArray[np.float64], dict[str, Whole]]:
     """Their lines, their fields, and the lines that are skipped."""
     widths = [len(trimmed(row)) for row in rows[first:]]
@@ -114,7 +108,7 @@ def _records(rows: Sequence[Sequence[str]], first: int) -> tuple[Whole, NDArray[
     width = usual[0][0] if usual else _AIR_FIELDS
     lines, records, skipped = list[int](), list[list[float]](), defaultdict[str, list[int]](list)
     for line, (row, filled) in enumerate(zip(rows[first:], widths, strict=True), first + 1):
-        record = list(map(_number, row[:width]))
+        record = list(map(number_or_nan, row[:width]))
         if not filled or record[0] != record[0]:
             skipped[WORDS if filled else BLANK].append(line)
         elif len(row) < width or filled > max(width, _ALL_FIELDS) or not all(abs(each) < 1e5 for each in record[:4]):
@@ -131,7 +125,7 @@ def _records(rows: Sequence[Sequence[str]], first: int) -> tuple[Whole, NDArray[
 def _zone(header: Sequence[Sequence[str]]) -> str:
     """The records keep standard time all year, which a zone on each stamp says."""
     location = next((row for row in header if row and _LOCATION.match(row[0])), ())
-    hours = _number(location[_ZONE_FIELD]) if len(location) > _ZONE_FIELD else np.nan
+    hours = number_or_nan(location[_ZONE_FIELD]) if len(location) > _ZONE_FIELD else np.nan
     if not abs(hours) <= 14:
         return ""
     return "{}{:02}:{:02}".format("-" if hours < 0 else "+", *divmod(round(60 * abs(hours)), 60))
